@@ -15,7 +15,7 @@ use super::roles::{Hierarchy, Role};
 use super::rules::{Body, Program};
 use super::terms::{Node, Terms, Triple};
 use crate::iri::{self, owl, rdf, rdfs};
-use crate::read::{Digest, Id};
+use crate::read::Id;
 
 /// From and to.
 pub(super) type Pair = [Node; 2];
@@ -41,6 +41,8 @@ pub(super) struct Facts<'a> {
     terms: &'a Terms<'a>,
     pub(super) identity: Identity<'a>,
     pub(super) individuals: NodeSet,
+    /// For a reasoner: one IRI for each individual, as far as `owl:sameAs` is stated.
+    pub(super) stated_names: Vec<Node>,
     /// The stated members of each class.
     pub(super) members: FxHashMap<Node, Vec<Node>>,
     /// Sorted edges between roots, for both directions of each property that a rule uses.
@@ -86,6 +88,7 @@ impl<'a> Facts<'a> {
             terms,
             identity: Identity::new(terms, settings.unique_names),
             individuals: NodeSet::default(),
+            stated_names: Vec::new(),
             members: FxHashMap::default(),
             edges: roles.map(|role| (Role::of(role.property), Vec::new())).collect(),
             misuses: BTreeMap::new(),
@@ -95,6 +98,10 @@ impl<'a> Facts<'a> {
         };
         facts.read(ontology);
         facts.settle();
+        if settings.reasoner.is_some() {
+            facts.stated_names = facts.individuals.to_vec();
+            facts.stated_names.retain(|&node| terms.is_iri(node) && facts.identity.root(node) == node);
+        }
         facts
     }
 
@@ -182,8 +189,7 @@ impl<'a> Facts<'a> {
                 }
             }
         }
-        let is_ontology = |part: &Digest| document.digests().iter().any(|file| file.sha256 == part.sha256);
-        if terms.dataset.digests().iter().all(is_ontology) {
+        if terms.graph_is_ontology() {
             self.unread.clear();
         }
         for (index, axiom) in ontology.axioms.iter().enumerate() {

@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::facts::Facts;
 use super::terms::{Node, Terms};
 use crate::error::{Error, Result};
 use crate::iri::{owl, rdf};
@@ -35,7 +34,7 @@ impl Reasoner {
         Ok(Self { jar: absolute.map_err(|error| Error::io(jar.display(), error))?, time_limit })
     }
 
-    pub(super) fn ask(&self, terms: &Terms<'_>, facts: &Facts<'_>, unique_names: bool) -> Result<Verdict> {
+    pub(super) fn ask(&self, terms: &Terms<'_>, names: &[Node], unique_names: bool) -> Result<Verdict> {
         if terms.dataset.triples().len() > MAX_TRIPLES {
             return Err(Error::option(format!(
                 "the graph is past the reasoner's limit of {MAX_TRIPLES} triples"
@@ -43,7 +42,7 @@ impl Reasoner {
         }
         let folder = tempfile::tempdir()?;
         let (merged, log) = (folder.path().join("merged.nt"), folder.path().join("log"));
-        write_merged(&merged, terms, facts, unique_names)
+        write_merged(&merged, terms, names, unique_names)
             .map_err(|error| Error::io(merged.display(), error))?;
         let output = File::create(&log)?;
         let mut java = Command::new("java")
@@ -91,7 +90,7 @@ fn read_verdict(log: &str) -> Verdict {
 }
 
 /// The ontology and the graph as N-Triples, less the imports, which HermiT would fetch.
-fn write_merged(path: &Path, terms: &Terms<'_>, facts: &Facts<'_>, unique_names: bool) -> io::Result<()> {
+fn write_merged(path: &Path, terms: &Terms<'_>, names: &[Node], unique_names: bool) -> io::Result<()> {
     let mut out = BufWriter::new(File::create(path)?);
     let ontology = terms.document.triples().iter().map(|triple| triple.map(|id| terms.node(id)));
     let graph = terms.dataset.triples().iter().map(|triple| triple.map(Node::from));
@@ -99,9 +98,7 @@ fn write_merged(path: &Path, terms: &Terms<'_>, facts: &Facts<'_>, unique_names:
     for triple in ontology.chain(graph).filter(|triple| Some(triple[1]) != imports) {
         writeln!(out, "{}", terms.show_triple(triple))?;
     }
-    let mut names = facts.individuals.to_vec();
-    names.retain(|&node| terms.is_iri(node) && facts.identity.root(node) == node);
-    for &name in &names {
+    for &name in names {
         writeln!(out, "{} <{}> <{}> .", terms.show(name), rdf!("type"), owl!("NamedIndividual"))?;
     }
     if unique_names && names.len() > 1 {

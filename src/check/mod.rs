@@ -9,6 +9,7 @@
 //! the [`Outcome`] says so.
 
 mod axioms;
+mod clashes;
 mod constraints;
 mod data_range;
 mod expression;
@@ -29,6 +30,7 @@ mod tests;
 mod translate;
 mod value;
 
+use clashes::Clashes;
 pub(crate) use hermit::Reasoner;
 pub(crate) use outcome::Outcome;
 
@@ -72,15 +74,37 @@ pub(crate) fn check(
     progress: Progress<'_>,
 ) -> Result<Outcome> {
     let dataset = Dataset::load(graph, settings.threads, progress)?;
-    let terms = terms::Terms::new(ontology, &dataset)?;
     let axioms = axioms::Ontology::read(ontology);
+    with_model(&axioms, &dataset, settings, |model| {
+        let ask =
+            |reasoner: &Reasoner| reasoner.ask(model.terms, &model.facts.stated_names, settings.unique_names);
+        let verdict = settings.reasoner.as_ref().map(ask).transpose()?;
+        let mut clashes = Clashes::of(model);
+        let mut own = Vec::new();
+        if !clashes.is_empty() && !model.terms.graph_is_ontology() {
+            let nothing = Dataset::load(&[], 1, &|_| {})?;
+            own = with_model(&axioms, &nothing, settings, |alone| {
+                let own = Clashes::of(alone);
+                clashes.remove(model, &own, alone);
+                Ok(own.findings(alone))
+            })?;
+        }
+        Ok(Outcome::new(model, clashes.findings(model), own, settings.unique_names, verdict))
+    })
+}
+
+fn with_model<T>(
+    axioms: &axioms::Ontology<'_>,
+    dataset: &Dataset,
+    settings: &Settings,
+    examine: impl FnOnce(&model::Model<'_>) -> Result<T>,
+) -> Result<T> {
+    let terms = terms::Terms::new(axioms.document, dataset)?;
     // A blank node may be any individual, whatever is assumed of names.
     let last_node = dataset.nodes().checked_sub(1).map(TermId::from_index);
     let all_named = settings.unique_names && last_node.is_none_or(|node| dataset.is_iri(node));
-    let program = translate::translate(&axioms, &terms, all_named);
-    let facts = facts::Facts::new(&axioms, &program, &terms, settings);
-    let verdict =
-        settings.reasoner.as_ref().map(|reasoner| reasoner.ask(&terms, &facts, settings.unique_names));
-    let model = model::Model::build(&axioms, &program, &terms, facts, settings.examples);
-    Ok(Outcome::new(&model, settings.unique_names, verdict.transpose()?))
+    let program = translate::translate(axioms, &terms, all_named);
+    let facts = facts::Facts::new(axioms, &program, &terms, settings);
+
+    examine(&model::Model::build(axioms, &program, &terms, facts, settings.examples))
 }

@@ -6,10 +6,9 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::hermit::Verdict;
-use super::identity::Source;
+
 use super::model::Model;
-use super::proof::{Premise, Prover};
-use super::terms::{Node, Triple};
+
 use crate::iri;
 use crate::note::{Note, NoteKind};
 
@@ -120,6 +119,18 @@ pub(super) struct Finding {
     pub(super) examples: Vec<Example>,
 }
 
+impl Finding {
+    fn as_warning(&self) -> Note {
+        let example =
+            self.examples.first().map(|example| format!(": {} {}", example.node, self.kind.words()));
+        let reason = format!(
+            "the ontology's own triples clash with it, which is no fault of the graph{}",
+            example.unwrap_or_default()
+        );
+        Note::new(NoteKind::Warning, &self.axiom, reason)
+    }
+}
+
 #[derive(Debug, Serialize)]
 pub(super) struct Example {
     pub(super) node: String,
@@ -145,13 +156,21 @@ pub(crate) struct Outcome {
     axioms_fully_checked: usize,
     clashes: usize,
     pub(super) findings: Vec<Finding>,
+    /// The clashes that the ontology has without the graph. They are not counted.
+    pub(super) ontology_findings: Vec<Finding>,
     pub(super) not_fully_checked: Vec<Unchecked>,
     reasoner: Option<Verdict>,
     warnings: Vec<Note>,
 }
 
 impl Outcome {
-    pub(super) fn new(model: &Model<'_>, unique_names: bool, reasoner: Option<Verdict>) -> Self {
+    pub(super) fn new(
+        model: &Model<'_>,
+        findings: Vec<Finding>,
+        ontology_findings: Vec<Finding>,
+        unique_names: bool,
+        reasoner: Option<Verdict>,
+    ) -> Self {
         let Model { ontology, program, terms, facts, .. } = model;
         let mut axiom_gaps: BTreeMap<_, _> = program.gaps.iter().copied().collect();
         axiom_gaps.extend(model.cut_short.iter().map(|&axiom| (axiom, Gap::Limit)));
@@ -168,11 +187,11 @@ impl Outcome {
             lack(Gap::Literals, format!("literals of type {}", iri::show(datatype)));
         }
         let notes = ontology.document.notes().iter().chain(terms.dataset.notes()).cloned();
-        let (imports, warnings): (Vec<_>, Vec<_>) =
+        let (imports, mut warnings): (Vec<_>, Vec<_>) =
             notes.partition(|note| note.kind == NoteKind::NotEnforced);
         imports.into_iter().for_each(|note| lack(Gap::Import, note.subject));
 
-        let findings = findings(model);
+        warnings.extend(ontology_findings.iter().map(Finding::as_warning));
         Self {
             version: 1,
             triples: terms.dataset.triples().len(),
@@ -185,6 +204,7 @@ impl Outcome {
             },
             clashes: findings.iter().map(|finding| finding.count).sum(),
             findings,
+            ontology_findings,
             not_fully_checked: gaps
                 .into_iter()
                 .map(|(reason, axioms)| Unchecked { reason, axioms })
@@ -204,7 +224,7 @@ impl Outcome {
         matches!(self.reasoner, Some(Verdict::NoAnswer(_)))
     }
 
-    /// Triples that were skipped in reading.
+    /// Triples that were skipped in reading, and clashes within the ontology.
     pub(crate) fn warnings(&self) -> &[Note] {
         &self.warnings
     }
@@ -229,62 +249,6 @@ impl Outcome {
             "{found} in {triples}, {names} unique names; {axioms_fully_checked} of {axioms} axioms fully checked{reasoner}"
         )
     }
-}
-
-fn findings(model: &Model<'_>) -> Vec<Finding> {
-    let Model { ontology, program, terms, facts, examples, .. } = model;
-    let example = |node: Node, triples: Vec<Triple>| {
-        let (graph, stated): (Vec<_>, Vec<_>) =
-            triples.into_iter().partition(|&triple| terms.is_in_graph(triple));
-        let show =
-            |triples: Vec<Triple>| triples.into_iter().map(|triple| terms.show_triple(triple)).collect();
-        Example { node: terms.show(node), triples: show(graph), ontology_triples: show(stated) }
-    };
-    let mut prover = None;
-    let mut explain = |node: Node, premises: &[Premise]| {
-        example(node, prover.get_or_insert_with(|| Prover::new(model)).explain(premises))
-    };
-    let mut findings = Vec::new();
-    for &(axiom, kind, concept) in &program.clashes {
-        let nodes = model.concepts[concept.0].to_vec();
-        if !nodes.is_empty() {
-            let examples =
-                nodes.iter().take(*examples).map(|&node| explain(node, &[Premise::Member(concept, node)]));
-            findings.push(Finding {
-                kind,
-                axiom: ontology.show(axiom),
-                count: nodes.len(),
-                examples: examples.collect(),
-            });
-        }
-    }
-    let mut contradictions: BTreeMap<String, Vec<_>> = BTreeMap::new();
-    for (source, nodes) in facts.identity.contradictions() {
-        let axiom = match source {
-            Source::Axiom(axiom) => ontology.show(axiom),
-            Source::Graph(_) => "owl:differentFrom a owl:IrreflexiveProperty".to_owned(),
-        };
-        contradictions.entry(axiom).or_default().push((source, nodes));
-    }
-    for (axiom, pairs) in contradictions {
-        let examples = pairs.iter().take(*examples).map(|(source, nodes)| {
-            explain(
-                nodes[0],
-                &source.premise().into_iter().chain([Premise::Same(nodes[0], nodes[1])]).collect::<Vec<_>>(),
-            )
-        });
-        findings.push(Finding {
-            kind: Kind::DifferentIndividuals,
-            axiom,
-            count: pairs.len(),
-            examples: examples.collect(),
-        });
-    }
-    for ((kind, axiom), misuse) in &facts.misuses {
-        let examples = misuse.examples.iter().map(|&triple| example(triple[0], vec![triple])).collect();
-        findings.push(Finding { kind: *kind, axiom: axiom.clone(), count: misuse.count, examples });
-    }
-    findings
 }
 
 impl fmt::Display for Outcome {

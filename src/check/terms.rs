@@ -62,7 +62,7 @@ impl<'a> Terms<'a> {
         self.dataset.find(iri).map(Node::from).or_else(|| Some(self.node(self.document.find(iri)?)))
     }
 
-    fn ontology_only(&self, node: Node) -> Option<Id> {
+    pub(super) fn ontology_only(&self, node: Node) -> Option<Id> {
         Some(self.ids[node.index().checked_sub(self.dataset.len())?])
     }
 
@@ -110,6 +110,12 @@ impl<'a> Terms<'a> {
         }
         objects(self.dataset.triples(), [subject, predicate])
             .chain(objects(&self.stated, [subject, predicate]))
+    }
+
+    /// Whether the files that are checked are the ontology's own.
+    pub(super) fn graph_is_ontology(&self) -> bool {
+        let files = self.document.digests();
+        self.dataset.digests().iter().all(|part| files.iter().any(|file| file.sha256 == part.sha256))
     }
 
     pub(super) fn is_in_graph(&self, triple: Triple) -> bool {

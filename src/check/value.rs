@@ -109,10 +109,19 @@ static TEMPORALS: [TemporalType; 9] = [
     temporal::<types::GYear>("gYear"),
     temporal::<types::GYearMonth>("gYearMonth"),
     temporal::<types::GMonth>("gMonth"),
-    temporal::<types::GMonthDay>("gMonthDay"),
+    // As a day of a leap year, since oxsdatatypes refuses --02-29.
+    TemporalType {
+        name: "gMonthDay",
+        canonical: |text| Some(format!("-{}", &in_leap_year(text)?.to_string()[4..])),
+        compare: |a, b| in_leap_year(a)?.partial_cmp(&in_leap_year(b)?),
+    },
     temporal::<types::GDay>("gDay"),
     temporal::<types::Duration>("duration"),
 ];
+
+fn in_leap_year(month_day: &str) -> Option<types::Date> {
+    format!("1972-{}", month_day.strip_prefix("--")?).parse().ok()
+}
 
 /// The temporal type that `name` is, or narrows.
 fn temporal_type(name: &str) -> Option<&'static TemporalType> {

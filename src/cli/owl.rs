@@ -20,6 +20,9 @@ pub(super) struct Args {
     ontology: Vec<PathBuf>,
     #[command(flatten)]
     shared: Shared,
+    /// Use the ontology without its facts about individuals
+    #[arg(long)]
+    ignore_individuals: bool,
     /// Read the graph back and check it, as `kgsynth check` does
     #[arg(long, help_heading = "Output")]
     check: bool,
@@ -81,10 +84,12 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         read::inputs(&args.ontology)?
     };
     let document = Document::load(&inputs)?;
-    let graph = Ontology::from_document(&document)?.plan(&args.shared.options(), &args.options())?;
+    let graph =
+        Ontology::read(&document, args.ignore_individuals)?.plan(&args.shared.options(), &args.options())?;
     let verdict = args.shared.emit(&graph)?;
     if !args.check {
         return Ok(verdict);
     }
+
     check_written(&document, &args.shared.written(&graph)?, args.shared.threads)
 }

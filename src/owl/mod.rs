@@ -4,6 +4,7 @@
 //! [`tableau`] proves consistent, and [`lanes`] blows the template up to any size.
 
 mod axioms;
+mod inconsistency;
 mod lanes;
 mod logic;
 mod options;
@@ -12,16 +13,17 @@ mod tableau;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Account;
 use crate::read::{Digest, Document};
 use crate::{Graph, Input, Note, Options, lookup};
-use axioms::{Axioms, Kind, Sort};
+use axioms::{Axioms, Kind, Selection, Sort};
 use logic::Logic;
-use tableau::Tableau;
+use tableau::{Tableau, Wanted};
 
 pub use options::OwlOptions;
 
@@ -32,12 +34,18 @@ pub struct Ontology {
     prefixes: Vec<(String, String)>,
     inputs: Vec<Digest>,
     notes: Vec<Note>,
+    ignores_individuals: bool,
 }
 
 impl Ontology {
     /// Reads and merges the inputs. It is an error if they are inconsistent. `owl:imports` is not fetched.
     pub fn load(inputs: &[Input]) -> Result<Self> {
         Self::from_document(&Document::load(inputs)?)
+    }
+
+    /// As [`load`](Self::load), but without the facts that the inputs state about individuals.
+    pub fn load_ignoring_individuals(inputs: &[Input]) -> Result<Self> {
+        Self::read(&Document::load(inputs)?, true)
     }
 
     /// The built-in example, about people, firms, places and publications.
@@ -50,21 +58,33 @@ impl Ontology {
     }
 
     pub(crate) fn from_document(document: &Document) -> Result<Self> {
+        Self::read(document, false)
+    }
+
+    pub(crate) fn read(document: &Document, ignores_individuals: bool) -> Result<Self> {
         let files = document.digests().iter().map(|input| input.name.as_str()).collect::<Vec<_>>().join(", ");
-        let axioms = Axioms::read(document)?;
+        let selection = if ignores_individuals { Selection::WithoutFacts } else { Selection::All };
+        let axioms = Arc::new(Axioms::read(document, selection)?);
         if axioms.atoms(Sort::Class).next().is_none()
             && axioms.properties[1..].iter().all(|p| p.kind == Kind::Annotation)
         {
             return Err(Error::input(files, "this is no ontology: it has no class and no property"));
         }
         let mut notes = axioms.notes.clone();
-        let tableau = Logic::new(Arc::new(axioms)).and_then(|logic| Tableau::new(logic, &mut notes));
-        let tableau = tableau.map_err(|error| error.in_file(files))?;
+        let tableau = Logic::new(Arc::clone(&axioms)).and_then(|logic| Tableau::new(logic, &mut notes));
+        let explained = |error: Error| match error.kind() {
+            ErrorKind::Unsatisfiable => {
+                Error::unsatisfiable(format!("{error}{}", inconsistency::explain(document, &axioms)))
+            }
+            _ => error,
+        };
+        let tableau = tableau.map_err(|error| explained(error).in_file(files))?;
         Ok(Self {
             tableau,
             prefixes: document.prefixes().to_vec(),
             inputs: document.digests().to_vec(),
             notes,
+            ignores_individuals,
         })
     }
 
@@ -76,16 +96,34 @@ impl Ontology {
         let owl = self.resolve_weights(owl)?;
         let mut vocabulary = shards::Vocabulary::new(&options.base);
         self.prefixes.iter().for_each(|(name, namespace)| vocabulary.suggest_prefix(name, namespace));
-        let planned = plan::plan(&self.tableau, options, &owl, vocabulary);
+        let planned = plan::plan(self.without_harmful_rules(&owl)?.as_ref(), options, &owl, vocabulary);
+        let mut parameters = owl.parameters();
+        parameters.insert("ignore_individuals".to_owned(), self.ignores_individuals.into());
         let account = Account {
             generator: "owl",
             inputs: self.inputs.clone(),
-            parameters: owl.parameters(),
+            parameters,
             entities: planned.entities,
             achieved: planned.achieved,
             notes: self.notes.iter().cloned().chain(planned.notes).collect(),
         };
         Graph::new(Arc::new(planned.lanes), options, account)
+    }
+
+    /// The model, with bans that keep rules from firing. What the weights leave out anyway is banned first.
+    fn without_harmful_rules(&self, owl: &OwlOptions) -> Result<Cow<'_, Tableau>> {
+        let (mut tableau, axioms) = (Cow::Borrowed(&self.tableau), &self.tableau.logic.axioms);
+        if !axioms.opaque_rules.is_empty() {
+            let property = |property| {
+                let declaration = axioms.property(property);
+                let is_written = declaration.kind == Kind::Object
+                    || (declaration.kind == Kind::Data && owl.literal_share != Some(0.0));
+                is_written && owl.relation_weights.get(&declaration.iri) != Some(&0.0)
+            };
+            let class = |class| owl.class_weights.get(axioms.name(class)) != Some(&0.0);
+            tableau.to_mut().stop_rules(&Wanted { property: &property, class: &class })?;
+        }
+        Ok(tableau)
     }
 
     fn resolve_weights(&self, owl: &OwlOptions) -> Result<OwlOptions> {

@@ -71,7 +71,7 @@ impl Shapes {
         let (mut inputs, mut notes) = (self.inputs.clone(), self.model.notes.clone());
         let counts = self.counts(shacl)?;
         let lists = self.lists(shacl, &mut inputs)?;
-        let mut supply = Supply::new(Logic::new(&self.model, &mut notes)?, &options.base, &lists);
+        let mut supply = Supply::new(Logic::new(&self.model, &mut notes), &options.base, &lists);
         supply.refuse_name_clash()?;
         let brief = Brief {
             counted: counts.keys().copied().collect(),

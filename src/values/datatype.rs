@@ -78,6 +78,9 @@ impl Families {
     pub const MOMENTS: Self = Self::span(Stamp, MonthDay);
     pub const DURATIONS: Self = Self::span(Months, Duration);
 
+    /// Those whose values stores write in a spelling of their own.
+    pub const RESPELT: Self = Self(Self::span(Integer, Boolean).0 | Self::span(Stamp, Duration).0);
+
     const fn span(first: Family, last: Family) -> Self {
         Self((2 << last as u32) - (1 << first as u32))
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::datatype::{Datatype, Families, Family};
 use super::probe::{Landmarks, Probe};
-use super::space::Space;
+use super::space::{Rule, Space};
 use super::value::{Point, Value};
 
 /// The number of values, or none if it is infinite or unknown.
@@ -14,7 +14,8 @@ pub(super) fn count(space: &Space) -> Option<u64> {
     if space.0.some.is_empty() {
         return Some(0);
     }
-    if !space.0.all.within(Family::Boolean.into()) {
+    let is_unknown = space.rules().iter().any(|(rule, _)| matches!(rule, Rule::Unknown));
+    if is_unknown || !space.0.all.within(Family::Boolean.into()) {
         return None;
     }
     let marks = Landmarks::of(space);

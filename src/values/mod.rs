@@ -30,6 +30,7 @@ mod text;
 mod topic;
 mod value;
 mod words;
+mod xml;
 
 pub(crate) use {
     facet::Facet,

@@ -111,6 +111,7 @@ impl Space {
                 }
                 _ => None,
             },
+            Rule::Unknown => None,
             Rule::And(parts) => settle(parts, probe, false),
             Rule::Or(parts) => settle(parts, probe, true),
             Rule::Not(inner) => inner.holds(probe).map(|holds| !holds),

@@ -37,7 +37,12 @@ impl Sampler {
 
     /// Gives up plausibility as far as needed to have `at_least` values. It has fewer if no more are found.
     pub fn with_size(space: &Space, hint: &Hint, at_least: u64, vocabulary: &mut Vocabulary) -> Option<Self> {
-        let forms = Search::new(space, hint, at_least).run();
+        let search = |space: &Space| Search::new(space, hint, at_least).run();
+        let is_enough = |forms: &Vec<(Form, Target)>| {
+            forms.iter().map(|(form, _)| form.size()).fold(0, u64::saturating_add) >= at_least.max(1)
+        };
+        let forms =
+            space.undisputed().map(|space| search(&space)).filter(is_enough).unwrap_or_else(|| search(space));
         (!forms.is_empty()).then(|| Self::of(forms, vocabulary))
     }
 

@@ -46,6 +46,8 @@ pub(super) enum Rule {
         total: u64,
         fraction: u64,
     },
+    /// It is not known of any literal whether it meets this.
+    Unknown,
     And(Vec<Space>),
     Or(Vec<Space>),
     Not(Space),
@@ -81,6 +83,11 @@ impl Space {
     /// All literals.
     pub fn any() -> Self {
         Self::new(Rule::Families(None), Families::ALL, Families::ALL)
+    }
+
+    /// A set of which nothing is known, so that no value is found either in it or outside it.
+    pub fn unknown() -> Self {
+        Self::part_of(Families::ALL, Rule::Unknown)
     }
 
     /// The literals whose values are in a datatype, as OWL reads it: `1` is an `xsd:int` and an
@@ -189,6 +196,36 @@ impl Space {
             Rule::Not(inner) => inner.clone(),
             _ => Self::new(Rule::Not(self.clone()), !self.0.all, !self.0.some),
         }
+    }
+
+    /// The members on whose patterns common validators agree with the standard. None if they have no cause to differ.
+    pub fn undisputed(&self) -> Option<Self> {
+        self.undisputed_as(true)
+    }
+
+    /// A subset of this space if `is_inside`, and otherwise a superset.
+    fn undisputed_as(&self, is_inside: bool) -> Option<Self> {
+        let rule = match &self.0.rule {
+            Rule::Pattern(pattern) => Rule::Pattern(pattern.undisputed(is_inside)?.clone()),
+            Rule::Not(inner) => Rule::Not(inner.undisputed_as(!is_inside)?),
+            rule @ (Rule::And(parts) | Rule::Or(parts)) => {
+                let changed: Vec<_> = parts.iter().map(|part| part.undisputed_as(is_inside)).collect();
+                changed.iter().find(|part| part.is_some())?;
+                let parts = changed
+                    .into_iter()
+                    .zip(parts)
+                    .map(|(new, old)| new.unwrap_or_else(|| old.clone()))
+                    .collect();
+                if matches!(rule, Rule::And(_)) { Rule::And(parts) } else { Rule::Or(parts) }
+            }
+            _ => return None,
+        };
+        Some(Self::new(rule, self.0.some, self.0.all))
+    }
+
+    /// Whether a member could be another spelling of this literal's value.
+    pub fn may_respell(&self, literal: &Literal) -> bool {
+        (self.0.some & Families::RESPELT).has(Value::of(literal).family)
     }
 
     pub fn contains(&self, literal: &Literal) -> bool {

@@ -219,6 +219,58 @@ fn unusable_patterns_are_refused_with_the_cause() {
 }
 
 #[test]
+fn patterns_mean_what_their_standards_say() {
+    for (source, matching, missing) in [
+        (r"\w", "a é 7 + $ ~", "_ - . !"),
+        (r"\W", "_ - !", "a + < ="),
+        (r"\S", "\u{a0} \u{2003} \u{c}", "\t \n"),
+        (".", "a \u{2028}", "\r \n"),
+        ("[^0-9-[a-z]]", "A -", "5 q"),
+        ("[a-z-[b-y-[m]]]", "a m z", "b n"),
+        (r"[\w-.]", "a - .", "_"),
+        (r"\p{IsHangulSyllables}\P{IsLatin-1Supplement}", "한a", "aa 한é"),
+        (r"\p{IsGreek}|\p{IsThai}", "λ ก", "a"),
+        ("[{]a}{|b{2}", "{a}{ bb", "b{2}"),
+    ] {
+        for pattern in
+            [Pattern::whole(source), Pattern::new(&format!("^({source})$"), "")].map(Result::unwrap)
+        {
+            matching.split(' ').for_each(|text| assert!(pattern.is_match(text), "{source} {text:?}"));
+            missing.split(' ').for_each(|text| assert!(!pattern.is_match(text), "{source} {text:?}"));
+        }
+    }
+    assert!(!Pattern::new(r"^\p{Lu}$", "i").unwrap().is_match("a"));
+    assert!(!Pattern::new("^[^q]$", "i").unwrap().is_match("Q"));
+    assert!(Pattern::new(r"\p{IsNowhere}", "").unwrap_err().contains("no Unicode category or block"));
+}
+
+#[test]
+fn values_match_under_every_common_reading_if_some_do() {
+    let string = exactly("string");
+    let all = |space: &Space| {
+        let sampler = sampler(space, "urn:p", 1).unwrap();
+        Vec::from_iter((0..sampler.size()).map(|index| sampler.literal(index).value().to_owned()))
+    };
+    // XPath counts `_` out of `\w` and the symbols in; Python and Java do the opposite.
+    all_match(&all(&matching(&string, r"^\W$", "")), r"^[^_0-9A-Za-z$+<=>^`|~]$");
+    assert_eq!(all(&matching(&matching(&string, r"^\w$", ""), "[+a]", "")), ["a"]);
+    assert_eq!(all(&matching(&matching(&string, r"^\w$", ""), "[+]", "")), ["+"]);
+    assert_eq!(all(&matching(&string, "^[_!]$", "").and(&matching(&string, r"\w", "").not())), ["!"]);
+}
+
+#[test]
+fn xml_literals_are_compared_as_trees() {
+    let value = |text| Value::of(&typed(text, rdf!("XMLLiteral")));
+    assert_eq!(
+        value(r#"<p a="1" b='&#50;'>&#65;</p><q/>"#),
+        value(r#"<p b="2" a="1"><![CDATA[A]]></p><q></q>"#)
+    );
+    assert_eq!(value(r#"<p xmlns:x="urn:unused"/>"#), value("<p/>"));
+    assert_ne!(value(r#"<p xmlns="urn:a"/>"#), value("<p/>"));
+    assert_ne!(value(r#"<p a="1"/>"#), value(r#"<p a="2"/>"#));
+}
+
+#[test]
 fn languages_and_lists() {
     let range = |tag: &str| Space::any().facet(Facet::LanguageRange(tag.to_owned()));
     let either = range("en").or(&range("de"));
@@ -477,6 +529,10 @@ fn random_patterns_agree_with_the_regex_crate() {
             let (flags, positive) = (choose(rng, "   i s m"), regexes.is_empty() || rng.below(2) == 0);
             let part = matching(&Space::any(), &pattern, flags);
             space = space.and(&if positive { part } else { part.not() });
+            let in_xpath =
+                [(r"\p{Lu}", r"(?-i:\p{Lu})"), (r"\w", r"[^\p{P}\p{Z}\p{C}]"), (r"\W", r"[\p{P}\p{Z}\p{C}]")];
+            let pattern =
+                in_xpath.iter().fold(pattern, |pattern, (escape, set)| pattern.replace(escape, set));
             regexes.push((Regex::new(&format!("(?u{flags}){pattern}")).unwrap(), positive));
         }
         let (min, max) = (rng.below(4), 3 + rng.below(12));

@@ -31,8 +31,7 @@ impl Search<'_> {
         };
         let is_enough = natural.as_ref().is_some_and(|form| form.size() >= enough);
         // A pattern with no anchors, such as `yes|no`, is nearly always meant for the whole text.
-        let is_bare =
-            self.marks.patterns.iter().any(|(p, positive)| *positive && !p.as_str().contains(['^', '$']));
+        let is_bare = self.marks.patterns.iter().any(|(p, positive)| *positive && !p.is_anchored());
         if is_enough && !(is_bare && self.topic.text == topic::ANYTHING.text) {
             return natural;
         }

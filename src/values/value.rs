@@ -60,6 +60,11 @@ impl Value {
             .unwrap_or_else(|| Self::marked(Family::IllFormed, text, iri))
     }
 
+    /// The value of a text, if it is a number, a truth value, a time or a duration, which have many spellings.
+    pub fn if_respelt(text: &str, iri: &str) -> Option<Self> {
+        Families::RESPELT.has(Datatype::of(iri).syntax).then(|| Self::typed(text, iri))
+    }
+
     pub fn is_well_formed(&self) -> bool {
         self.family != Family::IllFormed
     }
@@ -115,7 +120,7 @@ impl Value {
             }
             Family::Base64 => Point::Text(Some(text.replace(' ', "")).filter(|text| BASE64.is_match(text))?),
             Family::Uri | Family::Html => Point::Text(text.to_owned()),
-            Family::Xml => Point::Text(is_balanced(text).then(|| text.to_owned())?),
+            Family::Xml => Point::Text(super::xml::canonical(text)?),
             _ if Families::STRINGS.has(family) => return Some(Self::string(text)),
             _ if Families::DURATIONS.has(family) => return duration(text, family),
             _ if Families::MOMENTS.has(family) => {
@@ -223,23 +228,4 @@ fn string_family(text: &str) -> Family {
     } else {
         Family::NcName
     }
-}
-
-/// Whether every tag of some XML content is closed, in order.
-fn is_balanced(text: &str) -> bool {
-    static MARKUP: LazyLock<Regex> = LazyLock::new(|| {
-        let tag = r#"<(/?)([^\s<>/!?]+)(?:\s+[^\s<>=]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))*\s*(/?)>"#;
-        let pattern = format!(r"(?s)<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|&#?[0-9A-Za-z]+;|{tag}|[<&]");
-        Regex::new(&pattern).expect("our own patterns are valid")
-    });
-    let mut open = Vec::new();
-    for markup in MARKUP.captures_iter(text) {
-        match markup.get(2).map(|name| name.as_str()) {
-            None if markup[0].len() == 1 => return false,
-            Some(name) if &markup[1] == "/" && open.pop() != Some(name) => return false,
-            Some(name) if markup[1].is_empty() && markup[3].is_empty() => open.push(name),
-            _ => {}
-        }
-    }
-    open.is_empty()
 }

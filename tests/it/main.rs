@@ -9,6 +9,7 @@ mod mimic;
 mod output;
 mod owl_constructs;
 mod owl_controls;
+mod owl_limits;
 mod parts;
 mod pygraft;
 mod queries;

@@ -78,11 +78,17 @@ fn any_ontology_is_checked_and_any_clash_is_explained() {
             outcome.unwrap_or_else(|_| panic!("seed {seed}:\n{ontology}\n{graph}"))
         };
         let outcome = check(&graph);
-        for example in outcome.findings.iter().flat_map(|finding| &finding.examples) {
+        for example in
+            outcome.findings.iter().chain(&outcome.ontology_findings).flat_map(|finding| &finding.examples)
+        {
             // An axiom that holds of everything needs no triple but one that names the node.
             let triples = format!("{} {} a owl:Thing .", example.triples.join("\n"), example.node);
             let triples = if example.node.starts_with('"') { example.triples.join("\n") } else { triples };
-            assert!(check(&triples).has_clash(), "seed {seed}:\n{ontology}\n{graph}\n{outcome}");
+            let again = check(&triples);
+            assert!(
+                again.has_clash() || !again.ontology_findings.is_empty(),
+                "seed {seed}:\n{ontology}\n{graph}\n{outcome}"
+            );
             explained += 1;
         }
     }

@@ -2,7 +2,8 @@ use super::{Kind, kinds, run};
 
 #[test]
 fn lexical_forms_are_judged_by_xml_schema() {
-    let cases: [(&str, &[&str], &[&str]); 17] = [
+    let cases: [(&str, &[&str], &[&str]); 18] = [
+        ("gMonthDay", &["--02-29", "--12-31Z"], &["--02-30", "02-28"]),
         (
             "integer",
             &["+0", "-007", "123456789012345678901234567890123456789012"],

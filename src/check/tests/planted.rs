@@ -78,6 +78,8 @@ fn each_planted_clash_is_found_and_its_triples_suffice() {
 fn a_clash_is_found_among_the_ontologys_own_individuals() {
     let logical = CASES.iter().filter(|case| ![IllTypedLiteral, ValueSort].contains(&case.0));
     for &(kind, ontology, sound, damage) in logical {
-        assert!(kinds(&run(&format!("{ontology} {sound} {damage}"), "")).contains(&kind), "{ontology}");
+        let outcome = run(&format!("{ontology} {sound} {damage}"), ":other :says 1 .");
+        assert!(outcome.ontology_findings.iter().any(|finding| finding.kind == kind), "{ontology}");
+        assert!(!outcome.has_clash() && !outcome.warnings().is_empty(), "{ontology}\n{outcome}");
     }
 }

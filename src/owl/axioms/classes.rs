@@ -22,12 +22,20 @@ impl Reader<'_> {
         named.retain(|&id| doc.iri(id).is_some() && !self.is_data_range(id));
         for id in named {
             let class = self.class(id)?;
-            if let Some(definition) = self.definition(id)? {
+            let is_constructor = |&(predicate, _): &(Id, Id)| {
+                doc.iri(predicate).is_some_and(|iri| CONSTRUCTORS.contains(&iri))
+            };
+            if doc
+                .about(id)
+                .find(is_constructor)
+                .is_none_or(|(predicate, object)| self.selects([id, predicate, object]))
+                && let Some(definition) = self.definition(id)?
+            {
                 self.axioms.subclasses.extend([(class, definition), (definition, class)]);
             }
         }
         for predicate in [rdfs!("subClassOf"), owl!("equivalentClass"), owl!("disjointWith")] {
-            for (left, right) in doc.pairs(predicate) {
+            for (left, right) in self.pairs(predicate) {
                 if self.is_data_range(left) || doc.literal(right).is_some() {
                     continue;
                 }
@@ -43,13 +51,13 @@ impl Reader<'_> {
             let members = self.classes(group)?;
             self.axioms.disjoint_classes.push(members);
         }
-        for (class, list) in doc.pairs(owl!("disjointUnionOf")) {
+        for (class, list) in self.pairs(owl!("disjointUnionOf")) {
             let (class, members) = (self.class(class)?, self.classes(doc.list(list)?)?);
             let union = self.axioms.concepts.or(members.iter().copied());
             self.axioms.subclasses.extend([(class, union), (union, class)]);
             self.axioms.disjoint_classes.push(members);
         }
-        for (class, list) in doc.pairs(owl!("hasKey")) {
+        for (class, list) in self.pairs(owl!("hasKey")) {
             let roles = doc.list(list)?.into_iter().filter_map(|property| self.role(property)).collect();
             let class = self.class(class)?;
             self.axioms.keys.push(Key { class, roles });

@@ -90,6 +90,7 @@ impl Reader<'_> {
         }
         let range = self.number(Space::one_of(self.doc.literal(id).map_or(&[], std::slice::from_ref)));
         self.ranges.insert(id, range);
+        self.axioms.single_values.extend(self.doc.literal(id).map(|literal| (range, literal.clone())));
         range
     }
 
@@ -161,8 +162,11 @@ impl Reader<'_> {
                 let (Some(name), Some(value)) = (doc.iri(name), doc.literal(value)) else { continue };
                 match Facet::from_iri(name, value) {
                     Ok(facet) => space = space.facet(facet),
+                    Err(_) if name.starts_with(rdfs!("")) => {}
                     Err(reason) => {
-                        self.axioms.notes.push(Note::new(NoteKind::NotEnforced, doc.show(id), reason))
+                        space = space.and(&Space::unknown());
+                        let reason = format!("{reason}, so no value is written that it could bear on");
+                        self.axioms.notes.push(Note::new(NoteKind::NotEnforced, doc.show(id), reason));
                     }
                 }
             }

@@ -1,7 +1,7 @@
 //! Reads class expressions.
 
 use super::reader::{Reader, is_built_in};
-use super::{Concept, DataRange, Kind, Role, Sort};
+use super::{Concept, DataRange, Kind, OpaqueRule, Role, Sort};
 use crate::error::Result;
 use crate::iri::{owl, rdfs};
 use crate::read::Id;
@@ -54,6 +54,14 @@ impl Reader<'_> {
                     parts.push(self.axioms.concepts.or(members));
                 }
                 Some(owl!("onProperty")) => parts.extend(self.restriction(id, object)?),
+                Some(owl!("onProperties")) => {
+                    let roles: Vec<Role> =
+                        doc.list(object)?.into_iter().filter_map(|id| self.role(id)).collect();
+                    let name = format!("the restriction {}", doc.show(id));
+                    self.axioms
+                        .opaque_rules
+                        .extend(roles.into_iter().map(|role| OpaqueRule::on_edges(&name, [role])));
+                }
                 _ => {}
             }
         }
@@ -73,7 +81,7 @@ impl Reader<'_> {
         let doc = self.doc;
         let Some(role) = self.role(property) else { return Ok(Vec::new()) };
         if matches!(doc.iri(property), Some(owl!("topObjectProperty") | owl!("topDataProperty"))) {
-            self.not_enforced(id, "restrictions on the top property are not supported");
+            self.not_enforced(id, "nothing is written that would make a limit on the top property apply");
         }
         let qualifier = doc.object(id, owl!("onClass")).or(doc.object(id, owl!("onDataRange")));
         let mut parts = Vec::new();
@@ -106,7 +114,8 @@ impl Reader<'_> {
         Ok(match (predicate, self.doc.literal(object)) {
             (owl!("someValuesFrom"), None) => Some(self.at_least(1, role, Some(object), false)?),
             (owl!("allValuesFrom"), None) => Some(!self.at_least(1, role, Some(object), true)?),
-            (owl!("hasValue"), Some(_)) => {
+            (owl!("hasValue"), Some(literal)) => {
+                self.axioms.properties[role.property().index()].asserted.push(literal.clone());
                 let value = self.only_value(object);
                 Some(self.axioms.concepts.data_at_least(1, role.property(), value))
             }

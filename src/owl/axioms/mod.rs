@@ -4,17 +4,22 @@ mod classes;
 mod concept;
 mod data_range;
 mod expression;
+mod facts;
 mod individuals;
 mod properties;
 mod reader;
 mod rules;
 
 use oxrdf::Literal;
+use rustc_hash::FxHashMap;
 
 use crate::Note;
 use crate::values::Space;
 
 pub(crate) use concept::{Atom, Concept, Concepts, DataRange, Form, Property, Role};
+pub(crate) use facts::Facts;
+pub(crate) use reader::{Selection, Statement};
+pub(crate) use rules::{OpaqueRule, Part, Variable};
 
 /// What an [`Atom`] of the ontology stands for. Atoms past these are helpers.
 #[derive(Clone, Debug)]
@@ -47,6 +52,8 @@ pub(crate) struct Declaration {
     pub(crate) iri: String,
     pub(crate) kind: Kind,
     pub(crate) data_ranges: Vec<DataRange>,
+    /// The data ranges as they are stated, for messages.
+    pub(crate) stated_ranges: Vec<String>,
     /// The values that the ontology gives its own individuals.
     pub(crate) asserted: Vec<Literal>,
 }
@@ -57,16 +64,6 @@ pub(crate) struct Key {
     pub(crate) roles: Vec<Role>,
 }
 
-/// What the ontology says about its own individuals.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Facts {
-    pub(crate) memberships: Vec<(Atom, Concept)>,
-    pub(crate) edges: Vec<(Atom, Role, Atom)>,
-    pub(crate) values: Vec<(Atom, Property, DataRange)>,
-    pub(crate) same: Vec<(Atom, Atom)>,
-    pub(crate) different: Vec<Vec<Atom>>,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Axioms {
     pub(crate) concepts: Concepts,
@@ -74,6 +71,8 @@ pub(crate) struct Axioms {
     pub(crate) properties: Vec<Declaration>,
     /// The literals of each [`DataRange`].
     pub(crate) spaces: Vec<Space>,
+    /// The ranges that are one literal.
+    pub(crate) single_values: FxHashMap<DataRange, Literal>,
     pub(crate) label: Property,
     pub(crate) subclasses: Vec<(Concept, Concept)>,
     pub(crate) disjoint_classes: Vec<Vec<Concept>>,
@@ -88,8 +87,11 @@ pub(crate) struct Axioms {
     pub(crate) reflexive: Vec<Role>,
     pub(crate) irreflexive: Vec<Role>,
     pub(crate) keys: Vec<Key>,
-    /// Properties that are not safe to write, nor are those that help to infer them, with the reason.
-    pub(crate) unsafe_properties: Vec<(Property, &'static str)>,
+    /// The top properties, which join everything to everything.
+    pub(crate) universal: Vec<Role>,
+    pub(crate) opaque_rules: Vec<OpaqueRule>,
+    /// The triples that all this was read from.
+    pub(crate) statements: Vec<Statement>,
     pub(crate) facts: Facts,
     pub(crate) notes: Vec<Note>,
 }
@@ -97,6 +99,10 @@ pub(crate) struct Axioms {
 impl Axioms {
     pub(crate) fn atoms(&self, sort: Sort) -> impl Iterator<Item = Atom> {
         (0..).map(Atom).zip(&self.names).filter(move |(_, name)| name.sort == sort).map(|(atom, _)| atom)
+    }
+
+    pub(crate) fn individuals(&self) -> impl Iterator<Item = Atom> {
+        self.atoms(Sort::Individual).chain(self.atoms(Sort::BlankIndividual))
     }
 
     pub(crate) fn sort(&self, atom: Atom) -> Option<Sort> {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::reader::{Reader, is_built_in};
-use super::{Concept, Declaration, Key, Kind, Property, Role};
+use super::{Concept, Declaration, Key, Kind, OpaqueRule, Property, Role};
 use crate::error::Result;
 use crate::iri::{local_name, owl, rdf, rdfs};
 use crate::read::Id;
@@ -58,7 +58,11 @@ impl Reader<'_> {
         for (_, list) in doc.pairs(owl!("propertyChainAxiom")).chain(doc.pairs(owl!("hasKey"))) {
             ids.extend(doc.list(list)?);
         }
-        ids.extend(self.groups(owl!("AllDisjointProperties"))?.into_iter().flatten());
+        for list in
+            doc.instances(owl!("AllDisjointProperties")).flat_map(|group| doc.objects(group, owl!("members")))
+        {
+            ids.extend(doc.list(list)?);
+        }
         ids.retain(|&id| doc.iri(id).is_some_and(|iri| iri != rdfs!("label")));
         ids.sort_unstable();
         ids.dedup();
@@ -84,6 +88,7 @@ impl Reader<'_> {
             iri: iri.to_owned(),
             kind,
             data_ranges: vec![],
+            stated_ranges: vec![],
             asserted: vec![],
         });
         property
@@ -130,6 +135,15 @@ impl Reader<'_> {
         for (property, list) in doc.pairs(owl!("propertyChainAxiom")) {
             evidence.extend(doc.list(list)?.into_iter().chain([property]).map(|id| (id, Kind::Object)));
         }
+        for &[subject, predicate, object] in doc.triples() {
+            if ids.binary_search(&predicate).is_ok()
+                && !doc.iri(predicate).is_some_and(is_built_in)
+                && self.may_be_individual(subject)
+            {
+                evidence
+                    .push((predicate, if doc.literal(object).is_some() { Kind::Data } else { Kind::Object }));
+            }
+        }
         let mut kinds = FxHashMap::default();
         let mut next = 0;
         while let Some(&(id, kind)) = evidence.get(next) {
@@ -153,11 +167,11 @@ impl Reader<'_> {
     }
 
     fn roles_typed(&self, class: &str) -> Vec<Role> {
-        self.doc.instances(class).filter_map(|id| self.role(id)).collect()
+        self.instances(class).into_iter().filter_map(|id| self.role(id)).collect()
     }
 
     fn role_pairs(&self, predicate: &str) -> Vec<(Role, Role)> {
-        self.doc.pairs(predicate).filter_map(|(a, b)| Some((self.role(a)?, self.role(b)?))).collect()
+        self.pairs(predicate).into_iter().filter_map(|(a, b)| Some((self.role(a)?, self.role(b)?))).collect()
     }
 
     pub(super) fn read_property_axioms(&mut self) -> Result<()> {
@@ -179,7 +193,7 @@ impl Reader<'_> {
 
         self.axioms.chains =
             self.roles_typed(owl!("TransitiveProperty")).into_iter().map(|r| (vec![r, r], r)).collect();
-        for (property, list) in self.doc.pairs(owl!("propertyChainAxiom")) {
+        for (property, list) in self.pairs(owl!("propertyChainAxiom")) {
             let steps: Option<Vec<Role>> =
                 self.doc.list(list)?.into_iter().map(|step| self.role(step)).collect();
             match (steps, self.role(property)) {
@@ -194,13 +208,14 @@ impl Reader<'_> {
     fn read_domains(&mut self) -> Result<()> {
         let doc = self.doc;
         for (predicate, is_range) in [(rdfs!("domain"), false), (rdfs!("range"), true)] {
-            for (property, class) in doc.pairs(predicate) {
+            for (property, class) in self.pairs(predicate) {
                 let Some(role) = self.role(property).filter(|_| doc.literal(class).is_none()) else {
                     continue;
                 };
                 if is_range && self.is_data_range(class) {
                     let range = self.data_range(class)?;
                     self.add_data_range(role.property(), range);
+                    self.axioms.properties[role.property().index()].stated_ranges.push(doc.show(class));
                 } else {
                     let class = self.class(class)?;
                     self.axioms.domains.push((if is_range { role.inverse() } else { role }, class));
@@ -244,10 +259,21 @@ impl Reader<'_> {
         }
         self.axioms.reflexive.extend(known(self, owl!("topObjectProperty")));
         self.axioms.irreflexive.extend(known(self, owl!("differentFrom")));
-        if let Some(role) = known(self, owl!("sameAs")) {
-            self.axioms
-                .unsafe_properties
-                .push((role.property(), "it implies owl:sameAs, and names are distinct"));
+        self.axioms.universal = [owl!("topObjectProperty"), owl!("topDataProperty")]
+            .iter()
+            .filter_map(|top| known(self, top))
+            .collect();
+        let same = known(self, owl!("sameAs"));
+        let name = "owl:sameAs between entities, whose names are distinct";
+        self.axioms.opaque_rules.extend(same.map(|role| OpaqueRule::on_edges(name, [role])));
+        for (steps, _) in &self.axioms.chains {
+            let is_top = |step: &Role| self.axioms.universal.contains(&step.property().role());
+            if steps.iter().any(is_top) && !steps.iter().all(is_top) {
+                let others = steps.iter().copied().filter(|step| !is_top(step));
+                self.axioms
+                    .opaque_rules
+                    .push(OpaqueRule::on_edges("a chain through owl:topObjectProperty", others));
+            }
         }
     }
 }

@@ -1,6 +1,8 @@
 //! The state shared by the readers of properties, classes and individuals.
 
-use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Atom, Axioms, Concept, Concepts, DataRange, Facts, Name, Property, Sort};
 use crate::error::Result;
@@ -12,8 +14,25 @@ use crate::{Note, NoteKind};
 /// How deep class expressions and data ranges may nest.
 const MAX_NESTING: usize = 256;
 
+/// The triple that states an axiom or a fact.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Statement {
+    pub(crate) triple: [Id; 3],
+    /// Whether it is about individuals.
+    pub(crate) is_fact: bool,
+}
+
+/// Which statements to read. Declarations always are.
+pub(crate) enum Selection {
+    All,
+    WithoutFacts,
+    Only(FxHashSet<[Id; 3]>),
+}
+
 pub(super) struct Reader<'a> {
     pub(super) doc: &'a Document,
+    selection: Selection,
+    selected: RefCell<Vec<[Id; 3]>>,
     pub(super) axioms: Axioms,
     pub(super) properties: FxHashMap<Id, Property>,
     pub(super) classes: FxHashMap<Id, Concept>,
@@ -24,12 +43,13 @@ pub(super) struct Reader<'a> {
 }
 
 impl Axioms {
-    pub(crate) fn read(doc: &Document) -> Result<Self> {
+    pub(crate) fn read(doc: &Document, selection: Selection) -> Result<Self> {
         let axioms = Self {
             concepts: Concepts::new(),
             names: Vec::new(),
             properties: Vec::new(),
             spaces: vec![Space::any(), Space::any().not()],
+            single_values: FxHashMap::default(),
             label: Property(0),
             subclasses: Vec::new(),
             disjoint_classes: Vec::new(),
@@ -41,17 +61,25 @@ impl Axioms {
             reflexive: Vec::new(),
             irreflexive: Vec::new(),
             keys: Vec::new(),
-            unsafe_properties: Vec::new(),
+            universal: Vec::new(),
+            opaque_rules: Vec::new(),
+            statements: Vec::new(),
             facts: Facts::default(),
             notes: doc.notes().to_vec(),
         };
-        let (properties, classes, individuals, ranges) = Default::default();
-        let mut reader = Reader { doc, axioms, properties, classes, individuals, ranges, open: Vec::new() };
+        let (properties, classes, individuals, ranges, selected, open) = Default::default();
+        let mut reader =
+            Reader { doc, selection, selected, axioms, properties, classes, individuals, ranges, open };
         reader.declare_properties()?;
         reader.read_classes()?;
         reader.read_property_axioms()?;
-        reader.read_individuals()?;
+        reader.file_statements(false);
+        if !matches!(reader.selection, Selection::WithoutFacts) {
+            reader.read_individuals()?;
+            reader.file_statements(true);
+        }
         reader.read_rules()?;
+        reader.file_statements(false);
         Ok(reader.axioms)
     }
 }
@@ -64,6 +92,40 @@ pub(super) fn is_built_in(iri: &str) -> bool {
 }
 
 impl Reader<'_> {
+    /// Whether to read the axiom or fact that a triple states.
+    pub(super) fn selects(&self, triple: [Id; 3]) -> bool {
+        let is_selected = !matches!(&self.selection, Selection::Only(triples) if !triples.contains(&triple));
+        self.selected.borrow_mut().extend(is_selected.then_some(triple));
+        is_selected
+    }
+
+    fn file_statements(&mut self, is_fact: bool) {
+        let triples = self.selected.take();
+        self.axioms.statements.extend(triples.into_iter().map(|triple| Statement { triple, is_fact }));
+    }
+
+    /// The subjects and objects of the selected triples with a predicate, where `is_statement` holds of them.
+    pub(super) fn stated_pairs(
+        &self,
+        predicate: &str,
+        is_statement: impl Fn(Id, Id) -> bool,
+    ) -> Vec<(Id, Id)> {
+        let Some(id) = self.doc.find(predicate) else { return Vec::new() };
+        self.doc.pairs(predicate).filter(|&(s, o)| is_statement(s, o) && self.selects([s, id, o])).collect()
+    }
+
+    pub(super) fn pairs(&self, predicate: &str) -> Vec<(Id, Id)> {
+        self.stated_pairs(predicate, |_, _| true)
+    }
+
+    /// The subjects of the selected triples that give this type.
+    pub(super) fn instances(&self, class: &str) -> Vec<Id> {
+        let Some((verb, class_id)) = self.doc.find(rdf!("type")).zip(self.doc.find(class)) else {
+            return Vec::new();
+        };
+        self.doc.instances(class).filter(|&id| self.selects([id, verb, class_id])).collect()
+    }
+
     pub(super) fn is_a(&self, id: Id, class: &str) -> bool {
         self.doc.objects(id, rdf!("type")).any(|class_id| self.doc.iri(class_id) == Some(class))
     }
@@ -113,6 +175,6 @@ impl Reader<'_> {
         let doc = self.doc;
         let lists =
             |group| doc.objects(group, owl!("members")).chain(doc.objects(group, owl!("distinctMembers")));
-        doc.instances(class).flat_map(lists).map(|list| doc.list(list)).collect()
+        self.instances(class).into_iter().flat_map(lists).map(|list| doc.list(list)).collect()
     }
 }

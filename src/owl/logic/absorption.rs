@@ -51,6 +51,10 @@ impl Logic {
             let premises = self.concepts.conjuncts(!rule);
             if premises.into_iter().any(|premise| self.weaker(premise).is_some()) {
                 self.absorb_conjunction(!rule, Concept::NOTHING);
+            } else if let Form::AtMost(0, role, outside) = *self.concepts.form(rule)
+                && self.roles[role].universal
+            {
+                self.absorb(outside, Concept::NOTHING);
             } else {
                 self.global.push(rule);
             }
@@ -113,7 +117,7 @@ impl Logic {
     }
 
     /// An atom that every member of `concept` gets.
-    fn stand_in(&mut self, concept: Concept) -> Concept {
+    pub(super) fn stand_in(&mut self, concept: Concept) -> Concept {
         self.trigger(concept).unwrap_or_else(|| {
             let helper = self.helper();
             self.absorb(concept, helper);

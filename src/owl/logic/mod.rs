@@ -3,6 +3,7 @@
 mod absorption;
 mod bulk;
 mod paths;
+mod reach;
 mod roles;
 
 use std::sync::Arc;
@@ -46,6 +47,8 @@ pub(crate) struct Logic {
     pub(crate) generated: Concept,
     /// The datatype properties whose written values must be unique.
     pub(crate) keys: Vec<Property>,
+    /// For each key of the axioms, an atom that all members of its class have.
+    pub(crate) key_classes: Vec<Concept>,
     /// For each role, whether it feeds a chain whose inferred edges can clash, and must be spelled out.
     pub(crate) watched: Vec<bool>,
     /// For each role, whether it feeds a chain whose inferred edges are counted.
@@ -66,6 +69,7 @@ impl Logic {
             domains: vec![Vec::new(); axioms.properties.len() * 2],
             generated: Concept::NOTHING,
             keys: Vec::new(),
+            key_classes: Vec::new(),
             watched: Vec::new(),
             feeds_count: Vec::new(),
             restricted: restricted(&axioms),
@@ -99,6 +103,15 @@ impl Logic {
 
     pub(crate) fn domain(&self, role: Role) -> &[Concept] {
         &self.domains[role.index()]
+    }
+
+    /// Whether a concept is a limit on a top property, which one node would impose on all that there is.
+    pub(crate) fn bounds_everything(&self, concept: Concept) -> bool {
+        match *self.concepts.form(concept) {
+            Form::AtMost(_, role, _) => self.roles[role].universal,
+            Form::DataAtMost(_, property, _) => self.roles[property.role()].universal,
+            _ => false,
+        }
     }
 
     /// The declared ranges of a datatype property and of those above it.
@@ -139,6 +152,8 @@ impl Logic {
     /// Entities that differ in one property of a key satisfy it, so one is made to differ: the roomiest.
     fn absorb_keys(&mut self) {
         for key in &Arc::clone(&self.axioms).keys {
+            let class = self.stand_in(key.class);
+            self.key_classes.push(class);
             let members = self.concepts.and([key.class, self.generated]);
             let room = |role: &&Role| match self.axioms.property(role.property()).kind {
                 Kind::Object => u64::from(u32::MAX),
@@ -148,6 +163,10 @@ impl Logic {
             self.restricted[role.property().index()] = true;
             let rule = if self.axioms.property(role.property()).kind == Kind::Object {
                 let unshared = self.concepts.at_most(1, role.inverse(), key.class);
+                // Two of the ontology's individuals must not share an entity either.
+                if self.axioms.individuals().next().is_some() {
+                    self.absorb(self.generated, unshared);
+                }
                 self.concepts.all(role, unshared)
             } else {
                 let marker = self.helper();

@@ -19,6 +19,8 @@ pub(crate) struct RoleFacts {
     pub(crate) subs: Vec<Role>,
     pub(crate) reflexive: bool,
     pub(crate) irreflexive: bool,
+    /// Whether it is a top property, or above one.
+    pub(crate) universal: bool,
     /// The roles that must not join a pair that this one joins.
     pub(crate) excluded: Vec<Role>,
     /// The chains whose result implies this role. A role with none is *simple*.
@@ -130,6 +132,9 @@ impl Roles {
     }
 
     fn inherit(&mut self, axioms: &Axioms) {
+        for top in axioms.universal.iter().copied().flat_map(both_ways) {
+            self[top].supers.clone().into_iter().for_each(|above| self.facts[above.index()].universal = true);
+        }
         for role in axioms.irreflexive.iter().copied().flat_map(both_ways) {
             self.below(role, |facts| facts.irreflexive = true);
         }

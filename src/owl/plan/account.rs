@@ -117,8 +117,8 @@ impl Ledger<'_> {
         let axioms = template.tableau.logic.axioms.clone();
         let barred = template.relations.barred.iter();
         notes.extend(
-            barred.map(|&(property, reason)| {
-                Note::new(NoteKind::LeftOut, &axioms.property(property).iri, reason)
+            barred.map(|(property, reason)| {
+                Note::new(NoteKind::LeftOut, &axioms.property(*property).iri, reason)
             }),
         );
         for (id, _) in template.relations.iter().filter(|(id, _)| self.shares[id.0] == 0) {

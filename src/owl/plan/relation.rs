@@ -43,7 +43,7 @@ pub(super) struct Relations {
     list: Vec<Relation>,
     by_property: Vec<Option<RelationId>>,
     /// The properties that are not written at all, and why.
-    pub(super) barred: Vec<(Property, &'static str)>,
+    pub(super) barred: Vec<(Property, String)>,
 }
 
 impl std::ops::Index<RelationId> for Relations {
@@ -65,15 +65,14 @@ impl Relations {
         let (logic, axioms) = (&tableau.logic, &tableau.logic.axioms);
         let mut relations =
             Self { list: Vec::new(), by_property: vec![None; axioms.properties.len()], barred: Vec::new() };
-        let feeders = |&(property, reason): &(Property, _)| (logic.roles.feeders([property.role()]), reason);
-        let unsafe_properties: Vec<_> = axioms.unsafe_properties.iter().map(feeders).collect();
+
         for property in axioms.all_properties() {
             let declaration = axioms.property(property);
             let is_data = declaration.kind == Kind::Data;
             if declaration.kind == Kind::Annotation || is_data && options.literal_share == Some(0.0) {
                 continue;
             }
-            if let Some(reason) = reason_to_bar(logic, property, options, &unsafe_properties) {
+            if let Some(reason) = reason_to_bar(tableau, property, options) {
                 relations.barred.push((property, reason));
                 continue;
             }
@@ -129,15 +128,10 @@ impl Relations {
     }
 }
 
-fn reason_to_bar(
-    logic: &Logic,
-    property: Property,
-    options: &OwlOptions,
-    unsafe_properties: &[(Vec<bool>, &'static str)],
-) -> Option<&'static str> {
-    let axioms = &logic.axioms;
+fn reason_to_bar(tableau: &Tableau, property: Property, options: &OwlOptions) -> Option<String> {
+    let (logic, axioms) = (&tableau.logic, &tableau.logic.axioms);
     if options.relation_weights.get(&axioms.property(property).iri) == Some(&0.0) {
-        return Some("its weight is 0");
+        return Some("its weight is 0".to_owned());
     }
     let mut ends = logic.domain(property.role()).iter().chain(logic.domain(property.role().inverse()));
     let is_left_out = |&class: &Concept| {
@@ -147,9 +141,9 @@ fn reason_to_bar(
             .is_some_and(|atom| options.class_weights.get(axioms.name(atom)) == Some(&0.0))
     };
     if ends.any(is_left_out) {
-        return Some("its domain or range has the weight 0");
+        return Some("its domain or range has the weight 0".to_owned());
     }
-    unsafe_properties.iter().find(|(feeders, _)| feeders[property.role().index()]).map(|(_, reason)| *reason)
+    tableau.ban_on(property).map(|rule| format!("it could lead to {}", rule.name))
 }
 
 /// The maximum cardinality that a functional property puts into its own domain.

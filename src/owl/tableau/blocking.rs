@@ -31,6 +31,11 @@ impl Tableau {
                 self.nodes.block(id, representative);
                 return Ok(());
             }
+            // An earlier witness had this signature until it made its choices. Expanding this one before it has
+            // made them too would lead to another that has not, and so on without end.
+            if self.nodes.was_represented(self.nodes[id].signature) && self.wait_for_choices(id) {
+                return Ok(());
+            }
             self.nodes.represent(id);
             self.unsettle_children(id);
         }

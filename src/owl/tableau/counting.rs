@@ -140,17 +140,20 @@ impl Tableau {
     }
 
     /// The node that an individual has become, and the blame for that.
-    pub(super) fn resolve(&mut self, individual: Atom) -> (NodeId, Blame) {
+    pub(super) fn resolve(&mut self, individual: Atom) -> Step<(NodeId, Blame)> {
+        if self.set_aside.contains(&individual) {
+            return self.clash(Cause::SetAside(individual), &[Blame::ASSUMED]);
+        }
         let (mut id, mut blame) = (self.individuals[&individual], Blame::NONE);
         while let Fate::Merged(into, merge) = self.nodes[id].fate {
             (id, blame) = (into, self.blames.union(blame, merge));
         }
-        (id, blame)
+        Ok((id, blame))
     }
 
     /// Makes `id` the same node as `individual`.
     pub(super) fn identify(&mut self, id: NodeId, individual: Atom, blame: Blame) -> Step {
-        let (target, earlier) = self.resolve(individual);
+        let (target, earlier) = self.resolve(individual).map_err(|aside| self.blames.union(aside, blame))?;
         if target == id {
             return Ok(());
         }

@@ -82,6 +82,9 @@ impl Tableau {
 
     pub(super) fn expand(&mut self, id: NodeId, concept: Concept) -> Step {
         let blame = self.blame_for(id, concept);
+        if self.logic.bounds_everything(concept) {
+            return self.clash(Cause::TopProperty, &[blame, Blame::ASSUMED]);
+        }
         match self.logic.concepts.form(concept).clone() {
             Form::Thing | Form::Nothing | Form::NotAtom(_) => {}
             Form::Atom(atom) => self.expand_atom(id, atom, blame)?,
@@ -92,7 +95,7 @@ impl Tableau {
                 if let Some(value) = self.logic.concepts.as_atom(filler)
                     && self.logic.axioms.is_individual(value) =>
             {
-                let (value, merged) = self.resolve(value);
+                let (value, merged) = self.resolve(value).map_err(|aside| self.blames.union(aside, blame))?;
                 let blame = self.blames.union(blame, merged);
                 self.connect(id, role, value, blame, false);
             }
@@ -104,7 +107,13 @@ impl Tableau {
                     return self.clash(Cause::Loop(role), &[blame, edge]);
                 }
             }
-            Form::DataAtLeast(_, property, _) => {
+            Form::DataAtLeast(_, property, range) => {
+                // A rule sees only values that are known, as those of a small range may be.
+                if let Some(rule) = self.edge_ban(property, [id; 2])
+                    && self.logic.axioms.space(range).count().is_some()
+                {
+                    return self.clash(Cause::Rule(rule), &[blame, Blame::ASSUMED]);
+                }
                 self.add_domain(id, property.role(), blame)?;
                 self.check_later(Check::Literals(id));
             }
@@ -127,6 +136,9 @@ impl Tableau {
             self.add(id, self.logic.atom(atom).implies[index], blame)?;
         }
         let concept = self.logic.concepts.of(atom);
+        if let Some(rule) = self.class_ban(concept, id) {
+            return self.clash(Cause::Rule(rule), &[blame, Blame::ASSUMED]);
+        }
         if self.logic.atom(atom).in_union {
             self.recheck(id, |form| matches!(form, Form::Or(members) if members.contains(&!concept)));
         }
@@ -219,8 +231,13 @@ impl Tableau {
         if id == to && roles[role].irreflexive {
             return self.clash(Cause::Loop(role), &[blame]);
         }
+        if let Some(rule) = self.edge_ban(role.property(), [id, to]) {
+            return self.clash(Cause::Rule(rule), &[blame, Blame::ASSUMED]);
+        }
         for &excluded in &roles[role].excluded {
-            if let Some(other) = self.edge(id, excluded, to) {
+            if let Some(other) =
+                self.edge(id, excluded, to).or(roles[excluded].universal.then_some(Blame::NONE))
+            {
                 return self.clash(Cause::DisjointRoles(role, excluded), &[blame, other]);
             }
         }

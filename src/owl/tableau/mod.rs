@@ -7,6 +7,7 @@
 //! A node of [`Origin::Many`] stands for any number of entities. Copying it, with its witnesses, keeps
 //! the model a model, because no node that exists only once is allowed to count it.
 
+mod bans;
 mod blame;
 mod blocking;
 mod chains;
@@ -14,11 +15,12 @@ mod counting;
 mod data;
 mod expansion;
 mod individuals;
+mod keys;
 mod nodes;
 mod refusal;
 mod search;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use shards::Rng;
 
 use super::axioms::{Atom, Concept, Form, Role};
@@ -28,6 +30,7 @@ use nodes::Nodes;
 use refusal::Cause;
 use search::{Agenda, Choice};
 
+pub(crate) use bans::Wanted;
 pub(crate) use nodes::{NodeId, Origin};
 pub(crate) use refusal::Refusal;
 
@@ -57,6 +60,9 @@ pub(crate) struct Tableau {
     cause: Cause,
     rng: Rng,
     individuals: FxHashMap<Atom, NodeId>,
+    /// The individuals that no new fact may touch.
+    set_aside: FxHashSet<Atom>,
+    bans: bans::Bans,
     merging: Merging,
     /// While an edge is tried: how many more edges of each role its chains may infer.
     closure: Option<chains::Allowance>,
@@ -78,6 +84,8 @@ impl Tableau {
             cause: Cause::Effort,
             rng: Rng::new(0, 0),
             individuals: FxHashMap::default(),
+            set_aside: FxHashSet::default(),
+            bans: bans::Bans::default(),
             merging: Merging::Never,
             closure: None,
             population: 0,

@@ -114,6 +114,10 @@ impl Nodes {
         &mut self.nodes[id.0 as usize]
     }
 
+    pub(super) fn ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
     pub(super) fn next_id(&self) -> NodeId {
         NodeId(self.nodes.len() as u32)
     }
@@ -188,6 +192,10 @@ impl Nodes {
 
     pub(super) fn representative(&self, signature: u64) -> Option<NodeId> {
         self.representatives.get(&signature).copied().filter(|&id| self[id].signature == signature)
+    }
+
+    pub(super) fn was_represented(&self, signature: u64) -> bool {
+        self.representatives.contains_key(&signature)
     }
 
     pub(super) fn represent(&mut self, id: NodeId) {

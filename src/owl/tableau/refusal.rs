@@ -27,7 +27,12 @@ pub(super) enum Cause {
     Identity(Atom),
     NoValue(Property),
     Key(Property),
+    SharedKey(Property),
     Closure(Role),
+    SetAside(Atom),
+    /// An opaque rule, by its number, could fire.
+    Rule(usize),
+    TopProperty,
     Effort,
 }
 
@@ -85,8 +90,21 @@ impl Refusal {
             Cause::DisjointRoles(a, b) => format!("{} and {} would join the same pair", name(a), name(b)),
             Cause::Identity(atom) => format!("{} would be the same as something else", class(atom)),
             Cause::NoValue(property) => {
-                format!("{} would need values that its ranges rule out", name(property.role()))
+                let above = logic.roles[property.role()].supers.iter();
+                let ranges: Vec<_> = above
+                    .flat_map(|above| logic.axioms.property(above.property()).stated_ranges.clone())
+                    .collect();
+                let ranges =
+                    if ranges.is_empty() { String::new() } else { format!(" ({})", ranges.join(" and ")) };
+                let verdict = if self.proven { "rule out" } else { "are not known to allow" };
+                format!("{} would need values that its ranges{ranges} {verdict}", name(property.role()))
             }
+            Cause::SharedKey(property) => {
+                format!("individuals that share the key {} could not be one", name(property.role()))
+            }
+            Cause::SetAside(atom) => format!("it involves {}, which no triple may mention", class(atom)),
+            Cause::Rule(rule) => format!("it could lead to {}", logic.axioms.opaque_rules[rule].name),
+            Cause::TopProperty => "a limit on the top property would apply to everything".to_owned(),
             Cause::Key(property) => {
                 format!("the key {} has too few values to tell entities apart", name(property.role()))
             }

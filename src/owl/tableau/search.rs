@@ -50,7 +50,7 @@ pub(super) enum Check {
     Literals(NodeId),
 }
 
-/// Tasks come first, then checks, then witnesses, and last the checks that do involve a choice. With all
+/// Tasks come first, then checks, then witnesses, and then the checks that do involve a choice. With all
 /// else done, a bad choice clashes at once, and undoing it throws little work away.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Agenda {
@@ -58,6 +58,8 @@ pub(super) struct Agenda {
     checks: Queue<Check>,
     unsettled: Queue<NodeId>,
     postponed: Queue<Check>,
+    /// Witnesses that are expanded only once no choice is open.
+    undecided: Queue<NodeId>,
     /// The check that is running, if it must leave a choice for later.
     may_wait: Option<Check>,
 }
@@ -68,6 +70,7 @@ struct Mark {
     checks: (usize, usize),
     unsettled: (usize, usize),
     postponed: (usize, usize),
+    undecided: (usize, usize),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -103,6 +106,14 @@ impl Tableau {
             self.nodes.set_queued_at(id, queue.items.len());
             queue.items.push(id);
         }
+    }
+
+    /// Puts a witness off until the open choices are made. False if there are none.
+    pub(super) fn wait_for_choices(&mut self, id: NodeId) -> bool {
+        let Agenda { postponed, undecided, .. } = &mut self.agenda;
+        let has_choices = postponed.next < postponed.items.len();
+        undecided.items.extend(has_choices.then_some(id));
+        has_choices
     }
 
     /// Runs `start` and completes the model in at most `steps`. It is kept only on success, and if `keep`.
@@ -150,10 +161,12 @@ impl Tableau {
             self.check(check)
         } else if let Some(id) = self.agenda.unsettled.pop() {
             self.settle(id)
-        } else {
-            let check = self.agenda.postponed.pop()?;
+        } else if let Some(check) = self.agenda.postponed.pop() {
             self.agenda.may_wait = None;
             self.check(check)
+        } else {
+            let id = self.agenda.undecided.pop()?;
+            self.settle(id)
         })
     }
 
@@ -182,12 +195,13 @@ impl Tableau {
         }
         self.agenda.checks.items.extend(again);
         alternatives.reverse();
-        let Agenda { checks, unsettled, postponed, .. } = &self.agenda;
+        let Agenda { checks, unsettled, postponed, undecided, .. } = &self.agenda;
         let mark = Mark {
             trail: self.nodes.mark(),
             checks: checks.mark(),
             unsettled: unsettled.mark(),
             postponed: postponed.mark(),
+            undecided: undecided.mark(),
         };
         self.choices.push(Choice { mark, alternatives, blame });
         self.take_next()
@@ -227,5 +241,6 @@ impl Tableau {
         self.agenda.checks.wind_back(mark.checks);
         self.agenda.unsettled.wind_back(mark.unsettled);
         self.agenda.postponed.wind_back(mark.postponed);
+        self.agenda.undecided.wind_back(mark.undecided);
     }
 }

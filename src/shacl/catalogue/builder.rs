@@ -27,6 +27,13 @@ pub(super) struct Draft {
     accepted: Vec<Request>,
 }
 
+/// A node that can be linked to.
+pub(super) struct Member {
+    draft: usize,
+    template: usize,
+    node: usize,
+}
+
 enum Job {
     Solve(usize),
     Provide(Request),
@@ -134,8 +141,9 @@ impl<'s, 'a> Builder<'s, 'a> {
             users.push(index);
         }
         let draft = &mut self.drafts[index];
-        if draft.request.name.is_none() && !matches!(draft.motive, Motive::Breach(..)) {
-            let facts = templates.iter().flat_map(|template| &template.nodes[0].label).copied();
+        if !matches!(draft.motive, Motive::Breach(..)) {
+            let nodes = templates.iter().flat_map(|template| &template.nodes[template.shareable()]);
+            let facts = nodes.flat_map(|node| &node.label).copied();
             for key in sorted(facts.filter(|&id| is_key(&self.supply.logic, id)).chain([FormulaId::TRUE])) {
                 self.index.entry(key).or_default().push(index);
             }
@@ -190,8 +198,8 @@ impl<'s, 'a> Builder<'s, 'a> {
         }
     }
 
-    /// Up to `most` of the templates whose roots meet a formula, each as its draft and its place there.
-    fn members(&mut self, formula: FormulaId, most: usize) -> Vec<(usize, usize)> {
+    /// About `most` of the nodes that meet a formula and can be linked to, one for each template.
+    pub fn members(&mut self, formula: FormulaId, most: usize) -> Vec<Member> {
         let logic = &mut self.supply.logic;
         let keys = logic.conjuncts(&formula).iter().copied().filter(|&id| is_key(logic, id));
         let lists =
@@ -200,9 +208,9 @@ impl<'s, 'a> Builder<'s, 'a> {
         for index in sorted(lists.min_by_key(|list| list.len()).unwrap_or_default().iter().copied()) {
             let draft = &self.drafts[index];
             for (place, template) in draft.templates.iter().flatten().enumerate() {
-                if draft.request.formula == formula || template.serves(formula, logic) {
-                    members.push((index, place));
-                }
+                let is_made_for_it = draft.request == Request { name: None, formula };
+                let node = if is_made_for_it { Some(0) } else { template.node_meeting(formula, logic) };
+                members.extend(node.map(|node| Member { draft: index, template: place, node }));
             }
             if members.len() >= most {
                 break;
@@ -235,9 +243,15 @@ impl<'s, 'a> Builder<'s, 'a> {
         let requests = self.templates().flat_map(Template::requests);
         let formulas =
             sorted(requests.filter(|request| request.name.is_none()).map(|request| request.formula));
-        let pools = formulas.iter().map(|&formula| {
-            let members = self.members(formula, usize::MAX).into_iter();
-            members.map(|(index, place)| TemplateId::at(starts[index] + place)).collect()
+        let mut inner_nodes = FxHashMap::default();
+        let pools = formulas.iter().enumerate().map(|(pool, &formula)| {
+            let members =
+                self.members(formula, usize::MAX).into_iter().map(|Member { draft, template, node }| {
+                    let id = TemplateId::at(starts[draft] + template);
+                    inner_nodes.extend((node > 0).then_some(((PoolId::at(pool), id), node)));
+                    id
+                });
+            members.collect()
         });
         let mut catalogue = Catalogue {
             pools: pools.collect(),
@@ -249,6 +263,7 @@ impl<'s, 'a> Builder<'s, 'a> {
             families: Vec::new(),
             templates: Vec::new(),
             named: FxHashMap::default(),
+            inner_nodes,
         };
         for (Draft { request, motive, templates, .. }, start) in self.drafts.into_iter().zip(starts) {
             let Ok(templates) = templates else { continue };

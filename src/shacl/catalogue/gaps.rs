@@ -18,8 +18,13 @@ impl Builder<'_, '_> {
         let mut notes = self.literal_targets();
         notes.extend(self.impossible_links());
         notes.extend(self.supply.unused_values());
+        // A class with a limit on its instances has them in the description of the class itself.
+        let failed =
+            self.drafts.iter().filter(|draft| draft.templates.is_err() && draft.request.name.is_none());
+        let mut met = sorted(failed.map(|draft| draft.request));
+        met.retain(|request| !self.members(request.formula, 1).is_empty());
         let logic = &self.supply.logic;
-        for draft in &self.drafts {
+        for draft in self.drafts.iter().filter(|draft| !met.contains(&draft.request)) {
             let Motive::Goal(subject) = &draft.motive else { continue };
             let templates = match &draft.templates {
                 Ok(templates) => templates,

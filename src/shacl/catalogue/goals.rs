@@ -42,13 +42,18 @@ impl Builder<'_, '_> {
                 // An object may have to be a literal, so it is reached from its subject.
                 let role = if is_counted { role } else { Role::forward(role.predicate) };
                 let request = Request { name: None, formula: self.supply.logic.has(role) };
-                self.add(request, Motive::Goal(self.subject(target, shapes)));
+                let (subject, targeted) =
+                    (self.subject(target, shapes), self.supply.logic.targeted(Target::Holders(role)));
+                match self.supply.enumeration(targeted) {
+                    Some(members) => self.pursue_listed(request, subject, members),
+                    None => _ = self.add(request, Motive::Goal(subject)),
+                }
             }
         }
         self.settle();
     }
 
-    /// The instances of a class with `sh:in` are the members of the list, as far as they can be.
+    /// The focus nodes of a shape with `sh:in` are the members of the list, as far as they can be.
     fn pursue_listed(&mut self, request: Request, subject: String, mut members: Vec<TermId>) {
         members.retain(|&member| self.supply.logic.terms.literal(member).is_none());
         let mut has_instances = false;

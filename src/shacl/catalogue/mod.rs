@@ -70,6 +70,8 @@ pub(super) struct Catalogue {
     pub pools: Vec<Vec<TemplateId>>,
     pool_ids: FxHashMap<FormulaId, PoolId>,
     named: FxHashMap<TermId, TemplateId>,
+    /// Where a pool has another node of a template than its root: that node.
+    inner_nodes: FxHashMap<(PoolId, TemplateId), usize>,
 }
 
 impl Catalogue {
@@ -126,6 +128,11 @@ impl Catalogue {
     /// The pool for a formula that some template draws from.
     pub fn pool(&self, formula: FormulaId) -> PoolId {
         self.pool_ids[&formula]
+    }
+
+    /// The place, among the nodes of a pool's member, of the one that is linked to.
+    pub fn node_in_pool(&self, pool: PoolId, member: TemplateId) -> usize {
+        self.inner_nodes.get(&(pool, member)).copied().unwrap_or(0)
     }
 
     /// The one template that describes a constant.

@@ -7,6 +7,9 @@ use oxrdf::{Literal, Term};
 use rustc_hash::FxHashMap;
 use shards::{Permutation, Predicate, Rng, Vocabulary, hash};
 
+#[path = "hierarchy.rs"]
+mod hierarchy;
+
 use super::Press;
 use super::ledger::{Claimant, Ledger};
 use super::mould::{Mould, Slot};
@@ -68,6 +71,7 @@ impl Press {
                 moulds.push((before, mould));
             }
         }
+        named.extend(compiler.hierarchy());
         let mut vocabulary = supply.vocabulary.clone();
         for (name, namespace) in supply.logic.terms.prefixes() {
             vocabulary.suggest_prefix(name, namespace);
@@ -93,6 +97,25 @@ impl Compiler<'_, '_> {
                 });
             self.namings.insert(id, namings.collect());
         }
+    }
+
+    fn hierarchy(&mut self) -> Option<Mould> {
+        let pairs =
+            hierarchy::needed(self.sizes.live().map(|(id, _)| &self.catalogue[id]), &self.supply.logic);
+        let predicate = pairs.first().map(|_| self.predicate(TermId::SUBCLASS_OF))?;
+        let Supply { logic, vocabulary, .. } = &mut *self.supply;
+        Some(Mould {
+            template: TemplateId::at(0),
+            copies: 1,
+            triples: pairs.len() as u64,
+            nodes: pairs
+                .iter()
+                .flatten()
+                .map(|&class| Naming::Named(vocabulary.term(logic.terms.text(class))))
+                .collect(),
+            edges: (0..pairs.len()).map(|pair| (2 * pair, predicate, 2 * pair + 1, 0)).collect(),
+            slots: Vec::new(),
+        })
     }
 
     fn predicate(&mut self, predicate: TermId) -> Predicate {
@@ -230,7 +253,7 @@ impl Compiler<'_, '_> {
             (Pool { size: 0, key: self.rng.bits(), runs: Vec::new() }, FxHashMap::default());
         for member in self.catalogue.pools[id.index()].iter().filter(|&&member| self.sizes.copies(member) > 0)
         {
-            let naming = &self.namings[member][0];
+            let naming = &self.namings[member][self.catalogue.node_in_pool(id, *member)];
             let goes_on = match (pool.runs.last(), naming) {
                 (Some((start, Naming::Entity(first))), Naming::Entity(next)) => {
                     first + pool.size - start == *next

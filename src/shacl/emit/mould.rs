@@ -8,6 +8,7 @@ use shards::{Annotation, Batch, Node, Predicate, Rng, Vocabulary};
 use super::source::{Naming, Source};
 use crate::shacl::catalogue::TemplateId;
 use crate::skew::Skew;
+use crate::values::Value;
 
 /// Up to this many values of a slot are drawn independently. Further ones are their neighbours.
 const INDEPENDENT: u64 = 16;
@@ -154,7 +155,7 @@ impl Slot {
             scratch.avoided.clear();
             for &(rival, lingual) in &self.rivals {
                 for &value in &scratch.drawn[rival].0 {
-                    scratch.avoided.insert(identity(value, batch));
+                    scratch.avoided.insert(identity(value, batch, scratch.vocabulary));
                     scratch.avoided.extend(scratch.language(value).filter(|_| lingual));
                 }
             }
@@ -182,7 +183,8 @@ impl Slot {
                 let value = source.node(tried, draw, &mut scratch.rng, batch);
                 let is_avoided = |mark: u64| scratch.avoided.contains(&mark);
                 if has_rivals
-                    && (is_avoided(identity(value, batch)) || scratch.language(value).is_some_and(is_avoided))
+                    && (is_avoided(identity(value, batch, scratch.vocabulary))
+                        || scratch.language(value).is_some_and(is_avoided))
                 {
                     continue;
                 }
@@ -216,9 +218,16 @@ pub(super) struct Draw {
     pub key: u64,
 }
 
-/// A number that equal terms share.
-fn identity(value: Node, batch: &Batch) -> u64 {
+/// A number that equal terms share, and so do the spellings of one value, which stores merge.
+fn identity(value: Node, batch: &Batch, vocabulary: &Vocabulary) -> u64 {
     match value {
+        Node::Literal(text, tag)
+            if let Annotation::Datatype(datatype) = vocabulary.annotation(tag)
+                && let Some(value) =
+                    Value::if_respelt(&String::from_utf8_lossy(batch.bytes(text)), datatype) =>
+        {
+            fingerprint(&value)
+        }
         Node::Iri(text) => fingerprint(&batch.bytes(text)),
         Node::Literal(text, tag) => fingerprint(&(batch.bytes(text), tag)),
         other => fingerprint(&other),

@@ -28,7 +28,7 @@ pub(in crate::shacl) enum Formula {
     Shape(ShapeId, Sense),
     /// The node is a focus node of the shape.
     Targeted(ShapeId),
-    /// The node has this `rdf:type`.
+    /// The graph shows the node to be in this class: by its `rdf:type`, or if need be by that of a subclass.
     Class(TermId),
     /// The node is a target of what targets this class and its superclasses.
     Instance(TermId),
@@ -73,6 +73,8 @@ pub(in crate::shacl) enum Formula {
         value: FormulaId,
         deep: bool,
     },
+    /// A path passes through the node. If nothing else gives it edges, it should meet this, so that the path goes on.
+    Onward(FormulaId),
     /// Deep wishes are not granted here, so that a validator's recursion ends at this node.
     Shallow,
 }

@@ -20,7 +20,7 @@ pub(super) use formula::{Formula, FormulaId, Grace, Sense};
 
 use super::model::{Model, Paths, Role, ShapeId, Target, TermId, Terms, Test};
 use super::table::{Table, sorted};
-use crate::error::Result;
+
 use crate::note::Note;
 use crate::values::Pattern;
 
@@ -45,7 +45,7 @@ pub(super) struct Logic<'a> {
 }
 
 impl<'a> Logic<'a> {
-    pub fn new(model: &'a Model, notes: &mut Vec<Note>) -> Result<Self> {
+    pub fn new(model: &'a Model, notes: &mut Vec<Note>) -> Self {
         let mut logic = Self {
             model,
             terms: model.terms.clone(),
@@ -71,7 +71,7 @@ impl<'a> Logic<'a> {
                     Test::Languages(tags) => {
                         logic.languages.extend(tags.iter().filter(|t| *t != "*").cloned())
                     }
-                    Test::Pattern { pattern, flags } => logic.compile(pattern, flags, &shape.name, notes)?,
+                    Test::Pattern { pattern, flags } => logic.compile(pattern, flags, &shape.name, notes),
                     _ => {}
                 }
             }
@@ -82,7 +82,7 @@ impl<'a> Logic<'a> {
         });
         logic.roles = sorted(model.paths.roles().into_iter().chain(holders));
         logic.languages = sorted(logic.languages);
-        Ok(logic)
+        logic
     }
 
     /// Whether a shape can look along `role`. If none can, a node need not care who links to it that way.

@@ -2,20 +2,15 @@
 
 use super::stand_in::{StandIns, has_backreference};
 use super::{Formula, FormulaId, Logic};
-use crate::error::{Error, Result};
+
 use crate::note::{Note, NoteKind};
 use crate::shacl::model::Test;
 use crate::values::Pattern;
 
 impl Logic<'_> {
     /// Compiles a pattern of `shape`. One that uses what no automaton can do gets a note, and stand-ins.
-    pub(super) fn compile(
-        &mut self,
-        pattern: &str,
-        flags: &str,
-        shape: &str,
-        notes: &mut Vec<Note>,
-    ) -> Result<()> {
+    /// One that cannot be read gets a note, and no value that it would judge is written.
+    pub(super) fn compile(&mut self, pattern: &str, flags: &str, shape: &str, notes: &mut Vec<Note>) {
         for (part, _) in parts(pattern, flags) {
             let key = (part, flags.to_owned());
             if self.patterns.contains_key(&key) || self.stand_ins.contains_key(&key) {
@@ -33,10 +28,13 @@ impl Logic<'_> {
                     notes.push(Note::new(NoteKind::Warning, shape, reason));
                     self.stand_ins.insert(key, stand_ins);
                 }
-                Err(cause) => return Err(Error::input(&self.model.source, format!("in {shape}, {cause}"))),
+                Err(cause) => notes.push(Note::new(
+                    NoteKind::Warning,
+                    shape,
+                    format!("{cause}, so no value that it would judge is written"),
+                )),
             }
         }
-        Ok(())
     }
 
     pub fn pattern(&self, pattern: &str, flags: &str) -> Option<&Pattern> {

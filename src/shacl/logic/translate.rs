@@ -12,13 +12,37 @@ const WAYS: usize = 32;
 
 impl Logic<'_> {
     pub(super) fn shape(&mut self, id: ShapeId, sense: Sense) -> FormulaId {
-        let constraints = &self.model.shape(id).constraints;
-        let mut parts: Vec<_> = constraints.iter().map(|c| self.constraint(id, c, sense)).collect();
+        let mut constraints: Vec<_> = self.model.shape(id).constraints.iter().collect();
+        if !sense.conforms {
+            constraints.sort_by_key(|constraint| self.cost_of_failing(id, constraint, 3));
+        }
+        let mut parts: Vec<_> = constraints.into_iter().map(|c| self.constraint(id, c, sense)).collect();
         if sense.conforms {
             parts.push(self.wishes(id, sense));
             self.and(parts)
         } else {
-            self.or(parts)
+            self.first(parts)
+        }
+    }
+
+    /// 0 if a node can fail a constraint by what it is, 1 by what it lacks, and 2 only by a value added for that.
+    fn cost_of_failing(&self, id: ShapeId, constraint: &Constraint, depth: u32) -> u8 {
+        let is_here = self.model.shape(id).path == PathId::HERE;
+        match constraint {
+            Constraint::Test(_) | Constraint::HasValue(_) if is_here => 0,
+            Constraint::Class(_) if is_here => 1,
+            Constraint::MinCount(1..) | Constraint::QualifiedMin(1.., _) | Constraint::HasValue(_) => 1,
+            Constraint::Node(_) | Constraint::Property(_) | Constraint::And(_) if is_here && depth > 0 => {
+                let costs = constraint.shapes().into_iter().flat_map(|inner| {
+                    self.model
+                        .shape(inner)
+                        .constraints
+                        .iter()
+                        .map(move |it| self.cost_of_failing(inner, it, depth - 1))
+                });
+                costs.min().unwrap_or(2)
+            }
+            _ => 2,
         }
     }
 
@@ -60,6 +84,10 @@ impl Logic<'_> {
             for &(role, rest) in self.paths.steps(path).iter() {
                 let value = self.at_least(1, rest, value);
                 parts.push(self.formula(Formula::Wish { role, value, deep }));
+                if !self.paths.may_stay(rest) {
+                    let onward = self.formula(Formula::Onward(value));
+                    parts.push(self.formula(Formula::Every(role, onward)));
+                }
             }
         }
         if deep && shape.path != PathId::HERE {
@@ -149,10 +177,10 @@ impl Logic<'_> {
             _ => {
                 let parts: Vec<_> =
                     constraint.shapes().iter().map(|&s| self.reference(id, s, sense)).collect();
-                if matches!(constraint, Constraint::Or(_)) == sense.conforms {
-                    self.or(parts)
-                } else {
-                    self.and(parts)
+                match (matches!(constraint, Constraint::Or(_)), sense.conforms) {
+                    (true, true) => self.or(parts),
+                    (false, false) => self.first(parts),
+                    _ => self.and(parts),
                 }
             }
         }
@@ -188,7 +216,7 @@ impl Logic<'_> {
         let opposite = Sense { conforms: !sense.conforms, ..sense };
         let mut parts = vec![self.reference(id, qualifier.shape, sense)];
         parts.extend(qualifier.siblings.iter().map(|&sibling| self.reference(id, sibling, opposite)));
-        if sense.conforms { self.and(parts) } else { self.or(parts) }
+        if sense.conforms { self.and(parts) } else { self.first(parts) }
     }
 
     fn repeated_language(&mut self, path: PathId) -> FormulaId {

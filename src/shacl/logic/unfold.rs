@@ -14,7 +14,14 @@ impl Logic<'_> {
             Formula::Targeted(shape) => self.formula(Formula::Shape(shape, Sense::CONFORMS)),
             Formula::Class(class) => {
                 let (path, value) = (self.paths.step(Role::TYPE), self.is(class));
-                let parts = [self.at_least(1, path, value), self.formula(Formula::Instance(class))];
+                let below: Vec<_> = self
+                    .stand_in_classes(class)
+                    .into_iter()
+                    .map(|it| self.formula(Formula::Class(it)))
+                    .collect();
+                // Not simplified: a lone subclass that the node is in already would keep the class's own type from being tried.
+                let ways = [self.at_least(1, path, value), self.formula(Formula::Or(below))];
+                let parts = [self.first(ways), self.formula(Formula::Instance(class))];
                 self.and(parts)
             }
             Formula::Instance(class) => self.instance(class),
@@ -47,6 +54,20 @@ impl Logic<'_> {
             formulas.push(formula(self, step, rest));
         }
         formulas
+    }
+
+    /// The subclasses whose type can stand in for that of `class`, where the graph says that they are below it.
+    ///
+    /// That is needed only if a shape looks at types, and safe only if none looks at the classes' own triples.
+    fn stand_in_classes(&self, class: TermId) -> Vec<TermId> {
+        if !self.roles.contains(&Role::TYPE) || self.writes_subclasses() {
+            return Vec::new();
+        }
+        let mut below = self.subclasses.get(&class).cloned().unwrap_or_default();
+        below.retain(|&child| {
+            !self.with_subclasses(child).contains(&class) && !self.targets.contains_key(&Target::Node(child))
+        });
+        below
     }
 
     fn instance(&mut self, class: TermId) -> FormulaId {

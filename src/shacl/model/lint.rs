@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::iri::sh;
+use crate::iri::{rdfs, sh};
 use crate::note::{Note, NoteKind};
-use crate::read::{DEFAULT_BASE, Document};
+use crate::read::{DEFAULT_BASE, Document, Id};
 
 /// How the RDFGraphGen paper spells the namespace.
 const CAPITALS: &str = "http://www.w3.org/ns/SHACL#";
@@ -23,6 +23,10 @@ const HARMLESS: &str = "flags qualifiedMinCount qualifiedMaxCount qualifiedValue
     nodes filterShape intersection union jsFunctionName jsLibrary jsLibraryURL annotationProperty annotationValue \
     annotationVarName resultAnnotation";
 
+/// The predicates of validation reports, and of the node expressions of SHACL's advanced features.
+const OTHER_TERMS: &str = "conforms result focusNode resultPath value sourceShape sourceConstraint \
+    sourceConstraintComponent resultMessage resultSeverity detail shapesGraphWellFormed count desc distinct else \
+    exists groupConcat if limit max min minus offset orderBy separator sum then";
 /// The predicates of extensions that can make a graph invalid.
 const EXTENSIONS: &str =
     "sparql js target expression rule values entailment validator nodeValidator propertyValidator";
@@ -60,8 +64,11 @@ pub(super) fn notes(document: &Document) -> Vec<Note> {
         let beyond =
             |name| Note::new(NoteKind::NotEnforced, name, format!("it is not SHACL Core (used {times})"));
         match (shacl_name(iri), iri.strip_prefix(DASH)) {
+            (Some("sparql"), _) => false,
             (Some(name), _) if among(EXTENSIONS, name) => notes.insert(beyond(format!("sh:{name}"))),
-            (Some(name), _) if !among(SHAPE_MAKERS, name) && !among(HARMLESS, name) => {
+            (Some(name), _)
+                if ![SHAPE_MAKERS, HARMLESS, OTHER_TERMS].iter().any(|known| among(known, name)) =>
+            {
                 let hint =
                     likely(name).map(|known| format!("; did you mean sh:{known}?")).unwrap_or_default();
                 let reason = format!("SHACL 1.0 has no such term, so it is ignored (used {times}){hint}");
@@ -71,12 +78,52 @@ pub(super) fn notes(document: &Document) -> Vec<Note> {
             _ => false,
         };
     }
+    for predicate in spellings("sparql") {
+        notes.extend(
+            document
+                .pairs(&predicate)
+                .filter_map(|(shape, constraint)| sparql_note(document, shape, constraint)),
+        );
+    }
     let mut terms = document.triples().iter().flat_map(|&[_, _, object]| document.iri(object));
     if let Some(iri) = terms.find(|iri| iri.starts_with(DEFAULT_BASE)) {
         let reason = format!("it is relative and has no base, so a validator must be given {DEFAULT_BASE}");
         notes.insert(Note::new(NoteKind::Warning, format!("<{iri}>"), reason));
     }
     notes.into_iter().collect()
+}
+
+/// Names a constraint by its shape, and by its message or else the start of its query.
+fn sparql_note(document: &Document, shape: Id, constraint: Id) -> Option<Note> {
+    /// The characters of a message that are shown.
+    const SHOWN: usize = 200;
+    let text = |id: Id, name: &str| {
+        let predicates = spellings(name);
+        let texts = predicates
+            .iter()
+            .flat_map(|predicate| document.objects(id, predicate))
+            .filter_map(|id| document.literal(id));
+        texts.min_by_key(|text| text.language().is_some_and(|tag| !tag.starts_with("en")))
+    };
+    if [shape, constraint]
+        .iter()
+        .any(|&id| text(id, "deactivated").is_some_and(|flag| matches!(flag.value(), "true" | "1")))
+    {
+        return None;
+    }
+    let comment = || document.literal(document.object(constraint, rdfs!("comment"))?);
+    let said = text(constraint, "message")
+        .or(text(shape, "message"))
+        .or_else(comment)
+        .or(text(constraint, "select"));
+    let said = said.map_or("", |text| text.value()).split_whitespace().collect::<Vec<_>>().join(" ");
+    let cut = if said.chars().count() > SHOWN { " ..." } else { "" };
+    let subject = format!(
+        "the sh:sparql constraint {:?} of {}",
+        said.chars().take(SHOWN).collect::<String>() + cut,
+        document.show(shape)
+    );
+    Some(Note::new(NoteKind::NotEnforced, subject, "it is not SHACL Core"))
 }
 
 fn likely(name: &str) -> Option<&'static str> {

@@ -11,7 +11,7 @@ use crate::shacl::logic::{Formula, FormulaId};
 use crate::shacl::model::{TermId, Test};
 use crate::shacl::supply::{Constant, Contender, Offer, Ranked, Source};
 use crate::shacl::table::{Number, sorted};
-use crate::values::Sampler;
+use crate::values::{Sampler, Value};
 
 /// The most values of one entity that are put in one order.
 const MAX_ORDERED: u32 = 1024;
@@ -256,12 +256,18 @@ impl Solver<'_, '_> {
     }
 
     fn list(&self, mut constants: Vec<Constant>, spread: bool) -> Choice {
-        let (mut terms, mut languages) = (FxHashSet::default(), FxHashSet::default());
+        let (mut values, mut languages) = (FxHashSet::default(), FxHashSet::default());
         constants.retain(|constant| {
             let language = self.language(constant.term).filter(|_| spread);
-            terms.insert(constant.term) && language.is_none_or(|language| languages.insert(language))
+            values.insert(self.value(constant.term))
+                && language.is_none_or(|language| languages.insert(language))
         });
         Choice::List(constants.into())
+    }
+
+    /// Stores merge the spellings of one value, such as `1.5` and `1.50`, so those count as one term.
+    fn value(&self, term: TermId) -> Result<Value, TermId> {
+        self.supply.logic.terms.literal(term).map(Value::of).ok_or(term)
     }
 
     fn language(&self, term: TermId) -> Option<&str> {
@@ -304,11 +310,13 @@ impl Solver<'_, '_> {
             (Choice::Pool(_) | Choice::Iris(_), _) | (_, Choice::Pool(_) | Choice::Iris(_)) => 0,
             (Choice::Key(_, one), Choice::Key(_, other)) if one == other => 0,
             (Choice::List(constants), Choice::List(others)) => {
-                let taken: FxHashSet<_> = others.iter().map(|other| other.term).collect();
+                let taken: FxHashSet<_> = others.iter().map(|other| self.value(other.term)).collect();
                 let spoken: FxHashSet<_> =
-                    taken.iter().filter_map(|&t| self.language(t)).filter(|_| lingual).collect();
-                let is_lost =
-                    |term| taken.contains(&term) || self.language(term).is_some_and(|l| spoken.contains(l));
+                    others.iter().filter_map(|other| self.language(other.term)).filter(|_| lingual).collect();
+                let is_lost = |term| {
+                    taken.contains(&self.value(term))
+                        || self.language(term).is_some_and(|l| spoken.contains(l))
+                };
                 constants.iter().filter(|constant| is_lost(constant.term)).count()
             }
             (Choice::List(constants), Choice::Literals(_, tests))
@@ -317,7 +325,7 @@ impl Solver<'_, '_> {
                 constants
                     .iter()
                     .filter_map(|c| terms.literal(c.term))
-                    .filter(|literal| space.contains(literal))
+                    .filter(|literal| space.contains(literal) || space.may_respell(literal))
                     .count()
             }
             _ => usize::MAX,

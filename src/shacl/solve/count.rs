@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::search::{Attachment, Move, Open, Outcome, Solver};
+use super::search::{Attachment, Move, Open, Outcome, Solver, WISH_DEPTH};
 use super::sketch::{Blame, Fact, Leaf, Queue, VertexId};
 use crate::shacl::logic::{Formula, FormulaId};
 use crate::shacl::model::{PathId, Role};
@@ -101,6 +101,7 @@ impl Solver<'_, '_> {
         let reuse = others.iter().take(TRIED).map(|&end| Move::Assert(vec![(end, value)]));
         let mut moves = Vec::new();
         if let Some(role) = role {
+            moves.extend(self.branch_for_node(fact.vertex, role, value));
             let singly = (2..=SINGLES).contains(&missing).then_some(1);
             moves.extend([missing].into_iter().chain(singly).map(|count| {
                 let to = Attachment::Leaf(Leaf { count, optional: false });
@@ -155,14 +156,31 @@ impl Solver<'_, '_> {
         self.sketch[from].depth < DEPTH && self.sketch.nodes.len() < NODES && role != Role::TYPE
     }
 
+    /// What a new value of `role` has to meet.
+    fn asked_of_value(&self, from: VertexId, role: Role, value: FormulaId) -> Vec<FormulaId> {
+        let of_all =
+            self.sketch[from].facts.iter().filter_map(|fact| match self.supply.logic[fact.formula] {
+                Formula::Every(on, value) if on == role => Some(value),
+                _ => None,
+            });
+        [value].into_iter().chain(of_all).collect()
+    }
+
+    /// A leaf is tried first, so a branch that only a node can meet would never be taken. This gives it its turn.
+    pub(super) fn branch_for_node(&mut self, from: VertexId, role: Role, value: FormulaId) -> Option<Move> {
+        if self.sketch[from].depth >= WISH_DEPTH || !self.may_grow(from, role) {
+            return None;
+        }
+        let asked = self.supply.logic.and(self.asked_of_value(from, role, value));
+        let branches = &self.supply.offers(asked, &[role.back()]).branches_for_nodes;
+        let key = self.supply.logic.formula(Formula::Every(role, *branches.first()?));
+        let branch = branches[self.variants.turn(key, branches.len() + 1).checked_sub(1)?];
+        Some(Move::Attach { from, role, to: Attachment::Node, value: self.supply.logic.and([value, branch]) })
+    }
+
     /// A new node as a value, or an edge to an old one, which is how a chain of required nodes ends.
     fn node_moves(&self, from: VertexId, role: Role, value: FormulaId) -> Vec<Move> {
-        let logic = &self.supply.logic;
-        let mut asked = vec![value];
-        asked.extend(self.sketch[from].facts.iter().filter_map(|fact| match logic[fact.formula] {
-            Formula::Every(on, value) if on == role => Some(value),
-            _ => None,
-        }));
+        let asked = self.asked_of_value(from, role, value);
         let linked: FxHashSet<_> = self.sketch.neighbours(from, role).iter().map(|link| link.to).collect();
         let (alike, unlike): (Vec<_>, Vec<_>) =
             (self.sketch.nodes.iter().filter(|node| !linked.contains(node)))

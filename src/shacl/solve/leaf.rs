@@ -75,9 +75,11 @@ impl Solver<'_, '_> {
                 offers.iter().flat_map(Offer::constants).map(|c| c.term).take(TYPES).collect();
             let mut moves: Vec<_> =
                 classes.iter().map(|&c| Move::Assert(vec![(leaf, self.supply.logic.is(c))])).collect();
-            self.widest = self.widest.max(moves.len());
-            let Some(first) = self.variant.checked_rem(moves.len()) else { return Ok(()) };
-            moves.rotate_left(first);
+            if moves.is_empty() {
+                return Ok(());
+            }
+            let label = self.supply.logic.and(self.sketch.label(leaf));
+            moves.rotate_left(self.variants.turn(label, classes.len()));
             return Err(moves);
         };
         let typed = self.supply.logic.formula(Formula::Class(class));
@@ -137,7 +139,7 @@ impl Solver<'_, '_> {
                 && !(is_keyed && supply.logic.terms.literal(constant.term).is_some())
                 && constant.request().is_none_or(|request| !supply.refused.contains(&request))
         };
-        let usable = offers.iter().filter_map(|offer| {
+        let usable = offers.list.iter().filter_map(|offer| {
             let source = match &offer.source {
                 Source::Constants { .. } if meets_guests && self.name.is_none() => return None,
                 Source::Constants { constants, supplied } => {

@@ -13,6 +13,7 @@ mod rules;
 mod search;
 mod sketch;
 mod template;
+mod variants;
 
 pub(super) use bundle::{Bundle, Choice};
 pub(super) use search::{Breach, Clash, solve};

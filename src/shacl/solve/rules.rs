@@ -134,8 +134,7 @@ impl Solver<'_, '_> {
             return Ok(());
         }
         if rotates && !branches.is_empty() {
-            self.widest = self.widest.max(branches.len());
-            let first = self.variant % branches.len();
+            let first = self.variants.turn(fact.formula, branches.len());
             branches.rotate_left(first);
         }
         let moves = branches.into_iter().map(|branch| Move::Assert(vec![(fact.vertex, branch)]));

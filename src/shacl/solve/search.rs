@@ -4,18 +4,17 @@ use rustc_hash::FxHashSet;
 
 use super::sketch::{Blame, Leaf, Mark, Sketch, VertexId};
 use super::template::Template;
+use super::variants::Variants;
 use crate::shacl::logic::{Formula, FormulaId, Grace, Logic};
 use crate::shacl::model::{Role, ShapeId, TermId};
 use crate::shacl::supply::{Request, Supply};
 
-/// The most variants of one template, not counting those with optional nodes.
-const VARIANTS: usize = 16;
 /// The effort that a search may spend after its first dead end: for what is required, and for anything else.
 const PATIENCE: (u64, u64) = (1_000_000, 20_000);
 /// The effort that a search may spend in all.
 const EFFORT: u64 = 50_000_000;
 /// Optional nodes are not added below this depth.
-const WISH_DEPTH: u32 = 2;
+pub(super) const WISH_DEPTH: u32 = 2;
 
 /// A shape that the root is to fail, and the formula that it meets instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,10 +108,7 @@ pub(super) struct Solver<'s, 'a> {
     pub hosts: Vec<(Role, FormulaId)>,
     pub breach: Option<Breach>,
     pub grace: Grace,
-    /// Which branch of each disjunction is tried first.
-    pub variant: usize,
-    /// The most branches in a disjunction so far.
-    pub widest: usize,
+    pub variants: &'s mut Variants,
     pub met_preference: bool,
     /// Whether a move was passed over for a limit, so that a failure proves nothing.
     pub met_limit: bool,
@@ -136,31 +132,28 @@ pub(in crate::shacl) fn solve(
         // Without its supertypes the root might not be a target of the shape.
         graces.remove(0);
     }
-    let (mut templates, mut variant, mut variants) = (Vec::<Template>::new(), 0, 1);
-    while variant < variants {
-        let mut solver = Solver::new(supply, request, breach, graces[graces.len() - 1], variant);
+    let (mut templates, mut variants) = (Vec::<Template>::new(), Variants::default());
+    loop {
+        let mut solver = Solver::new(supply, request, breach, graces[graces.len() - 1], &mut variants);
         match solver.require(request) {
             Ok(()) => {
-                let found = solver.templates(optional);
-                let has_rival_wishes = found.iter().any(|template| !template.unmet.is_empty());
-                if breach.is_none() && request.name.is_none() {
-                    variants =
-                        solver.widest.max(variants).max(1 + usize::from(has_rival_wishes)).min(VARIANTS);
-                }
-                for template in found {
+                for template in solver.templates(optional) {
                     if templates.iter().all(|known| known.signature != template.signature) {
                         templates.push(template);
                     }
                 }
             }
-            Err(_) if variant > 0 => {}
+            Err(_) if solver.variants.searches > 0 => {}
             Err(_) if solver.met_preference && graces.len() > 1 => {
                 graces.pop();
+                variants = Variants::default();
                 continue;
             }
             Err(clash) => return Err(Clash { gave_up: clash.gave_up || solver.met_limit, ..clash }),
         }
-        variant += 1;
+        if breach.is_some() || request.name.is_some() || !variants.next(&templates) {
+            break;
+        }
     }
     if templates.is_empty() { Err(Clash::default()) } else { Ok(templates) }
 }
@@ -171,7 +164,7 @@ impl<'s, 'a> Solver<'s, 'a> {
         request: Request,
         breach: Option<Breach>,
         grace: Grace,
-        variant: usize,
+        variants: &'s mut Variants,
     ) -> Self {
         let logic = &supply.logic;
         let hosts = logic.conjuncts(&request.formula).iter().filter_map(|&id| match logic[id] {
@@ -187,8 +180,7 @@ impl<'s, 'a> Solver<'s, 'a> {
             hosts,
             breach,
             grace,
-            variant,
-            widest: 1,
+            variants,
             met_preference: false,
             met_limit: false,
             met_dispute: false,
@@ -199,7 +191,7 @@ impl<'s, 'a> Solver<'s, 'a> {
     fn require(&mut self, request: Request) -> Result<(), Clash> {
         let root = self.sketch.add_vertex(None, 0);
         let named = request.name.map_or(FormulaId::TRUE, |name| self.supply.logic.is(name));
-        let is_required = self.breach.is_none() && self.variant == 0;
+        let is_required = self.breach.is_none() && self.variants.searches == 0;
         // Hard shapes come up again in many requests, so each surrender halves the patience for the next.
         let patience = if is_required { PATIENCE.0 >> self.supply.surrenders.min(5) } else { PATIENCE.1 };
         self.attempt(Move::Assert(vec![(root, named), (root, request.formula)]), patience)
@@ -270,6 +262,7 @@ impl<'s, 'a> Solver<'s, 'a> {
 
     /// The finished template with its optional leaves, and a fuller one if some wishes need more than a leaf.
     fn templates(&mut self, optional: bool) -> Vec<Template> {
+        self.go_onward();
         if !optional {
             return self.template(Vec::new()).into_iter().collect();
         }
@@ -286,6 +279,19 @@ impl<'s, 'a> Solver<'s, 'a> {
         templates
     }
 
+    /// Gives the nodes that lie on a path, and of which nothing else is asked, the rest of that path.
+    fn go_onward(&mut self) {
+        for node in self.sketch.nodes.clone() {
+            for fact in self.sketch.label(node) {
+                if let Formula::Onward(rest) = self.supply.logic[fact]
+                    && self.sketch.neighbours(node, Role::TYPE).is_empty()
+                {
+                    self.attempt(Move::Assert(vec![(node, rest)]), PATIENCE.1).ok();
+                }
+            }
+        }
+    }
+
     /// Gives nodes their optional properties, and returns those that could not be given.
     fn grant_wishes(&mut self, with_nodes: bool) -> Vec<(Role, Clash)> {
         let (mut unmet, mut seen) = (Vec::new(), FxHashSet::default());
@@ -296,9 +302,7 @@ impl<'s, 'a> Solver<'s, 'a> {
                 return unmet;
             }
             // Wishes may exclude each other, so variants differ in which comes first.
-            if self.variant % 2 == 1 {
-                wishes.reverse();
-            }
+            wishes.sort_by_key(|(_, role, _)| !self.variants.missing.contains(role));
             for (from, role, value) in wishes {
                 if !self.sketch.neighbours(from, role).iter().any(|link| self.meets(link.to, value)) {
                     unmet.extend(self.grant(from, role, value, with_nodes).err().map(|clash| (role, clash)));
@@ -328,6 +332,15 @@ impl<'s, 'a> Solver<'s, 'a> {
         let attach = |to| Move::Attach { from, role, to, value };
         let leaf = |optional| attach(Attachment::Leaf(Leaf { count: 1, optional }));
         let (mark, edges) = (self.sketch.mark(), self.sketch.edges.len());
+        if let Some(as_node) = self.branch_for_node(from, role, value) {
+            if !with_nodes {
+                return Err(Clash::default());
+            }
+            if self.attempt(as_node, PATIENCE.1).is_ok() {
+                self.go_onward();
+                return Ok(());
+            }
+        }
         let tried = self.attempt(leaf(true), PATIENCE.1);
         if !with_nodes {
             // What only this property needs should not burden the entities that lack it.
@@ -342,6 +355,7 @@ impl<'s, 'a> Solver<'s, 'a> {
         let node = (self.sketch[from].depth < WISH_DEPTH && self.may_grow(from, role))
             .then(|| attach(Attachment::Node));
         let works = [leaf(false)].into_iter().chain(node).any(|next| self.attempt(next, PATIENCE.1).is_ok());
+        self.go_onward();
         if works { Ok(()) } else { Err(clash) }
     }
 }

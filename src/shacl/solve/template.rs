@@ -15,10 +15,6 @@ number! {
     NodeId
 }
 
-impl NodeId {
-    pub const ROOT: Self = Self(0);
-}
-
 /// A small graph whose root meets a request, however many copies of it there are.
 #[derive(Clone, Debug)]
 pub(in crate::shacl) struct Template {
@@ -90,25 +86,66 @@ impl Template {
         each.collect()
     }
 
-    /// Whether the root surely meets a formula, be it one that the template was not made for.
-    pub fn serves(&self, formula: FormulaId, logic: &mut Logic) -> bool {
-        /// How far into the formula to look.
-        const DEPTH: u32 = 6;
-        self.name().is_none() && self.meets(formula, logic, DEPTH)
+    /// The classes that the node at a place is typed with.
+    pub fn types(&self, node: usize) -> Vec<TermId> {
+        let slots = self.slots.iter().filter(|slot| slot.holders.contains(&(NodeId::at(node), Role::TYPE)));
+        let listed = slots.flat_map(|slot| &slot.bundle.choices).flat_map(|choice| match choice {
+            Choice::List(constants) => &constants[..],
+            _ => &[],
+        });
+        let is_type = |edge: &&Edge| (edge.subject.index(), edge.predicate) == (node, TermId::TYPE);
+        listed.map(|constant| constant.term).chain(self.edges.iter().find(is_type).and(self.name())).collect()
     }
 
-    fn meets(&self, formula: FormulaId, logic: &mut Logic, depth: u32) -> bool {
-        let root = &self.nodes[0];
+    /// The places of the nodes that other templates may link to. A constant is linked to by name, but the nodes
+    /// that come with it may be the only ones of their kind.
+    pub fn shareable(&self) -> std::ops::Range<usize> {
+        if self.name().is_some() { 1..self.nodes.len() } else { 0..1 }
+    }
+
+    /// A shareable node that surely meets a formula, be it one that the template was not made for.
+    pub fn node_meeting(&self, formula: FormulaId, logic: &mut Logic) -> Option<usize> {
+        /// How far into the formula to look.
+        const DEPTH: u32 = 6;
+        self.shareable().find(|&node| self.meets(node, formula, logic, DEPTH))
+    }
+
+    /// For each of a node's types, whether it is on the list that a formula gives. None if either is not known.
+    fn types_listed(&self, node: usize, formula: FormulaId, logic: &Logic) -> Option<Vec<bool>> {
+        let slots = self.slots.iter().filter(|slot| slot.holders.contains(&(NodeId::at(node), Role::TYPE)));
+        let mut choices = slots.flat_map(|slot| &slot.bundle.choices);
+        choices
+            .all(|choice| matches!(choice, Choice::List(constants) if constants.len() == 1))
+            .then_some(())?;
+        let passes = |class: TermId| {
+            logic.conjuncts(&formula).iter().try_fold(true, |all, &part| match &logic[part] {
+                Formula::Test(Test::In(listed), wanted) => Some(all && listed.contains(&class) == *wanted),
+                Formula::Test(Test::Kind(kinds), _) => Some(all && kinds.has(Kinds::IRI)),
+                _ => None,
+            })
+        };
+        self.types(node).into_iter().map(passes).collect()
+    }
+
+    fn meets(&self, node: usize, formula: FormulaId, logic: &mut Logic, depth: u32) -> bool {
+        let root = &self.nodes[node];
         if root.label.binary_search(&formula).is_ok() {
             return true;
         }
         let Some(depth) = depth.checked_sub(1) else { return false };
         match logic[formula].clone() {
-            Formula::And(parts) => parts.into_iter().all(|part| self.meets(part, logic, depth)),
-            Formula::Or(ways) | Formula::First(ways) => {
-                ways.into_iter().any(|way| self.meets(way, logic, depth))
+            Formula::And(parts) => parts.into_iter().all(|part| self.meets(node, part, logic, depth)),
+            Formula::Onward(_) => true,
+            Formula::Every(Role::TYPE, value) => {
+                self.types_listed(node, value, logic).is_some_and(|listed| !listed.contains(&false))
             }
-            Formula::Prefer(_, preferred) => self.meets(preferred, logic, depth),
+            Formula::AtLeast(1, path, value) if logic.paths.role(path) == Some(Role::TYPE) => {
+                self.types_listed(node, value, logic).is_some_and(|listed| listed.contains(&true))
+            }
+            Formula::Or(ways) | Formula::First(ways) => {
+                ways.into_iter().any(|way| self.meets(node, way, logic, depth))
+            }
+            Formula::Prefer(_, preferred) => self.meets(node, preferred, logic, depth),
             Formula::Test(Test::Kind(kinds), _) => {
                 kinds.has(if root.identity == Identity::Blank { Kinds::BLANK } else { Kinds::IRI })
             }
@@ -116,12 +153,12 @@ impl Template {
                 !root.label.iter().any(|&id| matches!(logic[id], Formula::Wish { deep: true, .. }))
             }
             Formula::Hosts(role, known) => {
-                let picks = |slot: &Slot| role.inverse && slot.holders.contains(&(NodeId::ROOT, role));
+                let picks = |slot: &Slot| role.inverse && slot.holders.contains(&(NodeId::at(node), role));
                 !self.slots.iter().any(picks)
                     && root.label.iter().all(|&id| logic.promises(known, logic.asks_of_guests(id, role)))
             }
             Formula::Shape(..) | Formula::Targeted(_) => {
-                logic.unfold(formula).is_some_and(|unfolded| self.meets(unfolded, logic, depth))
+                logic.unfold(formula).is_some_and(|unfolded| self.meets(node, unfolded, logic, depth))
             }
             _ => false,
         }

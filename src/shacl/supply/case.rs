@@ -6,20 +6,24 @@ use rustc_hash::FxHashSet;
 
 use super::Supply;
 use crate::shacl::logic::{Formula, FormulaId};
-use crate::shacl::model::{Comparison, PathId, Role, TermId, Test};
+use crate::shacl::model::{Comparison, Kinds, PathId, Role, TermId, Test};
 
 /// The most cases of one formula, and the most dead ends on the way to them.
-const CASES: usize = 48;
+const CASES: usize = 96;
 const TRIES: usize = 1024;
+
+/// The most cases that take the same branches, so that those of one do not crowd out all others.
+const CASES_PER_BRANCH: usize = 16;
 
 /// One way of meeting a formula.
 #[derive(Clone, Default)]
 pub(super) struct Case {
     /// What it comes down to. Disjunctions that come with a class are not among them.
     pub atoms: Vec<FormulaId>,
-    /// The branches taken.
+    /// All that was chosen, and of that the branches of disjunctions, which should each be used.
     pub chosen: Vec<FormulaId>,
-    /// How many of them were not the first choice.
+    pub branches: Vec<FormulaId>,
+    /// How many choices were passed over where the earliest is best.
     pub detours: u32,
     open: Vec<FormulaId>,
     forks: Vec<FormulaId>,
@@ -39,11 +43,19 @@ impl Supply<'_> {
     /// Some cases of a formula, and whether they are all.
     pub(super) fn cases(&mut self, formula: FormulaId) -> (Vec<Case>, bool) {
         let (mut cases, mut stack) = (Vec::new(), vec![Case { open: vec![formula], ..Case::default() }]);
+        let mut are_all = true;
         for _ in 0..TRIES {
-            let Some(mut case) = stack.pop() else { return (cases, true) };
+            let Some(mut case) = stack.pop() else { return (cases, are_all) };
             if !self.saturate(&mut case, false) {
                 continue;
             }
+            if cases.iter().filter(|other: &&Case| other.branches == case.branches).count()
+                == CASES_PER_BRANCH
+            {
+                are_all = false;
+                continue;
+            }
+            case.forks.sort_by_key(|&fork| matches!(self.logic[fork], Formula::Or(_)));
             let Some(fork) = case.forks.pop() else {
                 cases.push(case);
                 if cases.len() == CASES {
@@ -52,19 +64,44 @@ impl Supply<'_> {
                 continue;
             };
             let (Formula::Or(branches) | Formula::First(branches)) = &self.logic[fork] else { continue };
-            if branches.iter().any(|branch| case.seen.contains(branch)) {
+            if branches
+                .iter()
+                .any(|&branch| case.seen.contains(&branch) || self.is_implied(branch, &case.atoms))
+            {
                 stack.push(case);
                 continue;
             }
             for (index, &branch) in branches.iter().enumerate().take(TRIES).rev() {
                 let mut taken = case.clone();
-                taken.detours += u32::from(index > 0 && matches!(self.logic[fork], Formula::First(_)));
+                match self.logic[fork] {
+                    Formula::First(_) => taken.detours += index as u32,
+                    _ => taken.branches.push(branch),
+                }
                 taken.chosen.push(branch);
                 taken.open.push(branch);
                 stack.push(taken);
             }
         }
-        (cases, stack.is_empty())
+        (cases, are_all && stack.is_empty())
+    }
+
+    /// Whether a term with one of these datatypes or kinds passes a test anyway.
+    fn is_implied(&self, test: FormulaId, atoms: &[FormulaId]) -> bool {
+        atoms.iter().any(|&atom| match (&self.logic[atom], &self.logic[test]) {
+            (Formula::Test(Test::Datatype(own), true), Formula::Test(Test::Datatype(other), false)) => {
+                own != other
+            }
+            (Formula::Test(Test::Datatype(_), true), Formula::Test(Test::Kind(kinds), _)) => {
+                kinds.has(Kinds::LITERAL)
+            }
+            (Formula::Test(Test::Kind(own), _), Formula::Test(Test::Kind(kinds), _)) => {
+                own.and(*kinds) == *own
+            }
+            (Formula::Test(Test::Kind(own), _), Formula::Test(Test::Datatype(_), false)) => {
+                !own.has(Kinds::LITERAL)
+            }
+            _ => false,
+        })
     }
 
     /// What a formula comes down to without a choice being made.
@@ -149,12 +186,15 @@ impl Supply<'_> {
     pub fn needs_edges(&mut self, formula: FormulaId) -> bool {
         let essence = self.essence(formula);
         self.listed(&essence).is_none()
-            && essence.iter().any(|&id| matches!(self.logic[id], Formula::AtLeast(..)))
+            && essence.iter().any(|&id| matches!(self.logic[id], Formula::AtLeast(..) | Formula::Class(_)))
     }
 
     pub(super) fn wants_edges(&self, atoms: &[FormulaId]) -> bool {
         atoms.iter().any(|&id| {
-            matches!(self.logic[id], Formula::AtLeast(..) | Formula::Wish { .. } | Formula::Prefer(..))
+            matches!(
+                self.logic[id],
+                Formula::AtLeast(..) | Formula::Class(_) | Formula::Wish { .. } | Formula::Prefer(..)
+            )
         })
     }
 

@@ -58,7 +58,7 @@ pub(super) struct Supply<'a> {
     /// The target classes, by local name in lower case.
     namesakes: FxHashMap<String, TermId>,
     essences: FxHashMap<FormulaId, Rc<[FormulaId]>>,
-    offers: FxHashMap<(FormulaId, Vec<Role>), Rc<[Offer]>>,
+    offers: FxHashMap<(FormulaId, Vec<Role>), Rc<offer::Offers>>,
     samplers: FxHashMap<(FormulaId, Purpose, u64), Option<Sampler>>,
     iris: FxHashMap<(FormulaId, u64), bool>,
     orders: FxHashMap<(Vec<Contender>, u64), Option<Vec<Ranked>>>,

@@ -2,11 +2,21 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::case::Case;
 use super::{Request, Supply};
 use crate::iri;
 use crate::shacl::logic::{Formula, FormulaId};
 use crate::shacl::model::{Kinds, Role, TermId};
+use crate::shacl::table::sorted;
+
+/// All that is on offer for one leaf.
+pub(in crate::shacl) struct Offers {
+    pub list: Vec<Offer>,
+    /// The branches that no offer takes, as when a value must be blank.
+    pub branches_for_nodes: Vec<FormulaId>,
+}
 
 /// A source whose every value meets what is asked of a leaf.
 #[derive(Clone, Debug)]
@@ -65,15 +75,31 @@ const DETOUR: u32 = 4;
 
 impl Supply<'_> {
     /// The offers for a leaf that meets `label`, and from which the roles `backs` lead to the nodes that hold it.
-    pub fn offers(&mut self, label: FormulaId, backs: &[Role]) -> Rc<[Offer]> {
+    pub fn offers(&mut self, label: FormulaId, backs: &[Role]) -> Rc<Offers> {
         let key = (label, backs.to_vec());
         if let Some(known) = self.offers.get(&key) {
             return known.clone();
         }
         let (cases, are_all) = self.cases(label);
-        let mut offers = Vec::new();
-        for case in &cases {
-            offers.extend(self.offers_in(label, case, backs));
+        let each: Vec<_> = cases.iter().map(|case| self.offers_in(label, case, backs)).collect();
+        // Detours count only within one branch of the disjunctions, or a branch that needs one would never be taken.
+        let mut fewest_detours = FxHashMap::<&[FormulaId], u32>::default();
+        for (case, _) in cases.iter().zip(&each).filter(|(_, offers)| !offers.is_empty()) {
+            let fewest = fewest_detours.entry(&case.branches).or_insert(case.detours);
+            *fewest = case.detours.min(*fewest);
+        }
+        let (mut offers, mut branches_for_nodes) = (Vec::new(), Vec::new());
+        for (case, own) in cases.iter().zip(each) {
+            if let Some(fewest) = fewest_detours.get(&case.branches[..]) {
+                offers.extend(
+                    own.into_iter()
+                        .map(|offer| Offer { rank: offer.rank + (case.detours - fewest) * DETOUR, ..offer }),
+                );
+            } else if !fewest_detours.is_empty() {
+                let tests = self.tests(&case.atoms);
+                let may_be_node = self.kinds(tests).0.has(Kinds::RESOURCE);
+                branches_for_nodes.extend(may_be_node.then(|| self.logic.and(case.branches.iter().copied())));
+            }
         }
         if !are_all {
             // The solver is better at many choices, so they are left to the template that serves the request.
@@ -82,6 +108,7 @@ impl Supply<'_> {
             let wanted = cases.is_empty() || cases.iter().any(|case| self.wants_edges(&case.atoms));
             offers.extend(self.entities(label, &atoms, backs, NATURAL).filter(|_| wanted));
         }
+        let offers = Offers { list: offers, branches_for_nodes: sorted(branches_for_nodes) };
         self.offers.entry(key).or_insert(offers.into()).clone()
     }
 
@@ -89,19 +116,27 @@ impl Supply<'_> {
         let atoms = &case.atoms[..];
         let formula = self.logic.and(case.chosen.iter().copied().chain([label]));
         let tests = self.tests(atoms);
-        let rank = case.detours * DETOUR;
+
         let mut offers = Vec::new();
         if backs[0].inverse && self.lists.contains_key(&backs[0].predicate) {
             let terms = self.supplied(backs[0].predicate, tests);
-            offers.extend(self.constants(terms, formula, atoms, backs, rank + SUPPLIED));
+            offers.extend(self.constants(terms, formula, atoms, backs, SUPPLIED));
         }
         if let Some(listed) = self.listed(atoms) {
             let terms = self.screen(tests, listed);
-            offers.extend(self.constants(terms, formula, atoms, backs, rank + NATURAL));
+            offers.extend(self.constants(terms, formula, atoms, backs, NATURAL));
             return offers;
         }
         let (kinds, textual) = self.kinds(tests);
+        let onward = atoms.iter().filter_map(|&id| match self.logic[id] {
+            Formula::Onward(rest) => Some(rest),
+            _ => None,
+        });
+        let onward: Vec<_> = onward.collect();
         let mut wanted = self.wants_edges(atoms).then_some(formula);
+        if wanted.is_none() && !onward.is_empty() {
+            wanted = Some(self.logic.and(onward.iter().copied().chain([formula])));
+        }
         if wanted.is_none() && !kinds.has(Kinds::LITERAL) && textual == FormulaId::TRUE && backs[0].inverse {
             // A property that is named as a class is, such as dcat:dataset, is meant to lead to its instances.
             let name = iri::local_name(self.logic.terms.text(backs[0].predicate)).to_lowercase();
@@ -111,15 +146,17 @@ impl Supply<'_> {
             });
         }
         let entities = wanted.filter(|_| kinds.has(Kinds::IRI));
-        offers.extend(entities.and_then(|formula| self.entities(formula, atoms, backs, rank + NATURAL)));
+        offers.extend(entities.and_then(|formula| self.entities(formula, atoms, backs, NATURAL)));
         let Some(inert) = self.inert(atoms, backs) else { return offers };
-        let rank = rank + if entities.is_some() { MAKESHIFT } else { NATURAL };
+        let rank = if entities.is_some() { MAKESHIFT } else { NATURAL };
         if kinds.has(Kinds::LITERAL) {
             let source = Source::Literals { tests, is_key: inert.is_key };
+            // A path is not meant to end early at a literal.
+            let rank = rank + u32::from(!onward.is_empty());
             offers.push(Offer { source, rank, demands: inert.demands.clone() });
         }
         if kinds.has(Kinds::IRI) && !inert.is_key {
-            let rank = rank + u32::from(kinds.has(Kinds::LITERAL));
+            let rank = rank + u32::from(kinds.has(Kinds::LITERAL) && onward.is_empty());
             offers.push(Offer { source: Source::Iris(textual), rank, demands: inert.demands });
         }
         offers
@@ -178,8 +215,11 @@ impl Supply<'_> {
         let inert = self.inert(atoms, backs).filter(|inert| !inert.is_key);
         let hosting = self.hosting(atoms, backs);
         let is_trivial = |&id: &FormulaId| {
-            use Formula::{OnePerLanguage, Prefer, Shallow, Test, Wish};
-            matches!(self.logic[id], Test(..) | Wish { .. } | Prefer(..) | Shallow | OnePerLanguage)
+            use Formula::{OnePerLanguage, Onward, Prefer, Shallow, Test, Wish};
+            matches!(
+                self.logic[id],
+                Test(..) | Onward(_) | Wish { .. } | Prefer(..) | Shallow | OnePerLanguage
+            )
         };
         let is_trivial = atoms.iter().all(is_trivial);
         let needs = hosting.as_ref().map(|&(hosting, _)| {
@@ -195,8 +235,7 @@ impl Supply<'_> {
             constants.push(Constant { term, needs });
             demands.extend(asked);
         }
-        let source =
-            Source::Constants { constants: constants[..].into(), supplied: rank % DETOUR == SUPPLIED };
-        (!constants.is_empty()).then(|| Offer { source, rank, demands: crate::shacl::table::sorted(demands) })
+        let source = Source::Constants { constants: constants[..].into(), supplied: rank == SUPPLIED };
+        (!constants.is_empty()).then(|| Offer { source, rank, demands: sorted(demands) })
     }
 }

@@ -63,11 +63,14 @@ impl Supply<'_> {
         facet.map_or_else(|| any.not(), |facet| any.facet(facet))
     }
 
-    /// Those of the constants that pass a conjunction of tests.
+    /// Those of the constants that pass a conjunction of tests: for all common validators, if any do.
     pub(super) fn screen(&self, tests: FormulaId, mut constants: Vec<TermId>) -> Vec<TermId> {
         let space = self.space(tests);
         constants.retain(|&term| self.admits(tests, &space, term));
-        constants
+        let Some(undisputed) = space.undisputed() else { return constants };
+        let safe: Vec<_> =
+            constants.iter().copied().filter(|&term| self.admits(tests, &undisputed, term)).collect();
+        if safe.is_empty() { constants } else { safe }
     }
 
     /// `space` is that of `tests`.

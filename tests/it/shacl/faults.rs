@@ -95,7 +95,7 @@ fn what_is_past_a_limit_of_the_search_is_not_called_unsatisfiable() {
 fn extensions_and_unknown_terms_are_reported() {
     let found =
         notes(&format!("{FINE} :Fine sh:sparql [ sh:select 'SELECT $this {{}}' ] ; sh:NodeKind sh:IRI ."));
-    assert!(found[0].starts_with("sh:sparql is not enforced"), "{found:?}");
+    assert!(found[0].ends_with("#Fine> is not enforced: it is not SHACL Core"), "{found:?}");
     assert!(found[1].starts_with("sh:NodeKind") && found[1].contains("sh:nodeKind?"), "{found:?}");
 }
 
@@ -118,7 +118,6 @@ fn malformed_shapes_are_errors_that_name_the_cause() {
         (":S sh:property [ sh:path :p ; sh:minCount 100001 ] .", "limit of 100000"),
         (":S sh:property [ sh:path :p, :q ] .", "second path"),
         (":S sh:property [ sh:path 'p' ] .", "not a SHACL path"),
-        (":S sh:property [ sh:path :p ; sh:pattern '(' ] .", "cannot be used"),
         (":S sh:path _:loop . _:loop sh:inversePath _:loop .", "cyclic"),
         (":S sh:in _:loop . _:loop rdf:first 1 ; rdf:rest _:loop .", "cyclic"),
         (":S sh:targetNode <https://example.org/kg/E1> .", "another base"),

@@ -2,6 +2,7 @@
 
 mod command;
 mod components;
+mod coverage;
 mod faults;
 mod random;
 mod sizes;
