@@ -13,6 +13,7 @@ from random import Random
 PREFIXES = """@prefix : <https://example.org/random#> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+@prefix swrl: <http://www.w3.org/2003/11/swrl#> .
 @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
 <https://example.org/random> a owl:Ontology .
 """
@@ -81,6 +82,23 @@ class Author:
             ),
         )
 
+    def rule(self) -> str:
+        """A SWRL rule that is no tree: its body has two edges between one pair, or two unrelated variables."""
+
+        def member(variable: str) -> str:
+            return (
+                f"[ a swrl:ClassAtom ; swrl:classPredicate {self.pick(CLASSES)} ; swrl:argument1 {variable} ]"
+            )
+
+        def edge() -> str:
+            first, second = self.rng.sample([":x", ":y"], 2)
+            arguments = f"swrl:argument1 {first} ; swrl:argument2 {second}"
+            return f"[ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate {self.pick(SIMPLE)} ; {arguments} ]"
+
+        body = self.pick([f"{edge()} {edge()}", f"{member(':x')} {member(':y')}"])
+        head = self.pick([edge(), member(":x")])
+        return f":x a swrl:Variable . :y a swrl:Variable . [] a swrl:Imp ; swrl:body ({body}) ; swrl:head ({head})"
+
     def axiom(self) -> str:
         a, b = self.rng.sample(CLASSES, 2)
         p, q = self.rng.sample(SIMPLE, 2)
@@ -112,7 +130,14 @@ class Author:
                     f"{d} {self.pick(['rdfs:subPropertyOf', 'owl:propertyDisjointWith'])} {e}",
                     f"{a} owl:hasKey ({self.pick([d, p, f'{d} {p}'])})",
                     f"{i} a {a}",
+                ]
+            ),
+            lambda: self.pick(
+                [
                     f"{i} {p} {j}",
+                    f"{i} a {a} ; {d} 1 . {j} a {b} ; {d} 1",
+                    f"{i} a {self.expression(1)}",
+                    self.rule(),
                 ]
             ),
         )
