@@ -49,11 +49,10 @@ pub(super) fn plan(model: &Model, options: &Options, method: Method) -> Result<G
     let mut notes = [model.notes.clone(), left_out(summary, &sketch)].concat();
     let hub_growth = if method == Method::Stars { forecast.hub_growth } else { 0.0 };
     let lift = Lift::new(summary, sketch, layout, hub_growth, &options.base, hash(options.seed, 1));
-    if let Some(triples) = options
-        .triples
-        .filter(|&triples| triples.abs_diff(lift.triples()) as f64 > TOLERANCE * triples as f64)
+    if let Some((triples, expected)) = options.triples.map(|triples| (triples, lift.expected_triples()))
+        && triples.abs_diff(expected) as f64 > TOLERANCE * triples as f64
     {
-        let reason = format!("the nearest that {} entities come is {}", layout.entities(), lift.triples());
+        let reason = format!("the nearest that {} entities come is {expected}", layout.entities());
         notes.push(Note::new(NoteKind::SizeNotReached, format!("the size of {triples} triples"), reason));
     }
     let achieved = [

@@ -6,6 +6,7 @@ mod faults;
 mod harness;
 mod input;
 mod mimic;
+mod mimic_values;
 mod output;
 mod owl_constructs;
 mod owl_controls;

@@ -77,17 +77,21 @@ impl Literals {
         self.distinct
     }
 
-    /// Value `index` of the `count` that a subject has, whose first triple has the number `first`.
+    /// The rank of value `index` of the `count` that a subject has, whose first triple has the number `first`.
     #[inline]
-    pub(super) fn node(&self, first: u64, index: u64, count: u64, prose: &Prose, batch: &mut Batch) -> Node {
+    pub(super) fn rank(&self, first: u64, index: u64, count: u64) -> u64 {
         let wrap = |rank: u64| if rank < self.distinct { rank } else { rank - self.distinct };
-        let rank = if first < self.distinct {
+        if first < self.distinct {
             self.order.apply(wrap(first + index))
         } else if index == 0 {
             self.popular(first)
         } else {
             wrap(self.popular(first) + index * (self.distinct / count))
-        };
+        }
+    }
+
+    #[inline]
+    pub(super) fn node(&self, rank: u64, prose: &Prose, batch: &mut Batch) -> Node {
         let shelf = &self.shelves[self.shelves.partition_point(|shelf| shelf.first_rank <= rank) - 1];
         let number = shelf.choice.apply(rank - shelf.first_rank);
         match &shelf.source {

@@ -6,12 +6,14 @@
 //! sets stay as they are, networks meet in new combinations, and any triple follows from its number.
 
 mod literals;
+mod mixed;
 mod networks;
 mod prose;
 mod source;
 mod statements;
 
 use literals::Literals;
+use mixed::Mixes;
 use networks::Spread;
 use prose::Prose;
 use shards::{Batch, Node, Permutation, Plan, SHARD_TRIPLES, Vocabulary, hash};
@@ -35,6 +37,7 @@ pub(super) struct Lift {
     spare: std::ops::Range<usize>,
     /// By attribute.
     literals: Vec<Option<Literals>>,
+    mixes: Mixes,
     prose: Prose,
     skewed: Skew,
     gathered: Skew,
@@ -55,6 +58,13 @@ impl Skew {
     }
 }
 
+/// The values of the latest mix in a batch, with its number and layer.
+#[derive(Default)]
+struct Drawn {
+    of: Option<(u32, u64)>,
+    values: Vec<Option<Node>>,
+}
+
 impl Lift {
     /// The greatest degree grows as the number of entities to the power `hub_growth`.
     pub(super) fn new(
@@ -67,8 +77,9 @@ impl Lift {
     ) -> Self {
         let hub_skew = layout.hub_skew(hub_growth);
         let mut vocabulary = Vocabulary::new(base);
-        let Statements { statements, literals, text } =
+        let Statements { mut statements, literals, text } =
             Statements::new(summary, sketch, &layout, hub_skew > 0.0, key, &mut vocabulary);
+        let mixes = Mixes::new(summary, &mut statements, &literals, layout.layers, &mut vocabulary);
         let shard_triples = (SHARD_TEXT * statements.len() as u64 / text.max(1)).clamp(1, SHARD_TRIPLES);
         Self {
             vocabulary,
@@ -77,6 +88,7 @@ impl Lift {
             spare: statements::typical(&statements),
             statements,
             literals,
+            mixes,
             prose: Prose::new(key),
             skewed: Skew::new(layout.layers as f64, hub_skew),
             gathered: Skew::new(layout.layers as f64 * layout.fraction(), hub_growth),
@@ -88,8 +100,13 @@ impl Lift {
         self.statements.len() as u64 * self.layout.layers
     }
 
-    pub(super) fn triples(&self) -> u64 {
+    fn triples(&self) -> u64 {
         self.layered_triples() + self.spare.len() as u64 * self.layout.spare
+    }
+
+    /// Less those that would repeat a value.
+    pub(super) fn expected_triples(&self) -> u64 {
+        self.triples() - self.mixes.shortfall(&self.literals, &self.prose)
     }
 
     #[inline]
@@ -118,7 +135,7 @@ impl Lift {
 
     /// Adds a statement in one layer, with `own` for its owner.
     #[inline]
-    fn add(&self, statement: &Statement, own: Node, layer: u64, batch: &mut Batch) {
+    fn add(&self, statement: &Statement, own: Node, layer: u64, drawn: &mut Drawn, batch: &mut Batch) {
         let object = match statement.object {
             Object::Class(class) => Node::Term(class),
             Object::Itself => own,
@@ -138,7 +155,15 @@ impl Lift {
             Object::Value { attribute, first, index, count } => {
                 let Some(literals) = &self.literals[attribute] else { return };
                 let first = u64::from(first) * self.layout.layers + layer * u64::from(count);
-                literals.node(first, index.into(), count.into(), &self.prose, batch)
+                literals.node(literals.rank(first, index.into(), count.into()), &self.prose, batch)
+            }
+            Object::Mixed { mix, index } => {
+                if drawn.of != Some((mix, layer)) {
+                    drawn.values = self.mixes.values(mix, layer, &self.literals, &self.prose, batch);
+                    drawn.of = Some((mix, layer));
+                }
+                let Some(value) = drawn.values[index as usize] else { return };
+                value
             }
         };
         batch.push(own, statement.predicate, object);
@@ -160,6 +185,7 @@ impl Plan for Lift {
 
     fn run(&self, shard: u64, batch: &mut Batch) {
         let (mut next, end) = (self.triples_before(shard), self.triples_before(shard + 1));
+        let mut drawn = Drawn::default();
         while next < end {
             let (statements, position) = match next.checked_sub(self.layered_triples()) {
                 None => (&self.statements[..], next),
@@ -170,7 +196,7 @@ impl Plan for Lift {
             let spare = (position < next).then(|| Node::Entity(self.layout.entities() - 1 - layer));
             for statement in statements[start..].iter().take((end - next) as usize) {
                 let own = spare.unwrap_or_else(|| self.entity(statement.owner, layer));
-                self.add(statement, own, layer, batch);
+                self.add(statement, own, layer, &mut drawn, batch);
                 next += 1;
             }
         }

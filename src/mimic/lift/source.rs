@@ -71,6 +71,20 @@ pub(super) fn sources(attribute: &Attribute, scale: f64, vocabulary: &mut Vocabu
     sources
 }
 
+/// At least `wanted` values of an attribute's datatype, if it has so many: from its least on, where it can.
+pub(super) fn reserve(attribute: &Attribute, wanted: u64, vocabulary: &mut Vocabulary) -> Option<Sampler> {
+    let Tag::Datatype(datatype) = &attribute.tag else { return None };
+    let any = Space::exact_datatype(datatype);
+    let near = match &attribute.bands[0].range {
+        Range::Value { least, .. } => {
+            let least = Literal::new_typed_literal(least, NamedNode::new_unchecked(datatype));
+            sampler(&any.facet(Facet::MinInclusive(least)), wanted, vocabulary)
+        }
+        Range::Length { .. } => None,
+    };
+    near.filter(|near| near.size() >= wanted).or_else(|| sampler(&any, wanted, vocabulary))
+}
+
 impl Band {
     fn absorb(&mut self, other: &Self) {
         self.uses += other.uses;

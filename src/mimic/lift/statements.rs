@@ -38,6 +38,11 @@ pub(super) enum Object {
         index: u32,
         count: u32,
     },
+    /// One of the owner's values that are drawn together, since they could be equal.
+    Mixed {
+        mix: u32,
+        index: u32,
+    },
 }
 
 pub(super) struct Statements {
