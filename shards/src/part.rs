@@ -23,6 +23,18 @@ impl Part {
         self.share(plan, self.number) - self.share(plan, self.number - 1)
     }
 
+    /// Where this part starts and ends: each a shard, and how many of that shard's triples come before.
+    pub fn borders(self, plan: &dyn Plan) -> [(u64, usize); 2] {
+        let Slice { start, end } = self.locate(plan);
+        [start, end].map(|border| {
+            let mut batch = Batch::default();
+            if border.into > 0 {
+                plan.run(border.shard, &mut batch);
+            }
+            (border.shard, border.index(&batch))
+        })
+    }
+
     fn share(self, plan: &dyn Plan, parts: u64) -> u64 {
         (u128::from(plan.triples_before(plan.shards())) * u128::from(parts) / u128::from(self.of)) as u64
     }

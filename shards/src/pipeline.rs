@@ -32,6 +32,8 @@ pub struct Settings {
     pub compression: Compression,
     /// A level for the ordinary compressor; `None` takes the fastest path.
     pub level: Option<i32>,
+    /// Whether zstd frames have a checksum on the fastest path too.
+    pub checksum: bool,
     /// The graph name, for N-Quads.
     pub graph: Option<String>,
     /// Worker threads.

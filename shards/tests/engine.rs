@@ -144,7 +144,7 @@ impl Plan for Random {
 
 fn settings(syntax: Syntax, compression: Compression, threads: usize) -> Settings {
     let (graph, threads) = (Some("urn:graph".to_owned()), NonZeroUsize::new(threads).unwrap());
-    Settings { syntax, compression, level: None, graph, threads, part: Part::WHOLE }
+    Settings { syntax, compression, level: None, checksum: false, graph, threads, part: Part::WHOLE }
 }
 
 fn bytes(plan: &Random, settings: &Settings) -> Vec<u8> {
@@ -197,7 +197,7 @@ proptest! {
         let plan = Random { long, ..Random::new(seed, shards, size) };
         let plain = bytes(&plan, &settings(Syntax::NQuads, Compression::None, 1));
         for (compression, level) in [(Compression::Zstd, None), (Compression::Zstd, Some(2)), (Compression::Gzip, None), (Compression::Gzip, Some(1))] {
-            let with = |threads| Settings { level, ..settings(Syntax::NQuads, compression, threads) };
+            let with = |threads| Settings { level, checksum: seed.is_multiple_of(2), ..settings(Syntax::NQuads, compression, threads) };
             prop_assert!(text(&plan, &with(2)) == plain);
             prop_assert!(bytes(&plan, &with(1)) == bytes(&plan, &with(16)));
         }

@@ -1,9 +1,14 @@
-/// Makes Ctrl-C and `kill` remove unfinished files before the process dies of the signal.
+/// Makes the signals that end a run remove unfinished files first.
 #[cfg(unix)]
 pub(super) fn install() {
-    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::{
+        SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
+    };
 
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else { return };
+    // Terminals send the first three, and batch schedulers the others.
+    let fatal = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU];
+    let caught = fatal.into_iter().filter(|&signal| !is_ignored(signal)).chain([SIGXFSZ]);
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(caught) else { return };
     std::thread::spawn(move || {
         // Catching SIGXFSZ and doing nothing turns a file size limit into an ordinary write error.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
@@ -11,6 +16,18 @@ pub(super) fn install() {
             signal_hook::low_level::emulate_default_handler(signal).ok();
         }
     });
+}
+
+/// `nohup`, and a script that starts a job with `&`, have signals ignored so that the run outlives them.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: `sigaction` is a C struct for which all zeros is a value. With no new action, the call only
+    // writes the current one to it.
+    unsafe {
+        let mut current: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut current) == 0 && current.sa_sigaction == libc::SIG_IGN
+    }
 }
 
 #[cfg(not(unix))]

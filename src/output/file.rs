@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 use tempfile::NamedTempFile;
 
 use super::reserve::Reserving;
+use super::sync::{sync_folder, write_synced};
 use crate::error::{Error, ErrorKind, Result};
 
 /// Temporary files that have a name, for a signal handler to remove.
@@ -45,9 +46,10 @@ pub(crate) fn replace_file<T>(
             draft.file().set_permissions(older.permissions()).ok();
         }
         let mut file = Reserving::new(draft.file());
-        let value = write(&mut file)?;
+        let value = write_synced(draft.file(), &mut file, write)?;
         file.finish()?;
         draft.publish(folder, &target)?;
+        sync_folder(folder);
         Ok(value)
     };
     replace()
@@ -75,7 +77,22 @@ pub(crate) fn refuse_overwrite(
     Ok(())
 }
 
-/// Removes the temporary files of writes in progress, for a process that is about to die.
+/// Copies a file that is about to be replaced to the first free name that ends in `.N.bak`, and returns that.
+pub(crate) fn back_up(file: &Path) -> Result<PathBuf> {
+    let names = (1..).map(|number| file.with_added_extension(format!("{number}.bak")));
+    let backup = names.into_iter().find(|name| !name.exists()).unwrap_or_default();
+    let mut earlier = File::open(file).map_err(|error| Error::io(file.display(), error))?;
+    replace_file(&backup, |out| Ok(io::copy(&mut earlier, out)?))?;
+    Ok(backup)
+}
+
+/// Makes a signal wait until `work` is done. It must be short, and must not call [`replace_file`].
+pub(crate) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
+    let _no_signal_in_between = UNFINISHED.lock();
+    work()
+}
+
+/// Removes the temporary files and locks of writes in progress, for a process that is about to die.
 pub(crate) fn discard_unfinished() {
     let unfinished = UNFINISHED.lock();
     for path in unfinished.iter() {
@@ -83,6 +100,7 @@ pub(crate) fn discard_unfinished() {
     }
     // Holding the lock keeps other threads from starting a new file.
     std::mem::forget(unfinished);
+    super::lock::release_all();
 }
 
 /// Unlike `canonicalize`, this also follows a link whose target does not exist yet.
@@ -143,8 +161,7 @@ impl Draft {
 
     #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
     fn publish(self, folder: &Path, target: &Path) -> io::Result<()> {
-        let _no_signal_in_between = UNFINISHED.lock();
-        match self {
+        uninterrupted(|| match self {
             #[cfg(target_os = "linux")]
             Self::Nameless(file) => {
                 use rustix::fs::{AtFlags, CWD, linkat};
@@ -154,11 +171,9 @@ impl Draft {
                 Ok(temporary().make_in(folder, link)?.persist(target)?)
             }
             Self::Named(file) => {
-                // Network file systems, which come this way, may report a full disk only now.
-                file.as_file().sync_data()?;
                 file.persist(target)?;
                 Ok(())
             }
-        }
+        })
     }
 }

@@ -1,7 +1,9 @@
 //! How and where a graph is written.
 
 mod file;
+mod lock;
 mod reserve;
+mod sync;
 
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -10,7 +12,11 @@ use serde_json::{Map, Value, json};
 
 use crate::error::{Error, Result};
 
-pub(crate) use file::{discard_unfinished, is_stream, refuse_overwrite, replace_file};
+pub(crate) use file::{
+    back_up, discard_unfinished, is_stream, refuse_overwrite, replace_file, uninterrupted,
+};
+pub(crate) use lock::Lock;
+pub(crate) use sync::{sync, sync_folder};
 
 /// Far above any machine's cores, and below what the system refuses to start.
 const MAX_THREADS: usize = 4096;
@@ -84,6 +90,7 @@ pub struct Output {
     syntax: Syntax,
     compression: Compression,
     level: Option<i32>,
+    checksum: bool,
     graph: Option<String>,
     threads: Option<usize>,
     part: Option<(u64, u64)>,
@@ -130,6 +137,13 @@ impl Output {
         self
     }
 
+    /// Gives zstd frames a checksum even where that slows the writing: for N-Triples and N-Quads with no
+    /// level. All other compressed output has one anyway.
+    pub fn checksum(mut self, checksum: bool) -> Self {
+        self.checksum = checksum;
+        self
+    }
+
     /// The graph name of N-Quads. Without one, triples are in the default graph.
     pub fn graph(mut self, iri: impl Into<String>) -> Self {
         self.graph = Some(iri.into());
@@ -168,6 +182,7 @@ impl Output {
             ("format".to_owned(), json!(self.syntax.extension())),
             ("compress".to_owned(), json!(format!("{:?}", self.compression).to_lowercase())),
             ("level".to_owned(), json!(self.level)),
+            ("checksum".to_owned(), json!(self.checksum)),
             ("graph".to_owned(), json!(self.graph)),
             ("parts".to_owned(), json!(self.part.map(|(_, parts)| parts))),
         ])
@@ -188,6 +203,9 @@ impl Output {
                 )));
             }
             _ => {}
+        }
+        if self.checksum && self.compression == Compression::None {
+            return Err(Error::option("a checksum needs zstd or gzip compression"));
         }
         if let Some(graph) = &self.graph {
             if self.syntax != Syntax::NQuads {
@@ -213,6 +231,7 @@ impl Output {
             syntax,
             compression,
             level: self.level,
+            checksum: self.checksum,
             graph: self.graph.clone(),
             threads,
             part,

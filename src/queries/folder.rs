@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::workload::Workload;
 use crate::error::{Error, Result};
+use crate::output::{Lock, sync, sync_folder, uninterrupted};
 use crate::read::Input;
 use crate::report::write_json;
 
@@ -14,6 +15,7 @@ const RECORD: &str = "workload.json";
 pub(crate) struct Folder {
     path: PathBuf,
     is_new: bool,
+    lock: Option<Lock>,
     /// The contents of an earlier workload's files, by name.
     earlier: HashMap<String, String>,
 }
@@ -29,8 +31,10 @@ impl Folder {
         if path == Path::new("-") || path.exists() && !path.is_dir() {
             return Err(Error::option("a workload is several files; name a folder").in_file(path.display()));
         }
-        let mut folder = Self { path: path.to_owned(), is_new: !path.exists(), earlier: HashMap::new() };
+        let mut folder =
+            Self { path: path.to_owned(), is_new: !path.exists(), lock: None, earlier: HashMap::new() };
         fs::create_dir_all(path).map_err(|error| Error::io(path.display(), error))?;
+        folder.lock = Some(Lock::exclusive(path, "workload")?);
         let record = path.join(RECORD);
         if record.symlink_metadata().is_ok() {
             let earlier = record.is_file().then(|| Workload::load(&Input::path(&record)).ok()).flatten();
@@ -54,12 +58,17 @@ impl Folder {
         let replace = || {
             let aside = tempfile::Builder::new().prefix(".kgsynth-").tempdir_in(&self.path)?;
             contents.iter().try_for_each(|(name, bytes)| fs::write(aside.path().join(name), bytes))?;
+            for (name, _) in &contents {
+                sync(&fs::File::options().write(true).open(aside.path().join(name))?)?;
+            }
             stale.iter().try_for_each(|name| fs::remove_file(self.path.join(name)))?;
             contents
                 .iter()
                 .try_for_each(|(name, _)| fs::rename(aside.path().join(name), self.path.join(name)))
         };
-        replace().map_err(|error| Error::io(self.path.display(), error))
+        uninterrupted(replace).map_err(|error| Error::io(self.path.display(), error))?;
+        sync_folder(&self.path);
+        Ok(())
     }
 
     /// Nothing is lost if the file is absent, is as we wrote it, or already holds the `new` text.
@@ -76,6 +85,7 @@ impl Folder {
 
 impl Drop for Folder {
     fn drop(&mut self) {
+        self.lock = None;
         if self.is_new {
             // This removes only an empty folder, which a failed run would leave.
             fs::remove_dir(&self.path).ok();

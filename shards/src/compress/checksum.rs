@@ -1,4 +1,6 @@
-//! The CRC of a text that is never held whole.
+//! The checksum of a text that is never held whole.
+
+use std::hash::Hasher;
 
 use crate::syntax::{Piece, Sink};
 
@@ -6,29 +8,29 @@ use crate::syntax::{Piece, Sink};
 const BUFFER: usize = 16 * 1024;
 
 #[derive(Default)]
-pub(super) struct Checksum {
-    crc: crc32fast::Hasher,
+pub(super) struct Checksum<H> {
+    hasher: H,
     /// The length of the text before the buffer.
     summed: usize,
     buffer: Vec<u8>,
 }
 
-impl Checksum {
+impl<H: Hasher + Default> Checksum<H> {
     fn sum(&mut self) {
-        self.crc.update(&self.buffer);
+        self.hasher.write(&self.buffer);
         self.summed += self.buffer.len();
         self.buffer.clear();
     }
 
     /// Ends the text and starts another.
-    pub(super) fn take(&mut self) -> crc32fast::Hasher {
+    pub(super) fn take(&mut self) -> H {
         self.sum();
         self.summed = 0;
-        std::mem::take(&mut self.crc)
+        std::mem::take(&mut self.hasher)
     }
 }
 
-impl Sink for Checksum {
+impl<H: Hasher + Default> Sink for Checksum<H> {
     #[inline(always)]
     fn fresh(&mut self) -> &mut Vec<u8> {
         &mut self.buffer

@@ -79,6 +79,14 @@ impl Framer {
     }
 }
 
+/// Ends a frame with the XXH64 of its text, which zstd cannot do for a text that it has not seen.
+///
+/// RFC 8878, section 3.1.1: a bit in the byte after the magic number announces the hash's low four bytes.
+pub(super) fn add_checksum(frame: &mut Vec<u8>, hash: u64) {
+    frame[4] |= 1 << 2;
+    frame.extend_from_slice(&(hash as u32).to_le_bytes());
+}
+
 impl Drop for Framer {
     fn drop(&mut self) {
         // SAFETY: the context came from `ZSTD_createCCtx` and is not used again.

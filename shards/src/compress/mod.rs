@@ -60,7 +60,7 @@ impl Compressor {
     pub(crate) fn new(compression: Compression, level: Option<i32>) -> io::Result<Self> {
         Ok(match compression {
             Compression::None => Self::None,
-            Compression::Zstd => Self::Zstd(zstd::bulk::Compressor::new(level.unwrap_or(FAST_ZSTD_LEVEL))?),
+            Compression::Zstd => Self::Zstd(zstd_compressor(level)?),
             Compression::Gzip => {
                 Self::Gzip(flate2::Compression::new(level.unwrap_or(FAST_GZIP_LEVEL).clamp(0, 9) as u32))
             }
@@ -83,6 +83,12 @@ impl Compressor {
         }
         Ok(())
     }
+}
+
+fn zstd_compressor(level: Option<i32>) -> io::Result<zstd::bulk::Compressor<'static>> {
+    let mut compressor = zstd::bulk::Compressor::new(level.unwrap_or(FAST_ZSTD_LEVEL))?;
+    compressor.include_checksum(true)?;
+    Ok(compressor)
 }
 
 /// Deflate blocks that end on a byte boundary and are not final, so that others can follow.

@@ -1,13 +1,16 @@
 //! Compresses line formats without a search, from the repeats that their formatter knows of.
 
+use std::hash::Hasher;
 use std::io;
+
+use twox_hash::XxHash64;
 
 use super::checksum::Checksum;
 use super::frame::{self, Framer};
 use super::matches::Matches;
 use super::{Chunk, Compression, deflate};
-use crate::Batch;
 use crate::syntax::Lines;
+use crate::{Batch, Settings};
 
 pub(crate) struct Shortcut<'a> {
     lines: &'a Lines,
@@ -16,15 +19,18 @@ pub(crate) struct Shortcut<'a> {
 }
 
 enum Coder {
-    Zstd(Framer),
-    Gzip(Checksum),
+    /// A checksum means formatting each batch twice, so zstd has one only on request.
+    Zstd(Framer, Option<Checksum<XxHash64>>),
+    Gzip(Checksum<crc32fast::Hasher>),
 }
 
 impl<'a> Shortcut<'a> {
-    pub(crate) fn new(lines: &'a Lines, compression: Compression) -> io::Result<Option<Self>> {
-        let (coder, window) = match compression {
+    pub(crate) fn new(lines: &'a Lines, settings: &Settings) -> io::Result<Option<Self>> {
+        let (coder, window) = match settings.compression {
             Compression::None => return Ok(None),
-            Compression::Zstd => (Coder::Zstd(Framer::new()?), frame::WINDOW),
+            Compression::Zstd => {
+                (Coder::Zstd(Framer::new()?, settings.checksum.then(Checksum::default)), frame::WINDOW)
+            }
             Compression::Gzip => (Coder::Gzip(Checksum::default()), deflate::WINDOW),
         };
         Ok(Some(Self { lines, matches: Matches::new(lines.pieces(), window), coder }))
@@ -35,7 +41,14 @@ impl<'a> Shortcut<'a> {
         self.matches.clear();
         self.lines.format(batch, &mut self.matches);
         match &mut self.coder {
-            Coder::Zstd(framer) => framer.compress(&mut self.matches, &mut chunk.bytes),
+            Coder::Zstd(framer, checksum) => {
+                let is_done = framer.compress(&mut self.matches, &mut chunk.bytes);
+                if is_done && let Some(checksum) = checksum {
+                    self.lines.format(batch, checksum);
+                    frame::add_checksum(&mut chunk.bytes, checksum.take().finish());
+                }
+                is_done
+            }
             Coder::Gzip(checksum) => {
                 let text = self.matches.finish();
                 deflate::encode(&text, &mut chunk.bytes);

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Chunk, Compression};
+use super::{Chunk, Compression, zstd_compressor};
 
 /// Magic, deflate, no flags, no time, no hints, unknown system.
 const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
@@ -53,7 +53,7 @@ impl<'a> Stream<'a> {
                 self.put(&self.text_crc.clone().finalize().to_le_bytes())?;
                 self.put(&(self.text_len as u32).to_le_bytes())?;
             }
-            Compression::Zstd if self.bytes == 0 => self.put(&zstd::bulk::compress(&[], 1)?)?,
+            Compression::Zstd if self.bytes == 0 => self.put(&zstd_compressor(None)?.compress(&[])?)?,
             Compression::Zstd | Compression::None => {}
         }
         self.out.write_all(&self.pending)?;
