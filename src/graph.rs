@@ -33,6 +33,7 @@ pub struct Graph {
 
 impl Graph {
     pub(crate) fn new(plan: Arc<dyn Plan>, options: &Options, mut account: Account) -> Result<Self> {
+        account.notes.extend(options.base_note());
         account.notes.sort();
         account.notes.dedup();
         let faults: Vec<String> =

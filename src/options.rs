@@ -1,4 +1,5 @@
 use crate::error::{Error, Result};
+use crate::note::{Note, NoteKind};
 
 /// The most triples or entities in one graph: a quadrillion, which a float still counts exactly.
 pub(crate) const MAX_COUNT: u64 = 1_000_000_000_000_000;
@@ -61,6 +62,15 @@ impl Options {
     pub fn strict(mut self, strict: bool) -> Self {
         self.strict = strict;
         self
+    }
+
+    /// A warning if names would run on from the host of the base, as in `http://example.orgE1`.
+    pub(crate) fn base_note(&self) -> Option<Note> {
+        let base = &self.base;
+        let (_, rest) = base.split_once(':')?;
+        let reason = format!("names are appended to it, so they become part of its host; write {base}/");
+        let ends_in_host = !rest.strip_prefix("//")?.contains(['/', '?', '#']);
+        ends_in_host.then(|| Note::new(NoteKind::Warning, format!("the base {base}"), reason))
     }
 
     /// Generators call this before they plan.

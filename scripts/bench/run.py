@@ -18,6 +18,7 @@ from scripts.product import ROOT, binary
 # Modules of this package, each with `figures(bench)`.
 BENCHMARKS = [
     "compressors",
+    "checksum",
     "scaling",
     "ontologies",
     "check",

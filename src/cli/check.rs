@@ -6,6 +6,7 @@ use super::{Verdict, terminal};
 use crate::check::{Outcome, Reasoner, Settings, check, require_ontology};
 use crate::error::{Error, Result};
 use crate::output::thread_count;
+use crate::parts::graph_inputs;
 use crate::read::{self, Document, Input};
 
 const EXAMPLES: &str = "\
@@ -22,7 +23,7 @@ pub(super) struct Args {
     /// Files to merge, in any RDF syntax; a folder or a manifest stands for its parts; `-` is stdin
     #[arg(required = true)]
     graph: Vec<PathBuf>,
-    /// The ontology and its imports, which are never fetched
+    /// Files and folders; imports are looked for in those and through catalog-v001.xml, and never fetched
     #[arg(long, value_name = "FILE", required = true, num_args = 1..)]
     ontology: Vec<PathBuf>,
     /// Let two IRIs name one thing, as OWL does, so that a functional property merges its values
@@ -55,7 +56,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         reasoner: args.reasoner.map(|jar| Reasoner::new(&jar, time_limit)).transpose()?,
         threads: thread_count(args.threads)?.get(),
     };
-    let graph = read::graph_inputs(&args.graph)?;
+    let graph = graph_inputs(&args.graph)?;
     let ontology = Document::load(&read::inputs(&args.ontology)?)?;
     require_ontology(&ontology)?;
     print(&watch(&ontology, &graph, &settings)?, args.json)

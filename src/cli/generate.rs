@@ -1,5 +1,6 @@
 //! The flags that `owl`, `shacl` and `mimic` share, and the writing that follows from them.
 
+use std::cell::OnceCell;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -10,7 +11,7 @@ use shards::Tally;
 use super::{Verdict, count, terminal};
 use crate::error::{Error, Result};
 use crate::options::DEFAULT_BASE;
-use crate::output::{FileName, is_stream, replace_file};
+use crate::output::{FileName, Lock, is_stream, replace_file};
 use crate::parts::Parts;
 use crate::{Compression, Graph, Input, Options, Output, Syntax};
 
@@ -43,6 +44,9 @@ pub(super) struct Shared {
     /// 1 to 22 for zstd, 0 to 9 for gzip; leaving it out is fastest
     #[arg(long, help_heading = "Output")]
     level: Option<i32>,
+    /// Give zstd a checksum in .nt and .nq too, which is slower; all other compressed output has one
+    #[arg(long, help_heading = "Output")]
+    checksum: bool,
     /// The namespace of entities
     #[arg(long, value_name = "IRI", default_value = DEFAULT_BASE, help_heading = "Output")]
     base: String,
@@ -55,15 +59,18 @@ pub(super) struct Shared {
     /// Cut the graph into N even parts: N numbered files and a manifest
     #[arg(long, value_name = "N", value_parser = count::parse, help_heading = "Output")]
     parts: Option<u64>,
-    /// Make only part K, counted from 1; -o is then that one file
+    /// Make only part K, counted from 1; -o is then that one file, or the folder of all
     #[arg(long, value_name = "K", value_parser = count::parse, requires = "parts", help_heading = "Output")]
     part: Option<u64>,
-    /// Remake only the parts that are missing or damaged
+    /// Remake only the parts that are missing or damaged, and write the manifest
     #[arg(long, requires = "parts", conflicts_with = "part", help_heading = "Output")]
     resume: bool,
     /// Write parameters, achieved figures, counts and all notes as JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     report: Option<PathBuf>,
+    /// On the parts, from the start of the command to its end.
+    #[arg(skip)]
+    lock: OnceCell<Lock>,
 }
 
 pub(super) fn syntax(name: &str) -> Result<Syntax, &'static str> {
@@ -79,6 +86,8 @@ enum Destination<'a> {
     Stdout,
     File(&'a Path),
     Parts(Parts),
+    /// One part, in its place among the others.
+    Part(Parts, u64),
 }
 
 impl Shared {
@@ -87,10 +96,15 @@ impl Shared {
         Options { triples, entities, seed, base: self.base.clone(), strict }
     }
 
-    /// Finds faults in the output flags before any input is read.
+    /// Finds faults in the output flags, and another run that writes the same parts, before any input is read.
     pub(super) fn validate(&self) -> Result<()> {
         self.options().validate()?;
-        self.destination(&self.output()?).map(drop)
+        match self.destination(&self.output()?)? {
+            Destination::Parts(parts) | Destination::Part(parts, _) if parts.has_folder() => {
+                self.open_folder()
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The files that `emit` writes the graph to, if it can be read back from them.
@@ -98,7 +112,16 @@ impl Shared {
         Ok(match self.destination(&self.output()?)? {
             Destination::File(path) if !is_stream(path) => Some(vec![path.to_owned()]),
             Destination::Parts(parts) => Some(parts.paths().collect()),
+            Destination::Part(parts, number) => Some(vec![parts.path(number)]),
             _ => None,
+        })
+    }
+
+    /// The one file that stands for what `emit` writes: the graph, or the manifest of its parts.
+    pub(super) fn main_file(&self) -> Result<Option<PathBuf>> {
+        Ok(match self.destination(&self.output()?)? {
+            Destination::Parts(parts) => Some(parts.manifest_path()),
+            _ => self.files()?.and_then(|mut files| files.pop()),
         })
     }
 
@@ -130,18 +153,21 @@ impl Shared {
         Ok(vec![Input::bytes(format!("stdout.{}", output.extension()), copy)])
     }
 
-    /// Makes the folder of the parts, so that other files can be opened in it before they are written.
-    pub(super) fn create_folder(&self) -> Result<()> {
-        match self.destination(&self.output()?)? {
-            Destination::Parts(parts) => parts.create_folder(),
-            _ => Ok(()),
+    /// Makes and locks the folder of the parts, so that other files can be opened in it before they are written.
+    pub(super) fn open_folder(&self) -> Result<()> {
+        if let Destination::Parts(parts) | Destination::Part(parts, _) = self.destination(&self.output()?)?
+            && self.lock.get().is_none()
+        {
+            self.lock.set(parts.lock(self.part.is_some())?).ok();
         }
+        Ok(())
     }
 
     /// Shows the graph's notes, writes it and its report, and sums up.
     pub(super) fn emit(&self, graph: &Graph) -> Result<Verdict> {
         let output = self.output()?;
         let destination = self.destination(&output)?;
+        self.open_folder()?;
         terminal::warn(graph.notes());
         let write = || self.write(graph, &output, &destination);
         let Some(path) = &self.report else { return write().map(|_| Verdict::Success) };
@@ -149,7 +175,6 @@ impl Shared {
         if self.is_graph(path)? {
             return Err(Error::option("this is both the graph and the report").in_file(path.display()));
         }
-        self.create_folder()?;
         // The report is opened first, so that a bad path shows before a long run and not after it.
         replace_file(path, |out| {
             let mut report = graph.report(&output, &write()?);
@@ -163,11 +188,10 @@ impl Shared {
         self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 
-    fn output(&self) -> Result<Output> {
+    pub(super) fn output(&self) -> Result<Output> {
         let default = if self.graph.is_some() { Syntax::NQuads } else { Syntax::NTriples };
-        let file = self
-            .path()
-            .filter(|path| !(self.parts.is_some() && self.part.is_none() && Parts::is_folder(path)));
+        let is_folder = if self.part.is_some() { Parts::is_plainly_folder } else { Parts::is_folder };
+        let file = self.path().filter(|path| !(self.parts.is_some() && is_folder(path)));
         let name = FileName::of(file.unwrap_or(Path::new("")));
         let mut output = match (file, self.format) {
             (Some(path), None) if name.syntax.is_some() && !is_stream(path) => Output::for_path(path)?,
@@ -179,6 +203,7 @@ impl Shared {
         if let Some(compression) = self.compress {
             output = output.compression(compression);
         }
+        output = output.checksum(self.checksum);
         if let Some(level) = self.level {
             output = output.level(level);
         }
@@ -201,7 +226,13 @@ impl Shared {
                 Ok(Destination::Parts(Parts::new(path, count, output)?))
             }
             (_, Some(_)) => Err(Error::option("--parts needs -o to name its files, or --part to pick one")),
-            (Some(path), None) => Ok(Destination::File(path)),
+            (Some(path), None) => {
+                let among = |(number, count)| {
+                    Some(Destination::Part(Parts::around(path, number, count, output)?, number))
+                };
+                let part = self.part.zip(self.parts).filter(|_| !is_stream(path));
+                Ok(part.and_then(among).unwrap_or(Destination::File(path)))
+            }
             (None, None) if !io::stdout().is_terminal() => Ok(Destination::Stdout),
             (None, None) if self.output.is_none() => Ok(Destination::Sample),
             (None, None) if self.compress.is_some_and(|compression| compression != Compression::None) => {
@@ -227,6 +258,9 @@ impl Shared {
             Destination::File(path) => {
                 graph.protect_inputs(path)?;
                 (replace_file(path, |out| graph.run(out, output, progress))?, path.display().to_string())
+            }
+            Destination::Part(parts, number) => {
+                (parts.write_single(graph, *number, progress)?, parts.path(*number).display().to_string())
             }
             Destination::Parts(parts) => return self.write_parts(graph, parts, bar),
         };

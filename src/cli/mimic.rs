@@ -8,6 +8,7 @@ use super::generate::Shared;
 use super::{Verdict, terminal};
 use crate::error::{Error, Result};
 use crate::output::{refuse_overwrite, replace_file, thread_count};
+use crate::parts::graph_inputs;
 use crate::read::{self, Input};
 use crate::{Method, MimicOptions, Model};
 
@@ -63,7 +64,7 @@ impl Args {
 
 fn learn(args: &Args) -> Result<Model> {
     read::inputs(&args.releases)?;
-    let releases = args.releases.iter().map(|release| read::graph_inputs(slice::from_ref(release)));
+    let releases = args.releases.iter().map(|release| graph_inputs(slice::from_ref(release)));
     let releases = releases.collect::<Result<Vec<_>>>()?;
     let threads = thread_count(args.shared.threads)?.get();
     let learn = || {

@@ -40,8 +40,10 @@ enum Command {
     },
     /// Write an ontology's metadata, and point the configuration in this folder at it
     Extract {
-        /// A file in any RDF syntax
+        /// A file in any RDF syntax, or a folder of them
         ontology: PathBuf,
+        /// Files that it imports, or folders that hold them, if no catalog-v001.xml beside it says where they are
+        imports: Vec<PathBuf>,
     },
     /// Generate a synthetic ontology and its metadata
     Schema {
@@ -109,8 +111,8 @@ pub(super) fn run(Args { log_level: log, command }: Args) -> Result<Verdict> {
             log.notes(&made.notes);
             terminal::say(format_args!("wrote {}", made.file.display()));
         }
-        Command::Extract { ontology } => {
-            let made = pygraft::extract(&ontology)?;
+        Command::Extract { ontology, imports } => {
+            let made = pygraft::extract(&ontology, &imports)?;
             let (figures, config) = made.details;
             log.notes(&made.notes);
             terminal::say(format_args!(

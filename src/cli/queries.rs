@@ -2,9 +2,10 @@ use std::path::PathBuf;
 
 use super::{Verdict, count, terminal};
 use crate::error::{Error, Result};
+use crate::iri;
 use crate::output::thread_count;
+use crate::parts::graph_inputs;
 use crate::queries::{self, Clauses, Folder, Request, Workload};
-use crate::{iri, read};
 
 const MAX_QUERIES: u64 = 10_000;
 
@@ -72,7 +73,7 @@ impl Args {
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let (request, clauses) = args.request()?;
     let threads = thread_count(args.threads)?.get();
-    let inputs = read::graph_inputs(&args.files)?;
+    let inputs = graph_inputs(&args.files)?;
     let folder = Folder::open(&args.output)?;
     let inputs: Vec<_> =
         inputs.into_iter().map(|input| input.spooled(&args.output)).collect::<Result<_>>()?;

@@ -4,8 +4,8 @@ use std::slice;
 use super::generate::Shared;
 use super::{Verdict, count, terminal};
 use crate::error::{Error, Result};
-use crate::output::{FileName, replace_file};
-use crate::{ShaclOptions, Shapes, read};
+use crate::output::replace_file;
+use crate::{ShaclOptions, Shapes, Violations, read};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,7 +16,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Files to merge, in any RDF syntax; `-` is stdin [default: a built-in example]
+    /// Files to merge, in any RDF syntax, and folders of them or of their imports; `-` is stdin [default: a built-in example]
     shapes: Vec<PathBuf>,
     #[command(flatten)]
     shared: Shared,
@@ -63,12 +63,9 @@ impl Args {
     }
 
     fn list_path(&self) -> Result<PathBuf> {
-        let path = match (&self.violations_file, self.shared.files()?.as_deref()) {
+        let path = match (&self.violations_file, self.shared.main_file()?) {
             (Some(path), _) => path.clone(),
-            (None, Some([only])) => {
-                only.with_file_name(format!("{}.violations.csv", FileName::of(only).stem))
-            }
-            (None, Some([first, ..])) => first.with_file_name("violations.csv"),
+            (None, Some(graph)) => Violations::path_beside(&graph),
             _ => {
                 return Err(Error::option(
                     "--violations needs -o FILE, or --violations-file to say where the list goes",
@@ -92,10 +89,26 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     let (options, shacl) = (args.shared.options(), args.options()?);
     let shapes =
         if args.shapes.is_empty() { Shapes::example()? } else { Shapes::load(&read::inputs(&args.shapes)?)? };
-    let Some((rate, path)) = list else { return args.shared.emit(&shapes.plan(&options, &shacl)?) };
+    let main_file = args.shared.main_file()?;
+    let Some((rate, path)) = list else {
+        let verdict = args.shared.emit(&shapes.plan(&options, &shacl)?)?;
+        if let Some(stale) =
+            main_file.map(|graph| Violations::path_beside(&graph)).filter(|list| list.exists())
+        {
+            terminal::say(format_args!(
+                "warning: {} lists the violations of an earlier graph",
+                stale.display()
+            ));
+        }
+        return Ok(verdict);
+    };
     let (graph, violations) = shapes.plan_with_violations(&options, &shacl, rate)?;
+    let violations = violations.of_part(&args.shared.output()?)?;
     graph.protect_inputs(&path)?;
-    args.shared.create_folder()?;
+    args.shared.open_folder()?;
+    if let (None, Some(graph)) = (&args.violations_file, main_file) {
+        terminal::warn_all(violations.spare_other_list(&graph)?.as_slice());
+    }
     // The list is opened first, so that a bad path shows early, and appears only if the graph does.
     let verdict = replace_file(&path, |out| {
         let verdict = args.shared.emit(&graph)?;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use super::{Verdict, terminal};
 use crate::error::{Error, Result};
 use crate::output::{refuse_overwrite, replace_file, thread_count};
+use crate::parts::graph_inputs;
 use crate::read::{self, Dataset, Input};
 use crate::stats::{self, Census};
 
@@ -32,7 +33,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     let threads = thread_count(args.threads)?.get();
     let paths: Vec<PathBuf> = [args.graph].into_iter().chain(args.against).collect();
     let names = read::inputs(&paths)?;
-    let parts: Vec<Vec<Input>> = paths.chunks(1).map(read::graph_inputs).collect::<Result<_>>()?;
+    let parts: Vec<Vec<Input>> = paths.chunks(1).map(graph_inputs).collect::<Result<_>>()?;
     let measure = || {
         names.iter().zip(&parts).map(|(name, parts)| census(name, parts, threads)).collect::<Result<Vec<_>>>()
     };

@@ -61,17 +61,17 @@ fn fault(part: &Entry, folder: &Path) -> Option<String> {
 }
 
 /// Passes bytes on and keeps their SHA-256.
-pub(super) struct Checksum<W> {
+pub(crate) struct Checksum<W> {
     out: W,
     hasher: Sha256,
 }
 
 impl<W> Checksum<W> {
-    pub(super) fn new(out: W) -> Self {
+    pub(crate) fn new(out: W) -> Self {
         Self { out, hasher: Sha256::new() }
     }
 
-    pub(super) fn finish(self) -> String {
+    pub(crate) fn finish(self) -> String {
         self.hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }

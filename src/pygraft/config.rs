@@ -3,7 +3,10 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
+use serde_saphyr::options::DuplicateKeyPolicy;
 
 use crate::error::{Error, Result};
 use crate::options::MAX_COUNT;
@@ -49,6 +52,12 @@ const fn key(
     Key { path, kind, default, target, meaning }
 }
 
+impl Key {
+    fn place_in<'a>(&self, root: &'a mut Value) -> Option<&'a mut Value> {
+        self.path.split('.').try_fold(root, |section, name| section.get_mut(name))
+    }
+}
+
 use Kind::*;
 
 #[rustfmt::skip]
@@ -86,11 +95,26 @@ const KEYS: &[Key] = &[
 ];
 
 impl Kind {
+    /// The value as PyGraft spells it, if it is another spelling of one: `2000.0`, `3e4` or `"TTL"`.
+    fn respelt(self, value: &Value) -> Option<Value> {
+        // Up to here a float counts exactly.
+        const EXACT: f64 = (1_u64 << 53) as f64;
+        match self {
+            Choice(_) => Some(json!(value.as_str()?.trim().to_lowercase())),
+            Seed | Whole | Count if value.is_f64() => match value.as_f64().filter(|x| x.fract() == 0.0)? {
+                whole if whole.abs() <= EXACT => Some(json!(whole as i64)),
+                // Python's seeds have any length, and one past 64 bits is read as a float.
+                long => matches!(self, Seed).then(|| json!(long.to_bits())),
+            },
+            _ => None,
+        }
+    }
+
     fn accepts(self, value: &Value) -> bool {
         match self {
             Name => value.as_str().is_some_and(|name| !super::folder::slug(name).is_empty()),
             Choice(choices) => value.as_str().is_some_and(|choice| choices.contains(&choice)),
-            Seed => value.is_null() || value.is_u64(),
+            Seed => value.is_null() || value.is_u64() || value.is_i64(),
             Whole => value.is_u64(),
             Number | Ratio => value.is_number(),
             Count => value.as_u64().is_some_and(|count| (1..=MAX_COUNT).contains(&count)),
@@ -102,9 +126,9 @@ impl Kind {
 
     fn allowed(self) -> String {
         match self {
-            Name => "auto, or a name with a Latin letter or a digit".into(),
+            Name => "auto, or a name with a letter or a digit".into(),
             Choice(choices) => format!("one of {}", choices.join(", ")),
-            Seed => "null, or a whole number from 0".into(),
+            Seed => "null, or a whole number".into(),
             Whole => "a whole number from 1".into(),
             Number => "a number from 0".into(),
             Count => format!("a whole number from 1 to {MAX_COUNT}"),
@@ -133,14 +157,32 @@ impl Config {
         Self::checked(path, parse(path)?)
     }
 
-    /// Reads a file in which keys may be missing, and takes those from the template.
+    /// Reads a file for `extract`. Keys that are missing come from the template, as do faulty ones that
+    /// `extract` is about to fill.
     pub fn load_partial(path: &Path) -> Result<Self> {
-        let mut root = Self::template().root;
+        let template = Self::template();
+        let mut root = template.root.clone();
         overlay(&mut root, parse(path)?);
+        let is_filled = |key: &&Key| {
+            matches!(key.path, "general.project_name" | "general.rdf_format")
+                || !matches!(key.target, "" | "sides")
+        };
+        for key in KEYS.iter().filter(is_filled) {
+            if let Some(value) = key.place_in(&mut root).filter(|value| !key.kind.accepts(value)) {
+                value.clone_from(template.get(key.path));
+            }
+        }
         Self::checked(path, root)
     }
 
-    fn checked(path: &Path, root: Value) -> Result<Self> {
+    fn checked(path: &Path, mut root: Value) -> Result<Self> {
+        for key in KEYS {
+            if let Some(value) = key.place_in(&mut root)
+                && let Some(respelt) = key.kind.respelt(value).filter(|respelt| key.kind.accepts(respelt))
+            {
+                *value = respelt;
+            }
+        }
         let (file, mut faults) = (path.display().to_string(), Vec::new());
         check(&root, "", &mut faults);
         if faults.is_empty() { Ok(Self { file, root }) } else { Err(Error::input(file, faults.join("\n  "))) }
@@ -188,9 +230,10 @@ impl Config {
         self.set(path_of(target), value);
     }
 
-    /// None asks for a random one.
+    /// None asks for a random one. The sign is dropped, as Python drops it.
     pub fn seed(&self) -> Option<u64> {
-        self.get("general.rng_seed").as_u64()
+        let seed = self.get("general.rng_seed");
+        seed.as_u64().or_else(|| seed.as_i64().map(i64::unsigned_abs))
     }
 
     pub fn number(&self, path: &str) -> f64 {
@@ -257,7 +300,7 @@ fn parse(path: &Path) -> Result<Value> {
     if text.trim_start().starts_with('{') && !is_yaml(path) {
         return Ok(read::json(&Input::bytes(input.name(), text))?.0);
     }
-    serde_saphyr::from_str(&text).map_err(|error| {
+    let mut root: Value = yaml(&text).map_err(|error| {
         let message = error.without_snippet().to_string();
         let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
         let fault = Error::input(input.name(), cause);
@@ -265,7 +308,30 @@ fn parse(path: &Path) -> Result<Value> {
             Some(place) => fault.at(place.line(), place.column()),
             None => fault,
         }
-    })
+    })?;
+    // PyGraft's YAML reader takes more for text than ours does, such as `n` and `1e3`.
+    if let Some(name @ (Value::Bool(_) | Value::Number(_))) = root.pointer_mut("/general/project_name") {
+        #[derive(Deserialize)]
+        struct Root {
+            general: General,
+        }
+        #[derive(Deserialize)]
+        struct General {
+            project_name: String,
+        }
+        if let Ok(Root { general }) = yaml(&text) {
+            *name = json!(general.project_name);
+        }
+    }
+    Ok(root)
+}
+
+/// Of two equal keys the last counts, as in PyGraft.
+fn yaml<T: DeserializeOwned>(text: &str) -> Result<T, serde_saphyr::Error> {
+    serde_saphyr::from_str_with_options(
+        text,
+        serde_saphyr::options! { duplicate_keys: DuplicateKeyPolicy::LastWins },
+    )
 }
 
 fn overlay(base: &mut Value, given: Value) {

@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use crate::error::{Error, Result};
-use crate::output::replace_file;
+use crate::output::{Lock, replace_file};
 use crate::report::write_json;
 
 const ROOT: &str = "output_pygraft";
@@ -75,6 +75,11 @@ impl Folder {
         Self(file.parent().unwrap_or(Path::new("")).to_owned())
     }
 
+    /// Keeps other runs from writing here, whose files would not go with ours.
+    pub(super) fn lock(&self) -> Result<Lock> {
+        Lock::exclusive(&self.0, "project")
+    }
+
     pub(super) fn file(&self, name: &str) -> PathBuf {
         self.0.join(name)
     }
@@ -98,10 +103,16 @@ fn is_time_stamp(name: &str) -> bool {
     name.chars().map(|c| if c.is_ascii_digit() { '0' } else { c }).eq("0000-00-00_00-00-00".chars())
 }
 
-/// Lower-case ASCII letters and digits, with one underscore for each run of anything else.
+/// Lower-case ASCII letters and digits, with one underscore for each run of anything else. A name that has
+/// none, for which PyGraft has no folder, keeps the letters and digits of its own script.
 pub(super) fn slug(name: &str) -> String {
-    let plain: String = name.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase).collect();
-    let words: Vec<_> =
-        plain.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    words.join("_")
+    let join = |text: String, is_kept: fn(char) -> bool| {
+        text.split(|c| !is_kept(c)).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+    };
+    let plain = name.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase).collect();
+    Some(join(plain, |c| c.is_ascii_alphanumeric())).filter(|slug| !slug.is_empty()).unwrap_or_else(|| {
+        join(name.nfkc().flat_map(char::to_lowercase).collect(), |c| {
+            c.is_alphanumeric() || is_combining_mark(c)
+        })
+    })
 }

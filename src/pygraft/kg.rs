@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{Config, Folder, Project};
 use crate::error::Result;
 use crate::iri::rdf;
-use crate::output::replace_file;
+use crate::output::{Lock, replace_file};
 use crate::read::Document;
 use crate::{Graph, Note, Ontology, Options, Output, OwlOptions, Report};
 
@@ -22,10 +22,12 @@ pub(crate) struct Kg<'a> {
     seed: u64,
     graph: Graph,
     output: Output,
+    _lock: Lock,
 }
 
 impl<'a> Kg<'a> {
     pub fn plan(config: &'a Config, folder: Folder, seed: u64) -> Result<Self> {
+        let _lock = folder.lock()?;
         let project = Project::load(&folder)?;
         let document = Document::load(&project.inputs)?;
         let ontology = Ontology::from_document(&document)?;
@@ -45,7 +47,7 @@ impl<'a> Kg<'a> {
         notes.sort();
         let file = super::rdf_file(config, &folder, "kg");
         let output = Output::for_path(&file)?;
-        Ok(Self { file, notes, ontology: document, config, folder, seed, graph, output })
+        Ok(Self { file, notes, ontology: document, config, folder, seed, graph, output, _lock })
     }
 
     /// Types included.

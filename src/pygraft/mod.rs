@@ -25,7 +25,8 @@ pub(crate) use kg::Kg;
 pub(crate) use project::Project;
 
 use crate::error::{Error, Result};
-use crate::output::replace_file;
+use crate::iri::owl;
+use crate::output::{FileName, back_up, refuse_overwrite, replace_file};
 use crate::read::{self, Document, Input};
 use crate::schema::{Figures, Schema};
 use crate::{Note, NoteKind, Output};
@@ -47,9 +48,7 @@ pub(crate) fn init(is_yaml: bool, directory: &Path) -> Result<Made<()>> {
     let (file, template, mut notes) =
         (directory.join(CONFIG_FILES[usize::from(is_yaml)]), Config::template(), Vec::new());
     if file.is_file() && !fs::read(&file).is_ok_and(|bytes| bytes == template.text(&file).as_bytes()) {
-        let names = (1..).map(|number| file.with_added_extension(format!("{number}.bak")));
-        let backup = names.into_iter().find(|name| !name.exists()).unwrap_or_default();
-        fs::copy(&file, &backup).map_err(|error| Error::io(backup.display(), error))?;
+        let backup = back_up(&file)?;
         notes.push(Note::new(
             NoteKind::Warning,
             file.display(),
@@ -86,6 +85,7 @@ pub(crate) fn schema(config: &Config, seed: u64) -> Result<Made<Figures>> {
     let schema = Schema::new(&config.targets()?, seed)?;
     let graph = schema.graph(namespaces::SYNTHETIC, false)?;
     let folder = Folder::for_schema(project_name(config))?;
+    let _lock = folder.lock()?;
     let (file, stale) = (rdf_file(config, &folder, "schema"), folder.file(NAMESPACES_INFO));
     info::write(&schema.axioms, Origin::Synthetic, &folder)?;
     if stale.exists() {
@@ -97,28 +97,29 @@ pub(crate) fn schema(config: &Config, seed: u64) -> Result<Made<Figures>> {
 }
 
 /// Writes an ontology's metadata and a copy of it, and points the configuration in this directory, whose
-/// path it gives too, at them.
-pub(crate) fn extract(ontology: &Path) -> Result<Made<(Figures, PathBuf)>> {
+/// path it gives too, at them. `imports` are more files, and folders to look for imports in.
+pub(crate) fn extract(ontology: &Path, imports: &[PathBuf]) -> Result<Made<(Figures, PathBuf)>> {
     let existing = CONFIG_FILES.map(PathBuf::from).into_iter().find(|file| file.exists());
     let mut config = existing.as_deref().map_or_else(|| Ok(Config::template()), Config::load_partial)?;
-    let name = crate::output::FileName::of(ontology).stem;
+    let name = match ontology.canonicalize() {
+        Ok(folder) if folder.is_dir() => folder.file_name().unwrap_or_default().display().to_string(),
+        _ => FileName::of(ontology).stem,
+    };
     let slug = Some(folder::slug(&name)).filter(|slug| !slug.is_empty());
     // `auto` means another folder.
     let name = if slug.is_none() || name.trim() == "auto" { "ontology".to_owned() } else { name };
-    let input = Input::bytes(
-        ontology.display().to_string(),
-        fs::read(ontology).map_err(|e| Error::io(ontology.display(), e))?,
-    );
-    let document = Document::load(std::slice::from_ref(&input))?;
+    let inputs: Vec<_> = [Input::path(ontology)].into_iter().chain(imports.iter().map(Input::path)).collect();
+    let document = Document::load(&inputs)?;
     let (axioms, namespaces, notes) = extract::extract(&document);
     if axioms.classes.is_empty() && axioms.relations.is_empty() {
-        return Err(Error::input(input.name(), "there are no classes or object properties in it"));
+        return Err(Error::input(ontology.display(), "there are no classes or object properties in it"));
     }
 
     let folder = Folder::create(&folder::slug(&name))?;
+    let _lock = folder.lock()?;
+    let (file, format) = copy(ontology, &document, &folder)?;
     let figures = info::write(&axioms, Origin::Extracted, &folder)?;
     folder.write_json(NAMESPACES_INFO, &namespaces)?;
-    let (file, format) = copy(ontology, &input, &document, &folder)?;
 
     config.set("general.project_name", json!(name));
     config.set("general.rdf_format", json!(format));
@@ -133,24 +134,34 @@ pub(crate) fn extract(ontology: &Path) -> Result<Made<(Figures, PathBuf)>> {
     Ok(Made { file, notes, details: (figures, config_file) })
 }
 
-/// Copies Turtle and RDF/XML as they are, and turns anything else into Turtle. Gives the file and its format.
-fn copy(
-    ontology: &Path,
-    input: &Input,
-    document: &Document,
-    folder: &Folder,
-) -> Result<(PathBuf, &'static str)> {
+/// Copies one file of Turtle or RDF/XML as it is. Anything else becomes one file of Turtle, imports included,
+/// since `kg` reads only this folder. Gives the file and its format.
+fn copy(ontology: &Path, document: &Document, folder: &Folder) -> Result<(PathBuf, &'static str)> {
     let extension = ontology.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let (text, _) = read::text(input)?;
-    let is_xml = ["<?xml", "<!", "<rdf:"].iter().any(|start| text.trim_start().starts_with(start));
-    let is_kept = if is_xml { ["rdf", "owl", "xml"].contains(&&*extension) } else { extension == "ttl" };
+    let is_single = ontology.is_file() && document.digests().len() == 1;
+    let is_xml = is_single && {
+        let (text, _) = read::text(&Input::path(ontology))?;
+        ["<?xml", "<!", "<rdf:"].iter().any(|start| text.trim_start().starts_with(start))
+    };
+    let is_kept =
+        if is_xml { ["rdf", "owl", "xml"].contains(&&*extension) } else { is_single && extension == "ttl" };
     let (file, format) = if is_xml && is_kept { ("schema.rdf", "xml") } else { ("schema.ttl", "ttl") };
+    if !is_kept {
+        refuse_overwrite(&folder.file(file), document.digests().iter().map(|input| &input.name))?;
+    }
+    // A catalog may have supplied an import under another IRI than its own, so that it would seem missing.
+    let is_met_import = |predicate, object| {
+        let is_missing = |iri| document.missing_imports().iter().any(|missing| missing == iri);
+        document.iri(predicate) == Some(owl!("imports")) && !document.iri(object).is_some_and(is_missing)
+    };
     replace_file(folder.file(file), |out| {
         if is_kept {
             return Ok(std::io::copy(&mut fs::File::open(ontology)?, out).map(drop)?);
         }
         let mut writer = RdfSerializer::from_format(RdfFormat::Turtle).for_writer(out);
-        for &[subject, predicate, object] in document.triples() {
+        for &[subject, predicate, object] in
+            document.triples().iter().filter(|&&[_, p, o]| !is_met_import(p, o))
+        {
             let subject =
                 NamedOrBlankNode::try_from(document.term(subject).clone()).map_err(Error::internal)?;
             let predicate = NamedNodeRef::new_unchecked(document.iri(predicate).unwrap_or_default());

@@ -78,11 +78,15 @@ impl Namespaces {
                 all.bind(if prefix.is_empty() { EMPTY } else { prefix }, namespace);
             }
         }
+        // The other files are imports, with names of their own.
+        let is_own = |id| document.digests().first().is_some_and(|first| first.name == document.file(id));
         let stated = |property| {
-            let (_, value) = document.pairs(&format!("http://purl.org/vocab/vann/{property}")).next()?;
+            let predicate = format!("http://purl.org/vocab/vann/{property}");
+            let (_, value) = document.pairs(&predicate).find(|&(ontology, _)| is_own(ontology))?;
             document.iri(value).or_else(|| Some(document.literal(value)?.value()))
         };
-        let header = document.instances(owl!("Ontology")).find_map(|id| document.iri(id));
+        let header =
+            document.instances(owl!("Ontology")).filter(|&id| is_own(id)).find_map(|id| document.iri(id));
         let prefix = stated("preferredNamespacePrefix");
         let namespace = stated("preferredNamespaceUri")
             .filter(|namespace| crate::iri::is_valid(namespace))

@@ -1,8 +1,8 @@
 //! Compression, recognised by its magic number.
 
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::fault::Fault;
 
@@ -36,7 +36,7 @@ fn unwrap_layer<'a>(mut stored: impl Read + 'a, is_compressed: bool) -> io::Resu
     let stored = Cursor::new(magic.clone()).chain(stored);
     Ok(match magic[..] {
         [0x1f, 0x8b, ..] => {
-            let decoder = MultiGzDecoder::new(BufReader::with_capacity(BUFFER, stored));
+            let decoder = Members(Some(GzDecoder::new(BufReader::with_capacity(BUFFER, stored))));
             Box::new(Explained { format: "gzip", decoder })
         }
         // The second is a skippable frame, with which pzstd starts its files.
@@ -50,6 +50,34 @@ fn unwrap_layer<'a>(mut stored: impl Read + 'a, is_compressed: bool) -> io::Resu
         }
         _ => Box::new(stored),
     })
+}
+
+/// The members of a gzip file, joined. Zeros may follow each: tapes and `dd` pad a file to whole blocks.
+struct Members<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Members<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let length = member.read(buffer)?;
+            if length > 0 || buffer.is_empty() {
+                return Ok(length);
+            }
+            let has_more = skip_zeros(member.get_mut())?;
+            self.0 = self.0.take().filter(|_| has_more).map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Returns whether anything follows them.
+fn skip_zeros(stored: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let block = stored.fill_buf()?;
+        match block.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!block.is_empty()),
+            zeros => stored.consume(zeros),
+        }
+    }
 }
 
 /// Turns a decoder's terse errors into faults of the input.

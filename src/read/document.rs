@@ -4,16 +4,17 @@ use std::fmt;
 
 use oxrdf::{BlankNode, Literal, Term, TermRef, TripleRef};
 
+use super::canonical;
 use super::dictionary::{Interner, TermId};
+use super::imports::{self, Header};
 use super::input::{Digest, Input};
 use super::loader::Loader;
-use super::scan::{Scan, Visitor, scan};
-use super::{canonical, imports};
+use super::scan::{Scan, Scanner, Visitor};
 use crate::error::{Error, Result};
 use crate::iri::{self, rdf, rdfs, sh};
 use crate::note::Note;
 
-const MAX_TRIPLES: usize = 10_000_000;
+pub(super) const MAX_TRIPLES: usize = 10_000_000;
 /// Of all distinct terms.
 const MAX_TEXT_BYTES: usize = 512 << 20;
 const MAX_LIST_MEMBERS: usize = 1_000_000;
@@ -41,14 +42,22 @@ pub(crate) struct Document {
     prefixes: Vec<(String, String)>,
     notes: Vec<Note>,
     digests: Vec<Digest>,
+    missing_imports: Vec<String>,
 }
 
 impl Document {
+    /// Reads files and folders, and all that they import from one another or through a catalog.
     pub(crate) fn load(inputs: &[Input]) -> Result<Self> {
         let interner = Interner::new();
-        let collector = || Collector { loader: Loader::new(&interner), starts: Vec::new() };
-        let Scan { mut visitors, digests, prefixes, notes } = scan(inputs, 1, &|_| {}, collector)?;
-        let Collector { loader: Loader { triples, .. }, starts } = visitors.swap_remove(0);
+        let collector =
+            Collector { loader: Loader::new(&interner), starts: Vec::new(), header: Header::default() };
+        let mut scanner = Scanner::new(vec![collector], true, &|_| {});
+        let imports = imports::follow(inputs, &mut |input| {
+            scanner.read(input)?;
+            Ok(std::mem::take(&mut scanner.visitors[0].header))
+        })?;
+        let Scan { mut visitors, digests, prefixes, notes } = scanner.finish();
+        let Collector { loader: Loader { triples, .. }, starts, .. } = visitors.swap_remove(0);
         let (dictionary, renumber) = interner.finish();
         let mut triples: Vec<[usize; 3]> =
             triples.into_iter().map(|triple| triple.map(|id| renumber(id).index())).collect();
@@ -72,18 +81,17 @@ impl Document {
         let mut by_predicate: Vec<[Id; 3]> = by_subject.iter().map(|&[s, p, o]| [p, o, s]).collect();
         by_subject.sort_unstable();
         by_predicate.sort_unstable();
-        let mut document = Self {
+        Ok(Self {
             origins: order.iter().map(|&index| origins[index]).collect(),
             iris: terms.partition_point(Term::is_named_node),
             terms,
             by_subject,
             by_predicate,
             prefixes,
-            notes,
+            notes: [notes, imports.notes].concat(),
             digests,
-        };
-        document.notes.extend(imports::missing(&document));
-        Ok(document)
+            missing_imports: imports.missing,
+        })
     }
 
     /// The number of terms.
@@ -261,8 +269,14 @@ impl Document {
         &self.notes
     }
 
+    /// Of every file that was read: first those that were named, and then those that were found.
     pub(crate) fn digests(&self) -> &[Digest] {
         &self.digests
+    }
+
+    /// The IRIs that are imported and were not found.
+    pub(crate) fn missing_imports(&self) -> &[String] {
+        &self.missing_imports
     }
 }
 
@@ -296,6 +310,8 @@ fn origins(triples: &[[usize; 3]], starts: &[usize], terms: usize) -> Vec<usize>
 struct Collector<'a> {
     loader: Loader<'a>,
     starts: Vec<usize>,
+    /// Of the input that is being read.
+    header: Header,
 }
 
 impl Visitor for Collector<'_> {
@@ -305,6 +321,7 @@ impl Visitor for Collector<'_> {
 
     fn visit(&mut self, triple: TripleRef<'_>) -> Result<(), String> {
         self.loader.visit(triple)?;
+        self.header.see(triple);
         if self.loader.triples.len() > MAX_TRIPLES {
             return Err(format!("the schema is past the limit of {MAX_TRIPLES} triples"));
         }

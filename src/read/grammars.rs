@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use super::decode::Decoded;
 use super::fault::{Fault, Position};
 use super::intake::{BASE, Intake, clean, excerpt};
+use super::rdf12::{self, Recent};
 use super::scan::{Progress, Visitor};
 use super::xml::PlainXml;
 use super::{json_ld, whole};
@@ -35,20 +36,31 @@ pub(super) struct Grammars<'a, 'v, V> {
 
 impl<V: Visitor> Grammars<'_, '_, V> {
     pub(super) fn turtle(mut self, text: &mut Decoded<'_>) -> Result<(), Fault> {
-        self.parse(parser(RdfFormat::TriG)?.lenient(), text, &Cell::new(None)).map(drop)
+        let (mut text, mut offset) = (Recent::new(text), None);
+        let outcome = self.parse(parser(RdfFormat::TriG)?.lenient(), &mut text, |error| {
+            if let RdfParseError::Syntax(error) = &error {
+                offset = error.location().map(|range| range.start.offset);
+            }
+            explain(error, "Turtle", None)
+        });
+        match (outcome, offset.and_then(|offset| text.token_at(offset))) {
+            (Err(Fault::Content(_, place)), Some(cause)) => Err(Fault::Content(cause.to_owned(), place)),
+            (outcome, _) => outcome.map(drop),
+        }
     }
 
     pub(super) fn rdf_xml(mut self, text: &mut Decoded<'_>) -> Result<(), Fault> {
         let position = Cell::new(None);
-        self.parse(parser(RdfFormat::RdfXml)?.lenient(), PlainXml::new(text, &position), &position).map(drop)
+        let explain = |error| explain(error, "RDF/XML", position.get());
+        self.parse(parser(RdfFormat::RdfXml)?.lenient(), PlainXml::new(text, &position), explain).map(drop)
     }
 
     /// JSON-LD drops what expands to no valid IRI without a word. A second, lenient pass shows what that was.
     pub(super) fn json_ld(mut self, text: &mut Decoded<'_>) -> Result<(), Fault> {
         let strict = parser(RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() })?;
         let text = whole::bytes(text)?;
-        json_ld::survey(&text)?;
-        let kept = self.parse(strict.clone(), &text[..], &Cell::new(None))?;
+        self.intake.dropped.directions = json_ld::survey(&text)?.has_directions;
+        let kept = self.parse(strict.clone(), &text[..], |error| explain(error, "JSON-LD", None))?;
         let (mut all, mut example) = (0, None);
         for quad in strict.lenient().for_slice(&text).map_while(Result::ok) {
             all += 1;
@@ -64,14 +76,13 @@ impl<V: Visitor> Grammars<'_, '_, V> {
         Ok(())
     }
 
-    /// Returns the number of statements. `reached` stands in for the position of an error that has none.
+    /// Returns the number of statements.
     fn parse(
         &mut self,
         parser: RdfParser,
         text: impl Read,
-        reached: &Cell<Option<Position>>,
+        mut explain: impl FnMut(RdfParseError) -> Fault,
     ) -> Result<u64, Fault> {
-        let format = parser.format();
         let mut parser = parser.for_reader(text).with_document_loader(|_| {
             Err("a remote JSON-LD context is never fetched; put a copy of it in the file's \"@context\""
                 .into())
@@ -79,7 +90,8 @@ impl<V: Visitor> Grammars<'_, '_, V> {
         let mut anonymous = Anonymous::default();
         let mut count = 0;
         while let Some(quad) = parser.next() {
-            let mut quad = quad.map_err(|error| explain(error, format, reached.get()))?;
+            let mut quad = quad.map_err(&mut explain)?;
+            self.intake.dropped.graph_names |= !quad.graph_name.is_default_graph();
             anonymous.rename(&mut quad);
             self.intake.accept(quad.as_ref().into())?;
             // XML and JSON-LD prefixes go out of scope before the end.
@@ -120,7 +132,8 @@ fn flaw(triple: TripleRef<'_>) -> Option<String> {
     }
 }
 
-fn explain(error: RdfParseError, format: RdfFormat, reached: Option<Position>) -> Fault {
+/// `reached` stands in for the position of an error that has none.
+fn explain(error: RdfParseError, syntax: &str, reached: Option<Position>) -> Fault {
     let error = match error {
         RdfParseError::Io(error) if error.kind() == std::io::ErrorKind::OutOfMemory => {
             return Fault::new("a term is past the limit of 16 MiB, or a quote is not closed");
@@ -133,8 +146,10 @@ fn explain(error: RdfParseError, format: RdfFormat, reached: Option<Position>) -
         Some((place, cause)) if place.starts_with("Parser error") => cause,
         _ => &message,
     };
-    let syntax = if format == RdfFormat::TriG { "Turtle" } else { format.name() };
-    let cause = format!("{} (read as {syntax})", &cause[..cause.floor_char_boundary(400)]);
+    let cause = match cause.starts_with("Literal base direction") {
+        true => rdf12::DIRECTIONS.to_owned(),
+        false => format!("{} (read as {syntax})", &cause[..cause.floor_char_boundary(400)]),
+    };
     let start =
         error.location().map(|range| Position { line: range.start.line + 1, column: range.start.column + 1 });
     Fault::Content(cause, start.or(reached))

@@ -13,15 +13,23 @@ use super::decode::Decoded;
 use super::decompress::decompress;
 use super::fault::Fault;
 use crate::error::{Error, Result};
+use crate::note::Note;
 
 /// With those that are not read, so that such a file in a folder is refused and not passed over.
 const COMPRESSORS: [&str; 9] = [".gz", ".gzip", ".zst", ".zstd", ".bz2", ".xz", ".lz4", ".zip", ".7z"];
+
+const RDF_EXTENSIONS: [&str; 12] =
+    ["nt", "ntriples", "nq", "nquads", "ttl", "turtle", "trig", "n3", "rdf", "rdfs", "owl", "jsonld"];
 
 /// A file, standard input or bytes in memory. Syntax, compression and encoding are found from the content.
 #[derive(Clone)]
 pub struct Input {
     name: String,
     source: Source,
+    /// The SHA-256 that a manifest records for it.
+    recorded: Option<String>,
+    /// What is to be said to whoever reads it as RDF.
+    pub(super) notes: Vec<Note>,
 }
 
 #[derive(Clone)]
@@ -40,26 +48,55 @@ pub(crate) struct Digest {
     pub(crate) sha256: String,
 }
 
+/// The inputs that the arguments of a command name: paths, and `-` for standard input.
+pub(crate) fn inputs(arguments: &[PathBuf]) -> Result<Vec<Input>> {
+    let is_stdin = |argument: &&PathBuf| argument.as_os_str() == "-";
+    if arguments.iter().filter(is_stdin).count() > 1 {
+        return Err(Error::option("standard input (-) can be read only once"));
+    }
+    Ok(arguments
+        .iter()
+        .map(|path| if is_stdin(&path) { Input::stdin() } else { Input::path(path) })
+        .collect())
+}
+
 impl Input {
+    fn new(name: String, source: Source) -> Self {
+        Self { name, source, recorded: None, notes: Vec::new() }
+    }
+
     /// The file at `path`. It is opened when it is read.
+    ///
+    /// An ontology or shapes may also be given as a folder. Their `owl:imports` are looked for in such
+    /// folders, and in a `catalog-v001.xml` beside the file.
     pub fn path(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
-        Self { name: path.display().to_string(), source: Source::Path(path) }
+        Self::new(path.display().to_string(), Source::Path(path))
     }
 
     /// Standard input, which can be read once.
     pub fn stdin() -> Self {
-        Self { name: "standard input".to_owned(), source: Source::Stdin }
+        Self::new("standard input".to_owned(), Source::Stdin)
     }
 
     /// Bytes in memory, which messages call `name`.
     pub fn bytes(name: impl Into<String>, data: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), source: Source::Bytes(data.into().into()) }
+        Self::new(name.into(), Source::Bytes(data.into().into()))
     }
 
     /// What messages and reports call this input.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Makes reading fail unless the stored bytes have this SHA-256.
+    pub(crate) fn recorded_as(self, sha256: String) -> Self {
+        Self { recorded: Some(sha256), ..self }
+    }
+
+    /// Adds to the notes that reading it gives.
+    pub(crate) fn add_notes(&mut self, notes: impl IntoIterator<Item = Note>) {
+        self.notes.extend(notes);
     }
 
     /// The path, if this is a file.
@@ -83,14 +120,19 @@ impl Input {
         let copy = copy.map_err(|error| {
             Error::io(format_args!("a copy of {} in {}", self.name, folder.display()), error)
         })?;
-        Ok(Self { name: self.name.clone(), source: Source::Spool(Arc::new(copy)) })
+        Ok(Self { source: Source::Spool(Arc::new(copy)), ..self.clone() })
     }
 
     /// The extension in lower case, looking past that of a compressor.
-    pub(super) fn extension(&self) -> String {
+    pub(crate) fn extension(&self) -> String {
         let name = self.name.to_ascii_lowercase();
         let name = COMPRESSORS.iter().find_map(|end| name.strip_suffix(end)).unwrap_or(&name);
         name.rsplit_once('.').map_or("", |(_, extension)| extension).to_owned()
+    }
+
+    /// Whether its name makes it one of the RDF files of a folder.
+    pub(crate) fn is_named_rdf(&self) -> bool {
+        RDF_EXTENSIONS.contains(&self.extension().as_str())
     }
 
     fn is_named_compressed(&self) -> bool {
@@ -116,6 +158,12 @@ impl Input {
             let _ = write!(hex, "{byte:02x}");
             hex
         });
+        if self.recorded.as_ref().is_some_and(|recorded| *recorded != sha256) {
+            return Err(Error::input(
+                &self.name,
+                "its checksum is not the one that it was written with: it is damaged or changed",
+            ));
+        }
         Ok((value, Digest { name: self.name.clone(), sha256 }))
     }
 

@@ -24,25 +24,35 @@ pub(super) struct Intake<'a, V> {
     pub(super) dropped: Dropped,
 }
 
-/// The triples dropped from one input.
+/// What is dropped from one input.
 #[derive(Default)]
 pub(super) struct Dropped {
-    count: u64,
+    triples: u64,
     /// The least of the reasons, which does not depend on how threads shared the work.
     example: Option<String>,
+    pub(super) graph_names: bool,
+    /// Of texts in JSON-LD.
+    pub(super) directions: bool,
 }
 
 impl Dropped {
     pub(super) fn merge(self, other: Self) -> Self {
-        Self { count: self.count + other.count, example: self.example.into_iter().chain(other.example).min() }
+        Self {
+            triples: self.triples + other.triples,
+            example: self.example.into_iter().chain(other.example).min(),
+            graph_names: self.graph_names || other.graph_names,
+            directions: self.directions || other.directions,
+        }
     }
 
-    pub(super) fn note(self, file: &str) -> Option<Note> {
-        let reason = match (self.count, self.example?) {
-            (1, example) => format!("1 triple is skipped for {example}"),
-            (count, example) => format!("{count} triples are skipped for invalid terms, such as {example}"),
-        };
-        Some(Note::new(NoteKind::Warning, file, reason))
+    pub(super) fn notes(self, file: &str) -> impl Iterator<Item = Note> {
+        let triples = self.example.map(|example| match self.triples {
+            1 => format!("1 triple is skipped for {example}"),
+            count => format!("{count} triples are skipped for invalid terms, such as {example}"),
+        });
+        let directions = "base directions (RDF 1.2) are dropped; their texts and languages are kept";
+        let reasons = triples.into_iter().chain(self.directions.then(|| directions.to_owned()));
+        reasons.map(move |reason| Note::new(NoteKind::Warning, file, reason))
     }
 }
 
@@ -61,8 +71,9 @@ impl<'a, V: Visitor> Intake<'a, V> {
         }
     }
 
-    pub(super) fn skip(&mut self, count: u64, reason: String) {
-        self.dropped = std::mem::take(&mut self.dropped).merge(Dropped { count, example: Some(reason) });
+    pub(super) fn skip(&mut self, triples: u64, reason: String) {
+        let more = Dropped { triples, example: Some(reason), ..Dropped::default() };
+        self.dropped = std::mem::take(&mut self.dropped).merge(more);
     }
 }
 

@@ -7,6 +7,7 @@ use json_event_parser::{JsonEvent, LowLevelJsonParser};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fault::{Fault, Position};
+use super::rdf12;
 
 const MAX_DEPTH: usize = 256;
 /// The keys and values that the parser may hold at once, with its copies.
@@ -16,14 +17,15 @@ const MAX_CHAIN: usize = 64;
 /// The term definitions that may be copied, beyond one for each key and value of the file.
 const MAX_COPIES: u64 = 10_000_000;
 
-/// Refuses text that is past a limit. Syntax errors are left to the parser, which stops at the same place.
-pub(super) fn survey(text: &[u8]) -> Result<(), Fault> {
+/// Refuses text that is past a limit, or has triples about triples. Syntax errors are left to the parser,
+/// which stops at the same place.
+pub(super) fn survey(text: &[u8]) -> Result<Survey<'_>, Fault> {
     let (mut parser, mut survey, mut read) = (LowLevelJsonParser::new(), Survey::default(), 0);
     loop {
         let step = parser.parse_next(&text[read..], true);
         read += step.consumed_bytes;
         let outcome = match step.event {
-            Some(Ok(JsonEvent::Eof) | Err(_)) => return Ok(()),
+            Some(Ok(JsonEvent::Eof) | Err(_)) => return Ok(survey),
             Some(Ok(event)) => survey.take(event),
             None => Ok(()),
         };
@@ -32,7 +34,9 @@ pub(super) fn survey(text: &[u8]) -> Result<(), Fault> {
 }
 
 #[derive(Default)]
-struct Survey<'a> {
+pub(super) struct Survey<'a> {
+    /// Whether a text has a base direction, which the parser drops.
+    pub(super) has_directions: bool,
     open: Vec<Object<'a>>,
     /// The indices in `open` of the contexts.
     open_contexts: Vec<usize>,
@@ -58,6 +62,7 @@ struct Object<'a> {
 impl<'a> Survey<'a> {
     fn take(&mut self, event: JsonEvent<'a>) -> Result<(), String> {
         self.events += 1;
+        self.watch_for_rdf12(&event)?;
         match event {
             JsonEvent::StartArray | JsonEvent::StartObject if self.depth == MAX_DEPTH => {
                 return Err(format!("the JSON nests past the limit of {MAX_DEPTH} levels"));
@@ -89,6 +94,31 @@ impl<'a> Survey<'a> {
             )),
             _ => Ok(()),
         }
+    }
+
+    fn watch_for_rdf12(&mut self, event: &JsonEvent<'_>) -> Result<(), &'static str> {
+        let key = self.open.last().map_or("", |object| &*object.key);
+        let found = match event {
+            JsonEvent::ObjectKey(key) => match &**key {
+                "@annotation" => rdf12::ANNOTATIONS,
+                "@reifies" | "@triple" => rdf12::TRIPLE_TERMS,
+                _ => return Ok(()),
+            },
+            // A term may stand for the keyword.
+            JsonEvent::String(name) if name == "@annotation" && !self.open_contexts.is_empty() => {
+                rdf12::ANNOTATIONS
+            }
+            JsonEvent::StartObject if key == "@id" && self.open_contexts.is_empty() => rdf12::TRIPLE_TERMS,
+            JsonEvent::String(_) if key == "@direction" => {
+                self.has_directions = true;
+                return Ok(());
+            }
+            _ => return Ok(()),
+        };
+        // A key belongs to the innermost object, whose latest key is still the one before it.
+        let around = self.open.len() - usize::from(matches!(event, JsonEvent::ObjectKey(_)));
+        let is_json_literal = self.open[..around].iter().any(|object| object.key == "@value");
+        if is_json_literal { Ok(()) } else { Err(found) }
     }
 
     /// Records a string as part of a term's definition, if it is one.

@@ -3,6 +3,7 @@
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use super::fault::{Fault, Position};
+use super::rdf12;
 
 pub(super) enum Line<'a> {
     Empty,
@@ -20,7 +21,8 @@ pub(super) struct Flaw {
 impl Flaw {
     pub(super) fn locate(&self, line: &str, number: u64) -> Fault {
         let before = &line.as_bytes()[..line.len() - self.remaining];
-        Position { line: number, column: 1 }.after(before).fault(self.cause)
+        let cause = rdf12::token(&line.as_bytes()[before.len()..]).unwrap_or(self.cause);
+        Position { line: number, column: 1 }.after(before).fault(cause)
     }
 }
 
@@ -109,7 +111,7 @@ impl<'a> Cursor<'a> {
 
     fn iri(&mut self, buffer: &'a mut String) -> Result<NamedNodeRef<'a>, Flaw> {
         if self.rest.starts_with("<<") {
-            return Err(self.flaw("triple terms (RDF 1.2, RDF-star) are not supported"));
+            return Err(self.flaw(rdf12::TRIPLE_TERMS));
         }
         self.delimited(b'>', buffer, "this IRI has no closing >").map(NamedNodeRef::new_unchecked)
     }
@@ -126,6 +128,9 @@ impl<'a> Cursor<'a> {
                     .count()
                 {
                     0 => Err(self.flaw("expected a language tag")),
+                    length if ["--ltr", "--rtl"].iter().any(|end| self.rest[..length].ends_with(end)) => {
+                        Err(self.flaw(rdf12::DIRECTIONS))
+                    }
                     length => Ok(LiteralRef::new_language_tagged_literal_unchecked(value, self.take(length))),
                 }
             }

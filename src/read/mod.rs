@@ -4,7 +4,6 @@
 //! [`json`] return it whole. [`scan`] finds its RDF syntax and streams its triples. On top of that,
 //! a [`Document`] holds a schema in a canonical order, and a [`Dataset`] holds a large graph compactly.
 
-mod arguments;
 mod canonical;
 mod dataset;
 mod decode;
@@ -19,6 +18,7 @@ mod intake;
 mod json_ld;
 mod lines;
 mod loader;
+mod rdf12;
 mod scan;
 mod sniff;
 #[cfg(test)]
@@ -29,11 +29,10 @@ mod xml_entities;
 
 pub use input::Input;
 pub(crate) use {
-    arguments::{MANIFEST_VERSION, graph_inputs, inputs, is_inside},
     dataset::Dataset,
     dictionary::TermId,
     document::{Document, Id},
-    input::Digest,
+    input::{Digest, inputs},
     intake::BASE as DEFAULT_BASE,
     scan::{Progress, Visitor, scan},
     whole::{json, text, versioned_json},

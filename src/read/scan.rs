@@ -12,9 +12,9 @@ use super::grammars::{Grammars, Prefixes};
 use super::input::{Digest, Input};
 use super::intake::{Dropped, Intake};
 use super::lines::{Line, LineParser};
-use super::sniff::{Syntax, sniff};
+use super::sniff::{Syntax, sniff, table_fault};
 use crate::error::{Error, Result};
-use crate::note::Note;
+use crate::note::{Note, NoteKind};
 
 const MAX_LINE_BYTES: usize = 64 << 20;
 
@@ -47,28 +47,67 @@ pub(crate) fn scan<V: Visitor>(
     progress: Progress<'_>,
     make: impl Fn() -> V,
 ) -> Result<Scan<V>> {
-    let mut visitors: Vec<V> = (0..threads.max(1)).map(|_| make()).collect();
-    let (mut digests, mut prefixes, mut notes) = (Vec::new(), Prefixes::new(), Vec::new());
-    for (file, input) in inputs.iter().enumerate() {
-        visitors.iter_mut().for_each(|visitor| visitor.start(file));
-        let scope = (inputs.len() > 1).then_some(file);
-        let mut intakes: Vec<_> = visitors.iter_mut().map(|visitor| Intake::new(visitor, scope)).collect();
+    let mut scanner = Scanner::new((0..threads.max(1)).map(|_| make()).collect(), inputs.len() > 1, progress);
+    inputs.iter().try_for_each(|input| scanner.read(input))?;
+    Ok(scanner.finish())
+}
+
+/// A [`scan`] in steps, for when one input tells which is next.
+pub(super) struct Scanner<'a, V> {
+    pub(super) visitors: Vec<V>,
+    /// Whether there may be several inputs, whose blank nodes must then be kept apart.
+    is_scoped: bool,
+    progress: Progress<'a>,
+    digests: Vec<Digest>,
+    prefixes: Prefixes,
+    notes: Vec<Note>,
+    /// The inputs that have named graphs. They share a note, as there may be thousands of parts.
+    with_graphs: Vec<String>,
+}
+
+impl<'a, V: Visitor> Scanner<'a, V> {
+    pub(super) fn new(visitors: Vec<V>, is_scoped: bool, progress: Progress<'a>) -> Self {
+        let (digests, prefixes, notes, with_graphs) = Default::default();
+        Self { visitors, is_scoped, progress, digests, prefixes, notes, with_graphs }
+    }
+
+    pub(super) fn read(&mut self, input: &Input) -> Result<()> {
+        let (file, progress) = (self.digests.len(), self.progress);
+        self.visitors.iter_mut().for_each(|visitor| visitor.start(file));
+        let scope = self.is_scoped.then_some(file);
+        let mut intakes: Vec<_> =
+            self.visitors.iter_mut().map(|visitor| Intake::new(visitor, scope)).collect();
         let ((), digest) = input.read(|text| {
-            let (head, is_whole) = text.head();
-            let syntax = sniff(head, is_whole, &input.extension())?;
-            let grammars = Grammars { intake: &mut intakes[0], prefixes: &mut prefixes, progress };
+            let ((head, is_whole), extension) = (text.head(), input.extension());
+            let syntax = sniff(head, is_whole, &extension)?;
+            let table = (syntax == Syntax::Turtle).then(|| table_fault(head, &extension)).flatten();
+            let grammars = Grammars { intake: &mut intakes[0], prefixes: &mut self.prefixes, progress };
             match syntax {
-                Syntax::Turtle => grammars.turtle(text),
+                Syntax::Turtle => grammars.turtle(text).map_err(|fault| table.unwrap_or(fault)),
                 Syntax::RdfXml => grammars.rdf_xml(text),
                 Syntax::JsonLd => grammars.json_ld(text),
                 Syntax::Lines => scan_lines(text, &mut intakes, progress),
             }
         })?;
-        digests.push(digest);
+        self.digests.push(digest);
         let dropped = intakes.into_iter().fold(Dropped::default(), |all, intake| all.merge(intake.dropped));
-        notes.extend(dropped.note(input.name()));
+        self.with_graphs.extend(dropped.graph_names.then(|| input.name().to_owned()));
+        self.notes.extend(input.notes.iter().cloned().chain(dropped.notes(input.name())));
+        Ok(())
     }
-    Ok(Scan { visitors, digests, prefixes: prefixes.into_iter().collect(), notes })
+
+    pub(super) fn finish(self) -> Scan<V> {
+        let Self { visitors, digests, prefixes, mut notes, with_graphs, .. } = self;
+        if let [first, others @ ..] = &with_graphs[..] {
+            let subject = match others.len() {
+                0 => first.clone(),
+                more => format!("{first} and {more} more"),
+            };
+            let reason = "graph names are dropped, and all graphs are read as one";
+            notes.push(Note::new(NoteKind::Warning, subject, reason));
+        }
+        Scan { visitors, digests, prefixes: prefixes.into_iter().collect(), notes }
+    }
 }
 
 /// Whole lines.
@@ -155,7 +194,9 @@ fn parse_chunk<V: Visitor>(chunk: &Chunk, intake: &mut Intake<'_, V>) -> Result<
     for (end, number) in ends.zip(chunk.first_line..) {
         let line = &text[start..end];
         start = end + 1;
-        match parser.parse(line).map_err(|flaw| flaw.locate(line, number))? {
+        let parsed = parser.parse(line).map_err(|flaw| flaw.locate(line, number))?;
+        intake.dropped.graph_names |= matches!(parsed, Line::Quad(_));
+        match parsed {
             Line::Empty => {}
             Line::Triple(triple) | Line::Quad(triple) => {
                 intake.accept(triple)?;

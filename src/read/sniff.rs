@@ -59,6 +59,31 @@ pub(super) fn sniff(head: &str, is_whole: bool, extension: &str) -> Result<Synta
     })
 }
 
+/// What to say in place of a syntax error, if the text looks like a table or is named as one.
+pub(super) fn table_fault(head: &str, extension: &str) -> Option<Fault> {
+    let rows: Vec<&str> = head.lines().filter(|line| !line.trim().is_empty()).take(10).collect();
+    let is_turtle = |row: &&str| {
+        let word = row.split_whitespace().next().unwrap_or(row).to_ascii_lowercase();
+        matches!(&*word, "@prefix" | "@base")
+            || row.contains(": <")
+            || row.contains("> <")
+            || [" .", " ;", " ,"].iter().any(|end| row.ends_with(end))
+    };
+    // Most rows must agree, and not all, since a title may stand above the header.
+    let has_columns = |separator: char| {
+        let unquoted =
+            |row: &&str| row.split('"').step_by(2).map(|text| text.matches(separator).count()).sum();
+        let counts: Vec<usize> = rows.iter().filter(|row| !row.starts_with('#')).map(unquoted).collect();
+        let is_usual =
+            |count: &usize| 2 * counts.iter().filter(|&other| other == count).count() > counts.len();
+        counts.iter().any(|count| *count > 0 && is_usual(count))
+    };
+    let looks_so = || !rows.iter().any(is_turtle) && [',', ';', '\t', '|'].into_iter().any(has_columns);
+    (matches!(extension, "csv" | "tsv") || looks_so()).then(|| {
+        Fault::new("this is a table (CSV or TSV), not RDF; map it to RDF first, for example with an RML or CSVW tool")
+    })
+}
+
 /// Turtle may start with `<` too, but an IRI has no white space in it and a root element has.
 fn is_xml(start: &str) -> bool {
     let Some(rest) = start.strip_prefix('<') else { return false };

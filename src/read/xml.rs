@@ -5,6 +5,7 @@ use std::cell::Cell;
 use std::io::{self, BufRead, Cursor, Read};
 
 use super::fault::Position;
+use super::rdf12::XmlAttributes;
 use super::xml_entities::Entities;
 
 /// A list written out with `rdf:rest` takes two levels for each member.
@@ -16,12 +17,14 @@ const MAX_PIECE_BYTES: u64 = 64 << 20;
 
 /// XML with its entities expanded, and without declaration, DTD, comments and CDATA sections.
 ///
+/// What the parser would misread, such as RDF 1.2, is an error.
 /// A read gives no more than one tag and the text before it, so the parser's errors are at that tag.
 pub(super) struct PlainXml<'a, R> {
     text: R,
     tag_position: &'a Cell<Option<Position>>,
     position: Position,
     entities: Entities,
+    attributes: XmlAttributes,
     depth: usize,
     piece: Vec<u8>,
     ready: Cursor<Vec<u8>>,
@@ -34,6 +37,7 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
             tag_position,
             position: Position::START,
             entities: Entities::default(),
+            attributes: XmlAttributes::default(),
             depth: 0,
             piece: Vec::new(),
             ready: Cursor::default(),
@@ -81,13 +85,17 @@ impl<'a, R: BufRead> PlainXml<'a, R> {
             }
             [b'!', ..] => self.entities.declare(&String::from_utf8_lossy(&self.piece)),
             tag => {
+                let (start, around) = (out.len(), self.depth);
                 match tag {
                     [b'/', ..] => self.depth = self.depth.saturating_sub(1),
                     [.., b'/', b'>'] => {}
                     _ => self.depth += 1,
                 }
                 match self.depth {
-                    ..=MAX_DEPTH => self.entities.expand(&self.piece, out),
+                    ..=MAX_DEPTH => self
+                        .entities
+                        .expand(&self.piece, out)
+                        .and_then(|()| self.attributes.check(&out[start..], around)),
                     _ => Err(format!("the XML nests past the limit of {MAX_DEPTH} levels")),
                 }
             }

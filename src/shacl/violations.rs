@@ -2,30 +2,37 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::io::{BufWriter, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::catalogue::{Catalogue, Fault, TemplateId};
 use super::emit::Press;
 use super::size::Sizes;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::output::back_up;
+use crate::parts::{Checksum, graph_stem, namesakes};
+use crate::{Note, NoteKind, Output};
 
 /// What a validator will find in a planned graph. Like the graph, the list is made as it is written.
 pub struct Violations {
     press: Arc<Press>,
-    /// Each template whose root breaks a constraint, with its number of copies.
-    faults: Vec<(TemplateId, u64, Fault)>,
+    /// Each template whose root breaks a constraint, with the copies of it that are listed.
+    faults: Vec<(TemplateId, Range<u64>, Fault)>,
 }
 
 impl Violations {
     pub(super) fn new(catalogue: &Catalogue, sizes: &Sizes, press: Arc<Press>) -> Self {
-        let faults = sizes.live().filter_map(|(id, copies)| Some((id, copies, catalogue.fault(id)?.clone())));
+        let faults =
+            sizes.live().filter_map(|(id, copies)| Some((id, 0..copies, catalogue.fault(id)?.clone())));
         Self { press, faults: faults.collect() }
     }
 
     /// The number of focus nodes that do not conform.
     pub fn count(&self) -> u64 {
-        self.faults.iter().map(|(_, copies, _)| copies).sum()
+        self.faults.iter().map(|(_, copies, _)| copies.end - copies.start).sum()
     }
 
     /// Writes a row for each such node, under the header `focus,shape,constraint,path`.
@@ -34,11 +41,47 @@ impl Violations {
         writeln!(out, "focus,shape,constraint,path")?;
         for (template, copies, Fault { shape, component, path }) in &self.faults {
             let rest = [shape, component, path].map(|text| field(text)).join(",");
-            for copy in 0..*copies {
+            for copy in copies.clone() {
                 writeln!(out, "{},{rest}", field(&self.press.root_iri(*template, copy)))?;
             }
         }
         Ok(out.flush()?)
+    }
+
+    /// Keeps the nodes whose descriptions start in the part that `output` writes.
+    pub(crate) fn of_part(mut self, output: &Output) -> Result<Self> {
+        let borders = output.settings()?.part.borders(&*self.press);
+        let next = borders.map(|(shard, triples)| self.press.next_root(shard, triples));
+        for (template, copies, _) in &mut self.faults {
+            let [start, end] = next.map(|next| match next {
+                Some((other, _)) if other < *template => 0,
+                Some((same, copy)) if same == *template => copy,
+                _ => copies.end,
+            });
+            *copies = start..end;
+        }
+        Ok(self)
+    }
+
+    /// Where the list goes by default, for a graph's file or manifest.
+    pub(crate) fn path_beside(graph: &Path) -> PathBuf {
+        graph.with_file_name(format!("{}.violations.csv", graph_stem(graph)))
+    }
+
+    /// `kg.nt` and `kg.ttl` have one default list. Keeps a copy of it, if it may be the other graph's.
+    pub(crate) fn spare_other_list(&self, graph: &Path) -> Result<Option<Note>> {
+        let path = Self::path_beside(graph);
+        let Some(other) = path.is_file().then(|| namesakes(graph).pop()).flatten() else { return Ok(None) };
+        let (mut earlier, mut ours) = (Checksum::new(io::sink()), Checksum::new(io::sink()));
+        let copied = File::open(&path).and_then(|mut file| io::copy(&mut file, &mut earlier));
+        copied.map_err(|error| Error::io(path.display(), error))?;
+        self.write_csv(&mut ours)?;
+        if earlier.finish() == ours.finish() {
+            return Ok(None);
+        }
+        let reason =
+            format!("the earlier list may be that of {other}, and is kept as {}", back_up(&path)?.display());
+        Ok(Some(Note::new(NoteKind::Warning, path.display(), reason)))
     }
 }
 

@@ -61,33 +61,118 @@ fn a_full_device_is_an_error() {
     assert_error(&output, &["/dev/full", "No space"]);
 }
 
+/// A run that would take days. It is killed when this is dropped.
+#[cfg(target_os = "linux")]
+struct Endless(std::process::Child);
+
+#[cfg(target_os = "linux")]
+impl Endless {
+    /// Returns when the run has written to a file. `prelude` is for the shell that starts it.
+    fn start(folder: &Path, prelude: &str, flags: &str) -> Self {
+        let script = format!("{prelude} exec \"$0\" owl --triples 1000B --compress gzip --threads 1 {flags}");
+        let mut run =
+            Self(Command::new("sh").args(["-c", &script, BINARY]).current_dir(folder).spawn().unwrap());
+        run.write_past(folder, 0);
+        run
+    }
+
+    /// Waits until a file that the run has open in `folder` is longer than `bytes`, and returns its length.
+    fn write_past(&mut self, folder: &Path, bytes: u64) -> u64 {
+        loop {
+            assert_eq!(self.0.try_wait().unwrap(), None);
+            let files = fs::read_dir(format!("/proc/{}/fd", self.0.id())).into_iter().flatten().flatten();
+            let here =
+                files.filter(|file| file.path().read_link().is_ok_and(|target| target.starts_with(folder)));
+            match here.filter_map(|file| Some(file.path().metadata().ok()?.len())).max() {
+                Some(length) if length > bytes => return length,
+                _ => std::thread::sleep(std::time::Duration::from_millis(10)),
+            }
+        }
+    }
+
+    fn send(&self, signal: i32) {
+        let kill = format!("kill -{signal} {}", self.0.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
+    /// Whether a signal is ignored here, as in a job that a script started with `&`, and so in a run too.
+    fn inherits_ignored(signal: i32) -> bool {
+        Command::new("sh").args(["-c", &format!("kill -{signal} $$")]).status().unwrap().success()
+    }
+}
+
+#[cfg(target_os = "linux")]
+impl Drop for Endless {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).ok();
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
-fn a_signal_keeps_the_older_file() {
-    for signal in [2, 9, 15] {
+fn a_signal_keeps_the_older_file_and_leaves_no_other() {
+    use libc::{SIGHUP, SIGINT, SIGKILL, SIGTERM, SIGUSR1};
+    for signal in
+        [SIGHUP, SIGINT, SIGKILL, SIGTERM, SIGUSR1].into_iter().filter(|&s| !Endless::inherits_ignored(s))
+    {
+        // Parts have a lock file, which only a signal that is caught can remove.
+        let flags = if signal == SIGKILL { "-o kg.nt" } else { "-o kg.nt --parts 2" };
         let folder = folder_with_older_file();
-        let arguments = ["owl", "--triples", "1000B", "--compress", "gzip", "--threads", "1", "-o", "kg.nt"];
-        let mut child = Command::new(BINARY).args(arguments).current_dir(&folder).spawn().unwrap();
-        let is_writing = || {
-            let files = fs::read_dir(format!("/proc/{}/fd", child.id())).unwrap();
-            let mut files = files.flatten().map(|file| file.path());
-            files.any(|file| {
-                file.read_link().is_ok_and(|target| target.starts_with(&folder))
-                    && file.metadata().is_ok_and(|found| found.len() > 0)
-            })
-        };
-        while !is_writing() {
-            std::thread::sleep(std::time::Duration::from_millis(10));
-        }
-        assert!(
-            Command::new("sh")
-                .args(["-c", &format!("kill -{signal} {}", child.id())])
-                .status()
-                .unwrap()
-                .success()
-        );
-        assert_eq!(child.wait().unwrap().signal(), Some(signal));
+        let mut run = Endless::start(folder.path(), "", flags);
+        run.send(signal);
+        assert_eq!(run.0.wait().unwrap().signal(), Some(signal));
         assert_untouched(folder.path());
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_that_is_ignored_stays_ignored() {
+    let folder = tempdir().unwrap();
+    let mut run = Endless::start(folder.path(), "trap '' INT HUP;", "-o kg.nt");
+    run.send(libc::SIGINT);
+    run.send(libc::SIGHUP);
+    let length = run.write_past(folder.path(), 0);
+    run.write_past(folder.path(), length + 2_000_000);
+    run.send(libc::SIGTERM);
+    assert_eq!(run.0.wait().unwrap().signal(), Some(libc::SIGTERM));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_second_run_on_the_same_parts_is_refused_at_its_start() {
+    use crate::harness::{refuses, run};
+    let (folder, busy) = (tempdir().unwrap(), "another run is writing here");
+    let first = Endless::start(folder.path(), "", "--parts 2 -o kg.nt.gz");
+    for flags in ["-o kg.nt.gz", "-o kg.nt.gz --resume", "-o . --format ttl", "--part 1 -o kg-0001.nt.gz"] {
+        refuses(&folder, &format!("owl never-read.ttl --parts 2 {flags}"), busy);
+    }
+    run(&folder, "owl --parts 2 -o other.nt").success();
+    drop(first);
+    run(&folder, "owl --parts 2 -o kg.nt").success();
+
+    let _single = Endless::start(folder.path(), "", "--parts 2 --part 1 -o apart/");
+    run(&folder, "owl --parts 2 --part 2 -o apart/").success();
+    refuses(&folder, "owl --parts 2 -o apart", busy);
+}
+
+#[test]
+fn a_workload_and_a_pygraft_project_have_one_writer_too() {
+    use crate::harness::{refuses, run};
+    let folder = tempdir().unwrap();
+    run(&folder, "owl --triples 100 -o kg.nt").success();
+    run(&folder, "pygraft init json").success();
+    turtle_file(folder.path(), "onto.ttl", ":A a owl:Class .");
+    for (line, lock) in [
+        ("queries kg.nt --count 3 -o work", "work/.workload.lock"),
+        ("pygraft extract onto.ttl", "output_pygraft/onto/.project.lock"),
+        ("pygraft kg pygraft.config.json", "output_pygraft/onto/.project.lock"),
+    ] {
+        run(&folder, line).success();
+        let held = fs::File::create_new(folder.path().join(lock)).unwrap();
+        held.lock().unwrap();
+        refuses(&folder, line, "another run is writing here");
+        held.unlock().unwrap();
     }
 }
 

@@ -1,6 +1,6 @@
 //! Runs the command and reads what it wrote with a parser that is not ours.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,8 @@ use assert_cmd::Command;
 use assert_cmd::assert::Assert;
 use oxrdf::Triple;
 use oxrdfio::{RdfFormat, RdfParser};
+use sha2::{Digest, Sha256};
+use tempfile::TempDir;
 
 pub const PREFIXES: &str = "@prefix : <https://example.org/t#> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> .
@@ -30,6 +32,44 @@ pub fn run(folder: impl AsRef<Path>, line: &str) -> Assert {
 pub fn refuses(folder: impl AsRef<Path>, line: &str, cause: &str) {
     let said = String::from_utf8_lossy(&run(folder, line).code(2).get_output().stderr).into_owned();
     assert!(said.contains(cause), "{line}: {said}");
+}
+
+/// Asserts that a command line succeeds, and returns what it says on stderr.
+pub fn said(folder: impl AsRef<Path>, line: &str) -> String {
+    String::from_utf8_lossy(&run(folder, line).success().get_output().stderr).into_owned()
+}
+
+pub fn json_file(path: impl AsRef<Path>) -> serde_json::Value {
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
+
+pub fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// The SHA-256 of every file below a folder, hidden ones too, by its path from there.
+pub fn checksums(folder: impl AsRef<Path>) -> BTreeMap<String, String> {
+    let mut all = BTreeMap::new();
+    for entry in folder.as_ref().read_dir().unwrap().flatten() {
+        let (name, path) = (entry.file_name().into_string().unwrap(), entry.path());
+        if path.is_dir() {
+            all.extend(checksums(path).into_iter().map(|(below, sum)| (format!("{name}/{below}"), sum)));
+        } else {
+            all.insert(name, sha256(&std::fs::read(path).unwrap()));
+        }
+    }
+    all
+}
+
+/// A copy of a folder in `tests/data`, to run commands in.
+pub fn copy_of_data(name: &str) -> TempDir {
+    let (stored, copy) =
+        (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name), TempDir::new().unwrap());
+    for file in checksums(&stored).keys() {
+        std::fs::create_dir_all(copy.path().join(file).parent().unwrap()).unwrap();
+        std::fs::copy(stored.join(file), copy.path().join(file)).unwrap();
+    }
+    copy
 }
 
 /// Writes Turtle with the usual prefixes.

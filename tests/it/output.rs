@@ -6,7 +6,7 @@ use oxrdf::Triple;
 use oxrdfio::{RdfFormat, RdfParser};
 use tempfile::tempdir;
 
-use crate::harness::{assert_is_set, kgsynth, parse, parse_as, turtle_file, unpack};
+use crate::harness::{assert_is_set, kgsynth, parse, parse_as, said, turtle_file, unpack};
 
 fn stdout(arguments: &[&str]) -> Vec<u8> {
     kgsynth().arg("owl").args(arguments).assert().success().get_output().stdout.clone()
@@ -61,6 +61,48 @@ fn base_and_graph_name_the_entities_and_the_graph() {
 }
 
 #[test]
+fn a_base_that_ends_in_its_host_draws_a_warning() {
+    for (base, is_glued) in [
+        ("http://example.org", true),
+        ("https://ann@example.org.", true),
+        ("http://example.org/", false),
+        ("http://example.org#", false),
+        ("http://example.org?id=", false),
+        ("http://example.org/id_", false),
+        ("urn:x:", false),
+    ] {
+        for command in ["owl --triples 9", "shacl --triples 9", "schema"] {
+            let said = said(".", &format!("{command} --base {base}"));
+            assert_eq!(said.contains(&format!("part of its host; write {base}/")), is_glued, "{said}");
+        }
+    }
+}
+
+#[test]
+fn a_changed_bit_in_zstd_never_gives_other_text_where_there_is_a_checksum() {
+    for flags in [
+        &["--checksum"][..],
+        &["--checksum", "--format", "nq"],
+        &["--level", "3"],
+        &["--format", "ttl"],
+        &["--format", "rdf"],
+    ] {
+        let packed = stdout(&[&["--triples", "20k", "--compress", "zstd"], flags].concat());
+        let text = zstd::decode_all(&packed[..]).unwrap();
+        for place in (0..packed.len()).step_by(packed.len() / 40) {
+            let mut changed = packed.clone();
+            changed[place] ^= 1 << (place % 8);
+            assert!(
+                zstd::decode_all(&changed[..]).ok().is_none_or(|read| read == text),
+                "{flags:?}: {place}"
+            );
+        }
+    }
+    let unpacked = |flags: &[&str]| zstd::decode_all(&stdout(flags)[..]).unwrap();
+    assert!(unpacked(&["--compress", "zstd", "--checksum"]) == stdout(&[]));
+}
+
+#[test]
 fn users_text_stays_text_in_every_syntax() {
     let folder = tempdir().unwrap();
     let body = r#"<https://example.org/t?a=1&b='é'#K> a owl:Class .
@@ -102,7 +144,8 @@ fn the_report_counts_what_was_written() {
 
 #[test]
 fn bad_flags_are_errors_that_say_what_is_allowed() {
-    let cases: [(&[&str], &str); 7] = [
+    let cases: [(&[&str], &str); 8] = [
+        (&["--checksum"], "zstd or gzip"),
         (&["--triples", "ten"], "10M"),
         (&["--triples", "2000000000000000"], "limit"),
         (&["--untyped", "1.5"], "from 0 to 1"),

@@ -1,15 +1,15 @@
 //! `--parts`, `--part`, `--resume` and `verify`.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 use tempfile::{TempDir, tempdir};
 
-use crate::harness::{assert_is_set, kgsynth, parse, refuses, run, turtle_file, unpack};
+use crate::harness::{
+    assert_is_set, checksums, json_file, kgsynth, parse, refuses, run, said, sha256, turtle_file, unpack,
+};
 
 const MAKE: &str = "owl --triples 5k --parts 5 -o kg.nt.gz";
 const MANIFEST: &str = "kg.manifest.json";
@@ -22,19 +22,6 @@ fn made() -> TempDir {
 
 fn part(folder: &TempDir, number: u32) -> PathBuf {
     folder.path().join(format!("kg-{number:04}.nt.gz"))
-}
-
-fn json_file(path: PathBuf) -> Value {
-    serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
-}
-
-fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-fn checksums(folder: &TempDir) -> BTreeMap<std::ffi::OsString, String> {
-    let files = fs::read_dir(folder).unwrap().flatten();
-    files.map(|file| (file.file_name(), sha256(&fs::read(file.path()).unwrap()))).collect()
 }
 
 /// Resumes, and returns the numbers of the parts that were written.
@@ -129,7 +116,7 @@ fn resume_goes_on_from_a_run_that_stopped() {
     let text = fs::read(&journal).unwrap();
     fs::write(&journal, &text[..text.len() - 10]).unwrap();
     assert_eq!(resume(&folder, ""), [2, 3, 4, 5]);
-    assert_eq!(checksums(&folder), checksums(&made()));
+    assert_eq!(checksums(&folder), checksums(made()));
 }
 
 #[test]
@@ -152,10 +139,12 @@ fn resume_refuses_other_parameters_and_changes_nothing() {
 }
 
 #[test]
-fn parts_left_from_a_longer_series_are_pointed_out() {
+fn parts_left_from_a_longer_series_or_another_format_are_pointed_out() {
     let folder = made();
     let run = run(&folder, &MAKE.replace("parts 5", "parts 3")).success();
     assert!(String::from_utf8_lossy(&run.get_output().stderr).contains("kg-0004.nt.gz and 1 more"));
+    assert!(said(&folder, &MAKE.replace("nt.gz", "ttl")).contains("kg-0001.nt.gz and 4 more"));
+    assert!(!said(&folder, &MAKE.replace("kg.", "other.")).contains("warning"));
 }
 
 /// Users keep manifests, so the files in this folder must never be made anew.
@@ -204,7 +193,91 @@ fn a_flawed_manifest_is_an_error_that_names_the_flaw() {
         (later, "this manifest has version 2"),
     ] {
         fs::write(folder.path().join(MANIFEST), flawed).unwrap();
-        refuses(&folder, "verify kg.manifest.json", cause);
+        for line in ["verify kg.manifest.json", "stats kg.manifest.json", "stats ."] {
+            refuses(&folder, line, cause);
+        }
     }
-    refuses(&folder, "stats kg.manifest.json", "this manifest has version 2");
+}
+
+/// Asserts that every command that takes a graph refuses this one.
+fn all_refuse(folder: &TempDir, graph: &str, cause: &str) {
+    let elsewhere = tempdir().unwrap();
+    turtle_file(elsewhere.path(), "onto.ttl", ":A a owl:Class .");
+    let graph = folder.path().join(graph);
+    for command in ["check --ontology onto.ttl --", "stats", "queries -o workload", "mimic -o kg.nt"] {
+        let run = kgsynth().current_dir(&elsewhere).args(command.split(' ')).arg(&graph).assert().code(2);
+        let said = String::from_utf8_lossy(&run.get_output().stderr);
+        assert!(said.contains(cause), "{command}: {said}");
+    }
+}
+
+#[test]
+fn a_run_that_stopped_leaves_no_graph_even_over_an_earlier_one() {
+    let folder = made();
+    fs::remove_file(part(&folder, 3)).unwrap();
+    fs::create_dir(part(&folder, 3)).unwrap();
+    refuses(&folder, &format!("{MAKE} --seed 1"), "kg-0003.nt.gz");
+    assert!(!folder.path().join(MANIFEST).exists());
+    for graph in ["", MANIFEST] {
+        all_refuse(&folder, graph, "has not finished: it has made 2 of 5");
+    }
+    refuses(&folder, "verify kg.manifest.json", "--resume");
+    assert!(said(&folder, "queries kg-0001.nt.gz kg-0002.nt.gz -o workload").contains("has not finished"));
+}
+
+#[test]
+fn a_run_that_stops_before_its_first_part_leaves_the_earlier_graph_whole() {
+    let folder = made();
+    let before = checksums(&folder);
+    fs::create_dir(folder.path().join("kg-0001.ttl")).unwrap();
+    refuses(&folder, "owl --parts 2 -o kg.ttl", "kg-0001.ttl");
+    assert_eq!(checksums(&folder), before);
+}
+
+#[test]
+fn a_lost_entry_or_a_changed_part_is_an_error_in_every_command() {
+    let folder = tempdir().unwrap();
+    run(&folder, "owl --triples 300 --parts 3 -o kg.nt").success();
+    let (path, mut manifest) = (folder.path().join("kg-0002.nt"), json_file(folder.path().join(MANIFEST)));
+    fs::write(&path, fs::read_to_string(&path).unwrap().replacen("/E", "/F", 1)).unwrap();
+    all_refuse(&folder, "", "kg-0002.nt: its checksum");
+    manifest["parts"].as_array_mut().unwrap().remove(1);
+    fs::write(folder.path().join(MANIFEST), manifest.to_string()).unwrap();
+    all_refuse(&folder, "", "should list 3");
+}
+
+#[test]
+fn a_folder_without_a_manifest_is_its_rdf_files_and_a_gap_is_a_warning() {
+    for (names, triples, warning) in [
+        ("a.ttl b.NT notes.txt .hidden.nt data.json", 2, None),
+        ("kg-0001.nt kg-0002.nt", 2, None),
+        ("part-00000.nt part-00001.nt", 2, None),
+        ("dump-2019.nt dump-2024.nt", 2, None),
+        ("kg-0001.nt kg-0003.nt", 2, Some("kg-*: part 2 is missing")),
+        ("kg-0003.nt", 1, Some("part 1 and 1 more are missing")),
+        ("my-kg-1.nt my-kg-10.nt other-0001.nt", 3, Some("my-kg-*: part 2 and 7 more are missing")),
+        ("kg-0001.nt kg-0001.ttl", 2, Some("here twice (.nt and .ttl)")),
+    ] {
+        let folder = tempdir().unwrap();
+        refuses(&folder, "stats .", "no RDF files");
+        for name in names.split(' ') {
+            fs::write(folder.path().join(name), format!("<x:{name}> <x:p> <x:o> .")).unwrap();
+        }
+        let output = run(&folder, "stats . --json").success().get_output().clone();
+        assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["triples"], triples, "{names}");
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(warning.map_or(said.is_empty(), |warning| said.contains(warning)), "{names}: {said}");
+    }
+}
+
+#[test]
+fn every_command_warns_of_a_gap() {
+    let folder = made();
+    turtle_file(folder.path(), ".onto.ttl", ":A a owl:Class .");
+    [part(&folder, 2), folder.path().join(MANIFEST)].iter().for_each(|path| fs::remove_file(path).unwrap());
+    let wildcard = "check kg-0001.nt.gz kg-0003.nt.gz --ontology .onto.ttl";
+    for line in ["check . --ontology .onto.ttl", wildcard, "queries . -o workload", "mimic . --triples 100"] {
+        assert!(said(&folder, line).contains("part 2 is missing"), "{line}");
+    }
+    assert_eq!(said(&folder, "stats kg-0003.nt.gz"), "");
 }

@@ -258,13 +258,53 @@ fn configurations_read_alike_however_they_are_saved() {
 }
 
 #[test]
+fn other_spellings_of_a_value_mean_the_same() {
+    let place = Place::new();
+    place.run("build pygraft.config.json", 0);
+    let (graph, info) = (place.output("p/kg.nt"), place.output("p/kg_info.json"));
+    place.set("/kg/num_triples", json!(900.0));
+    place.set("/schema/classes/num_classes", json!(50.0));
+    place.set("/schema/relations/profile_side", json!("Both"));
+    for (name, folder) in
+        [("知识 图谱", "知识_图谱"), ("Граф/../Ёж", "граф_ёж"), ("ज्ञान", "ज्ञान"), ("Граф 2", "2")]
+    {
+        place.set("/general", json!({ "project_name": name, "rdf_format": "NT", "rng_seed": -1.0 }));
+        place.run("schema pygraft.config.json", 0);
+        place.run("kg pygraft.config.json", 0);
+        assert!(place.output(&format!("{folder}/kg.nt")) == graph, "{name}");
+        assert!(place.output(&format!("{folder}/kg_info.json")) == info, "{name}");
+    }
+    place.set("/general/rng_seed", json!(u128::MAX as f64));
+    place.run("kg pygraft.config.json", 0);
+    place.set("/kg/num_triples", json!(900.5));
+    assert!(place.run("kg pygraft.config.json", 2).contains("900.5 is not allowed"));
+
+    place.run("init yml", 0);
+    let yaml = fs::read_to_string(place.path("pygraft.config.yml")).unwrap();
+    let yaml = yaml.replace("\"auto\"", "n").replace("rng_seed: null", "rng_seed: 1\n  rng_seed: 2");
+    fs::write(place.path("pygraft.config.yml"), yaml).unwrap();
+    assert!(place.run("schema pygraft.config.yml", 0).contains("n/schema.ttl"));
+}
+
+#[test]
+fn extract_does_not_mind_the_keys_that_it_fills() {
+    let place = Place::new();
+    turtle_file(place.0.path(), "Онтология.ttl", ONTOLOGY);
+    place.set("/general/rdf_format", json!("n3"));
+    place.set("/schema/classes/num_classes", Value::Null);
+    place.run("extract Онтология.ttl", 0);
+    assert_eq!(place.config()["schema"]["classes"]["num_classes"], 3);
+    place.run("kg pygraft.config.json", 0);
+    assert!(!place.output("онтология/kg.ttl").is_empty());
+}
+
+#[test]
 fn broken_configurations_are_refused_with_the_place() {
     let place = Place::new();
     let aliases: String = (1..40).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1)).collect();
     for (name, text, cause) in [
         ("cut.json", "{\n \"general\": {".to_owned(), "cut.json:2:"),
         ("list.yml", "general:\n  rng_seed: [1\nkg: 2\n".to_owned(), "list.yml:"),
-        ("twice.yml", "kg: 1\nkg: 2\n".to_owned(), "twice.yml:2:"),
         ("empty.yml", String::new(), "must be a mapping with the keys general, schema, kg"),
         ("deep.json", "{\"a\":".repeat(100_000), "deep.json:1:"),
         ("deep.yml", "[".repeat(100_000), "deep.yml"),

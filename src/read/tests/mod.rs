@@ -1,4 +1,5 @@
 mod fuzz;
+mod rdf12;
 
 use std::io::Write;
 
@@ -95,7 +96,7 @@ fn every_syntax_as_people_save_it_reads_the_same() {
     for text in syntaxes() {
         let marked = format!("\u{feff}{text}");
         let (front, back) = text.as_bytes().split_at(100);
-        let variants: [Vec<u8>; 12] = [
+        let variants: [Vec<u8>; 14] = [
             text.clone().into(),
             marked.clone().into(),
             text.replace('\n', "\r\n").into(),
@@ -106,6 +107,8 @@ fn every_syntax_as_people_save_it_reads_the_same() {
             text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             [gzip(front), gzip(back)].concat(),
             [zstandard(front), zstandard(back)].concat(),
+            [gzip(text.as_bytes()), vec![0; 300_000]].concat(),
+            [gzip(front), vec![0; 3], gzip(back), vec![0]].concat(),
             gzip(&gzip(text.as_bytes())),
             long_window(text.as_bytes()),
         ];
@@ -130,6 +133,9 @@ fn truncation_is_an_error() {
             assert_refused(&packed[..length], "truncated");
         }
     }
+    let packed = gzip(LINES.as_bytes());
+    assert_refused([&packed[..packed.len() - 20], &[0; 512]].concat(), "gzip data");
+    assert_refused([&packed[..], &[0; 512], LINES.as_bytes()].concat(), "gzip data");
     assert_refused(XML.replace("</rdf:RDF>", ""), "truncated");
     assert_refused(&JSON_LD[..JSON_LD.len() - 1], "JSON-LD");
     assert_refused(TURTLE.trim_end().trim_end_matches('.'), "Turtle");
@@ -157,6 +163,47 @@ fn what_is_not_rdf_is_named() {
     assert_refused(r#"{"name": "x"}"#, "holds no triple");
     assert!(read(r#"{"@context": {"name": "x:name"}, "@graph": []}"#).is_empty());
     assert_refused(r#"{"@context": "https://e.org/context", "name": "x"}"#, "remote JSON-LD context");
+}
+
+#[test]
+fn a_table_is_named_as_one_and_faulty_turtle_is_not() {
+    for table in [
+        "subject,predicate,object\nann,knows,bo\n",
+        "prefix,uri\nex,https://e.org/\n",
+        "\"id\";\"note\"\r\n1;\"a; b\"\r\n2;c\r\n",
+        "Staff in 2024\n\nid\tname\n1\tAnn\n2\tBo\n",
+        "<x:a>,<x:p>,<x:b>\n",
+    ] {
+        assert_refused(table, "a table (CSV or TSV), not RDF");
+    }
+    let error = Document::load(&[Input::bytes("names.CSV", "Ann\nBo\n")]).unwrap_err();
+    assert!(error.to_string().contains("not RDF"), "{error}");
+    assert_eq!(Document::load(&[Input::bytes("misnamed.csv", TURTLE)]).unwrap().triples().len(), 10);
+    for turtle in
+        [":a :p :b ;\n :q :c ;\n :r :d .", "PREFIX : <x:>\n:a :p 1,2;\n:q 1,2;\n:r 1,2;\n!", "# a, b\nwords"]
+    {
+        assert_refused(turtle, "read as Turtle");
+    }
+}
+
+#[test]
+fn one_warning_says_that_graph_names_are_dropped() {
+    let notes = |texts: &[String]| {
+        let inputs: Vec<_> = texts.iter().map(|text| Input::bytes("g", text.clone())).collect();
+        Dataset::load(&inputs, 3, &|_| {})
+            .unwrap()
+            .notes()
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>()
+    };
+    let mut texts = syntaxes();
+    texts.push(r#"{"@id": "x:g", "@graph": {"@id": "x:a", "x:p": 1}}"#.to_owned());
+    texts.push("<x:a> <x:p> <x:b> .\n".repeat(40_000) + "<x:a> <x:p> <x:b> _:g .");
+    let reason = "graph names are dropped, and all graphs are read as one";
+    assert_eq!(notes(&texts[..4]), [""; 0]);
+    texts[4..].chunks(1).for_each(|text| assert_eq!(notes(text), [format!("g: {reason}")]));
+    assert_eq!(notes(&texts), [format!("g and 3 more: {reason}")]);
 }
 
 #[test]
@@ -321,25 +368,6 @@ fn json_errors_name_the_key_and_digests_are_of_the_stored_bytes() {
 }
 
 #[test]
-fn folders_and_manifests_stand_for_their_parts() {
-    let folder = tempfile::tempdir().unwrap();
-    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
-    let parts = |name: &str| {
-        let name_of = |part: &Input| part.file().unwrap().file_name().unwrap().display().to_string();
-        graph_inputs(&[folder.path().join(name)]).map(|parts| parts.iter().map(name_of).collect::<Vec<_>>())
-    };
-    assert!(parts("").unwrap_err().to_string().contains("no RDF files"));
-    for name in ["b.NT.gz", "a.ttl", "notes.txt", ".hidden.nt", "data.json", "c.nt.bz2"] {
-        write(name, "{}");
-    }
-    assert_eq!(parts("").unwrap(), ["a.ttl", "b.NT.gz", "c.nt.bz2"]);
-    assert_eq!(parts("data.json").unwrap(), ["data.json"]);
-    write("m.json", r#"{"version": 1, "parts": [{"file": "z.nt"}, {"file": "a.ttl"}]}"#);
-    assert_eq!(parts("").unwrap(), ["z.nt", "a.ttl"]);
-    assert_eq!(parts("m.json").unwrap(), ["z.nt", "a.ttl"]);
-    write("m.json", r#"{"version": 1, "parts": [{"file": "../z.nt"}]}"#);
-    assert!(parts("m.json").unwrap_err().to_string().contains("outside"));
-    write("m.json", r#"{"version": 1, "parts": [{"file": "a.ttl", "bytes": 3}]}"#);
-    assert!(parts("m.json").unwrap_err().to_string().contains("has 2 bytes, and its manifest says 3"));
-    assert!(inputs(&["-".into(), "-".into()]).is_err());
+fn stdin_is_named_once_at_most() {
+    assert!(inputs(&["-".into(), "a".into()]).is_ok() && inputs(&["-".into(), "-".into()]).is_err());
 }

@@ -5,6 +5,8 @@ mod ledger;
 mod mould;
 mod source;
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 use shards::{Batch, Node, Plan, Rng, SHARD_TRIPLES, Vocabulary};
 
@@ -31,11 +33,63 @@ impl Press {
     pub fn root_iri(&self, template: TemplateId, copy: u64) -> String {
         let (_, mould) = &self.moulds[self.moulds.partition_point(|(_, mould)| mould.template < template)];
         let mut batch = Batch::default();
-        match mould.nodes[0].node(copy, &mut batch) {
-            Node::Entity(entity) => self.vocabulary.entity_iri(entity),
-            Node::Iri(text) => String::from_utf8_lossy(batch.bytes(text)).into_owned(),
-            other => unreachable!("{other:?} is the root of no breach"),
+        let root = mould.nodes[0].node(copy, &mut batch);
+        self.iri(root, &batch).unwrap_or_else(|| unreachable!("{root:?} is the root of no breach"))
+    }
+
+    fn iri(&self, node: Node, batch: &Batch) -> Option<String> {
+        match node {
+            Node::Entity(entity) => Some(self.vocabulary.entity_iri(entity)),
+            Node::Iri(text) => Some(String::from_utf8_lossy(batch.bytes(text)).into_owned()),
+            _ => None,
         }
+    }
+
+    /// The first copy, and its template, whose root is not yet described after so many triples of a shard.
+    pub fn next_root(&self, shard: u64, triples: usize) -> Option<(TemplateId, u64)> {
+        let mut batch = Batch::default();
+        let mut scratch = self.start(shard, &mut batch);
+        for (mould, copies) in self.copies(shard) {
+            for copy in copies {
+                let start = batch.len();
+                mould.cast(copy..copy + 1, &mut scratch, &mut batch);
+                if batch.len() <= triples {
+                    continue;
+                }
+                let root = mould.nodes[0].node(copy, &mut batch);
+                let root = self.iri(root, &batch);
+                let mut own = batch.triples().skip(start);
+                let first = own.position(|(subject, ..)| self.iri(subject, &batch) == root).unwrap_or(0);
+                return Some((mould.template, copy + u64::from(start + first < triples)));
+            }
+        }
+        let (mould, copies) = (shard + 1..self.shards()).flat_map(|later| self.copies(later)).next()?;
+        Some((mould.template, copies.start))
+    }
+
+    /// The copies in a shard, in order.
+    fn copies(&self, shard: u64) -> impl Iterator<Item = (&Mould, Range<u64>)> {
+        let (start, end) = (shard * SHARD_TRIPLES, (shard + 1).saturating_mul(SHARD_TRIPLES));
+        let first = self.moulds.partition_point(|(before, mould)| before + mould.triples <= start);
+        self.moulds[first..].iter().take_while(move |(before, _)| *before < end).map(
+            move |(before, mould)| {
+                let [from, to] = [start, end].map(|position| {
+                    let within = position.saturating_sub(*before).min(mould.triples);
+                    (u128::from(within) * u128::from(mould.copies)).div_ceil(mould.triples.max(1).into())
+                        as u64
+                });
+                (mould, from..to)
+            },
+        )
+    }
+
+    /// Adds what comes before the copies of a shard.
+    fn start(&self, shard: u64, batch: &mut Batch) -> Scratch<'_> {
+        let mut scratch = Scratch::new(Rng::new(self.seed, shard), &self.skew, &self.vocabulary);
+        if shard == 0 {
+            self.run_named(&mut scratch, batch);
+        }
+        scratch
     }
 
     fn run_named(&self, scratch: &mut Scratch, batch: &mut Batch) {
@@ -70,18 +124,9 @@ impl Plan for Press {
     }
 
     fn run(&self, shard: u64, batch: &mut Batch) {
-        let mut scratch = Scratch::new(Rng::new(self.seed, shard), &self.skew, &self.vocabulary);
-        if shard == 0 {
-            self.run_named(&mut scratch, batch);
-        }
-        let (start, end) = (shard * SHARD_TRIPLES, (shard + 1).saturating_mul(SHARD_TRIPLES));
-        let first = self.moulds.partition_point(|(before, mould)| before + mould.triples <= start);
-        for (before, mould) in self.moulds[first..].iter().take_while(|(before, _)| *before < end) {
-            let [from, to] = [start, end].map(|position| {
-                let within = position.saturating_sub(*before).min(mould.triples);
-                (u128::from(within) * u128::from(mould.copies)).div_ceil(mould.triples.max(1).into()) as u64
-            });
-            mould.cast(from..to, &mut scratch, batch);
+        let mut scratch = self.start(shard, batch);
+        for (mould, copies) in self.copies(shard) {
+            mould.cast(copies, &mut scratch, batch);
         }
     }
 }
