@@ -2,7 +2,7 @@
 
 usage: python -m scripts.spark.check
 
-The parts and the manifest must equal those of a single machine. Exit 1 means a failure.
+All that it writes must equal what a single machine writes. Exit 1 means a failure.
 """
 
 import os
@@ -30,16 +30,8 @@ def contents(folder: Path) -> dict[str, bytes]:
     return {file.name: file.read_bytes() for file in folder.iterdir()}
 
 
-def trial(work: Path) -> dict[str, bool]:
-    ontology, log, wrapper = work / "my öntology #1.ttl", work / "calls.log", work / "wrapper"
-    shutil.copy(ROOT / "examples" / "ontology.ttl", ontology)
-    paths = {"log": log, "marker": work / "failed", "binary": binary()}
-    wrapper.write_text(
-        WRAPPER.format(failing=FAILING, **{key: shlex.quote(str(path)) for key, path in paths.items()})
-    )
-    wrapper.chmod(0o755)
-    command = ["owl", str(ontology), "--triples", "2M", "--seed", "7"]
-    kgsynth(*command, "--parts", PARTS, "-o", work / "single" / "kg.nt.gz")
+def drive(work: Path, output: str | Path, *command: str) -> subprocess.CompletedProcess[str]:
+    """Runs the driver in `work`, with the wrapper there for a binary."""
     properties = {
         "spark.ui.enabled": "false",
         "spark.driver.host": "127.0.0.1",
@@ -51,18 +43,65 @@ def trial(work: Path) -> dict[str, bool]:
     }
     driver = [sys.executable, "-m", "scripts.spark.driver", "--master", "local-cluster[2,1,1024]"]
     driver += [f"--conf={key}={value}" for key, value in properties.items()]
-    driver += ["--parts", str(PARTS), "-o", str(work / "spark" / "kg.nt.gz"), "--", *command]
-    variables = {"KGSYNTH": str(wrapper), "SPARK_LOCAL_IP": "127.0.0.1", "PYSPARK_PYTHON": sys.executable}
-    subprocess.run(driver, cwd=ROOT, env=os.environ | variables, check=True, timeout=900)
-    calls = log.read_text().splitlines()
+    driver += ["--parts", str(PARTS), "-o", str(output), "--", *command]
+    variables = {
+        "KGSYNTH": str(work / "wrapper"),
+        "PYTHONPATH": str(ROOT),
+        "SPARK_LOCAL_IP": "127.0.0.1",
+        "PYSPARK_PYTHON": sys.executable,
+    }
+    return subprocess.run(
+        driver, cwd=work, env=os.environ | variables, capture_output=True, text=True, timeout=900
+    )
+
+
+def write_inputs(work: Path) -> Path:
+    """Shapes that come through a catalog, a list of values, and a file that is named like a flag's value."""
+    (work / "shapes" / "lib").mkdir(parents=True)
+    shutil.copy(ROOT / "examples" / "shapes.ttl", work / "shapes" / "lib" / "books.ttl")
+    catalog = '<catalog><uri name="urn:books" uri="lib/books.ttl"/></catalog>'
+    (work / "shapes" / "catalog-v001.xml").write_text(catalog)
+    (work / "genres=.txt").write_text("Noir\nSaga\n")
+    (work / "7").touch()
+    shapes = work / "shapes" / "my shäpes #1.ttl"
+    shapes.write_text("<urn:main> <http://www.w3.org/2002/07/owl#imports> <urn:books> .")
+    return shapes
+
+
+def trial(work: Path) -> dict[str, bool]:
+    shapes, log, wrapper = write_inputs(work), work / "calls.log", work / "wrapper"
+    paths = {"log": log, "marker": work / "failed", "binary": binary()}
+    wrapper.write_text(
+        WRAPPER.format(failing=FAILING, **{key: shlex.quote(str(path)) for key, path in paths.items()})
+    )
+    wrapper.chmod(0o755)
+    command = ["shacl", "--strict", str(shapes), "--triples", "2M", "--seed", "7", "--violations", "0.01"]
+    command += ["--level", "1", "--values", f"genre={work / 'genres=.txt'}"]
+    kgsynth(*command, "--parts", PARTS, "-o", work / "single" / "kg.nt.gz")
+    run = drive(work, "spark/kg.nt.gz", *command)
+    if run.returncode != 0:
+        sys.exit(run.stderr)
+    calls = [call for call in log.read_text().splitlines() if not call.startswith(str(wrapper))]
     retried = [call for call in calls if f"--part {FAILING} " in call]
+    to_url = drive(work, "s3a://bucket/kg.nt.gz", *command)
+    (work / "shapes" / "lib").rename(work / "lib")
+    catalog = work / "shapes" / "catalog-v001.xml"
+    catalog.write_text(catalog.read_text().replace("lib/", "../lib/"))
+    from_outside = drive(work, "other/kg.nt.gz", "shacl", str(shapes), str(ROOT / "examples" / "shapes.ttl"))
     return {
-        "two executors ran their own copy of the binary": len({call.partition(" owl ")[0] for call in calls})
+        "two executors ran their own copy of the binary": len(
+            {call.partition(" shacl ")[0] for call in calls}
+        )
         == 2,
-        "they read their own copy of the input": not any(str(ontology) in call for call in calls),
+        "they read their own copy of the inputs": not any(
+            f" {shapes}" in call or f"={work}" in call for call in calls
+        ),
         f"part {FAILING} ran twice and the others once": (len(retried), len(calls)) == (2, PARTS + 1),
-        "the parts and the manifest equal a single machine's": contents(work / "spark")
+        "the driver made no part itself": f"0 parts, {PARTS} kept" in run.stderr,
+        "the parts, the manifest and the violations equal a single machine's": contents(work / "spark")
         == contents(work / "single"),
+        "a URL is refused": to_url.returncode == 2 and not (work / "s3a:").exists(),
+        "an import that would not be shipped is refused": "books.ttl: imported from" in from_outside.stderr,
     }
 
 
