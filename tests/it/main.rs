@@ -1,6 +1,8 @@
 //! Tests through the real binary and the public API. They share one executable to save link time.
 
 mod check;
+mod compatibility;
+mod digests;
 mod facts;
 mod faults;
 mod harness;
