@@ -83,7 +83,7 @@ class Author:
         )
 
     def rule(self) -> str:
-        """A SWRL rule that is no tree: its body has two edges between one pair, or two unrelated variables."""
+        """A SWRL rule that is no tree: it has two edges between one pair, or unrelated variables."""
 
         def member(variable: str) -> str:
             return (
@@ -93,11 +93,13 @@ class Author:
         def edge() -> str:
             first, second = self.rng.sample([":x", ":y"], 2)
             arguments = f"swrl:argument1 {first} ; swrl:argument2 {second}"
-            return f"[ a swrl:IndividualPropertyAtom ; swrl:propertyPredicate {self.pick(SIMPLE)} ; {arguments} ]"
+            predicate = f"swrl:propertyPredicate {self.pick(SIMPLE)}"
+            return f"[ a swrl:IndividualPropertyAtom ; {predicate} ; {arguments} ]"
 
         body = self.pick([f"{edge()} {edge()}", f"{member(':x')} {member(':y')}"])
         head = self.pick([edge(), member(":x")])
-        return f":x a swrl:Variable . :y a swrl:Variable . [] a swrl:Imp ; swrl:body ({body}) ; swrl:head ({head})"
+        variables = ":x a swrl:Variable . :y a swrl:Variable"
+        return f"{variables} . [] a swrl:Imp ; swrl:body ({body}) ; swrl:head ({head})"
 
     def axiom(self) -> str:
         a, b = self.rng.sample(CLASSES, 2)

@@ -86,6 +86,10 @@ fn print(outcome: &Outcome, as_json: bool) -> Result<Verdict> {
 /// Checks a graph that a command has just made. It reports on stderr, since the graph may be on stdout.
 pub(super) fn check_written(ontology: &Document, graph: &[Input], threads: Option<usize>) -> Result<Verdict> {
     let outcome = watch(ontology, graph, &Settings::new(thread_count(threads)?.get()))?;
+    // The generator has shown those that come from reading the ontology.
+    terminal::warn(&Vec::from_iter(
+        outcome.warnings().iter().filter(|note| !ontology.notes().contains(note)).cloned(),
+    ));
     if outcome.has_clash() {
         terminal::say(outcome);
         return Ok(Verdict::Wanting);

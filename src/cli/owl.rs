@@ -16,7 +16,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Files to merge, in any RDF syntax; `-` is stdin [default: a built-in example]
+    /// Files to merge, in any RDF syntax, and folders of them or of their imports; `-` is stdin [default: a built-in example]
     ontology: Vec<PathBuf>,
     #[command(flatten)]
     shared: Shared,
@@ -83,13 +83,12 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     } else {
         read::inputs(&args.ontology)?
     };
-    let document = Document::load(&inputs)?;
-    let graph =
-        Ontology::read(&document, args.ignore_individuals)?.plan(&args.shared.options(), &args.options())?;
+    let mut document = Document::load(&inputs)?;
+    let graph = Ontology::read(&mut document, args.ignore_individuals)?
+        .plan(&args.shared.options(), &args.options())?;
     let verdict = args.shared.emit(&graph)?;
     if !args.check {
         return Ok(verdict);
     }
-
     check_written(&document, &args.shared.written(&graph)?, args.shared.threads)
 }

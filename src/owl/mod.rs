@@ -17,6 +17,8 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Account;
 use crate::read::{Digest, Document};
@@ -38,14 +40,16 @@ pub struct Ontology {
 }
 
 impl Ontology {
-    /// Reads and merges the inputs. It is an error if they are inconsistent. `owl:imports` is not fetched.
+    /// Reads and merges the inputs. It is an error if they are inconsistent.
+    ///
+    /// `owl:imports` is resolved from a catalog beside an input or a folder among them, and never fetched.
     pub fn load(inputs: &[Input]) -> Result<Self> {
         Self::from_document(&Document::load(inputs)?)
     }
 
     /// As [`load`](Self::load), but without the facts that the inputs state about individuals.
     pub fn load_ignoring_individuals(inputs: &[Input]) -> Result<Self> {
-        Self::read(&Document::load(inputs)?, true)
+        Self::read(&mut Document::load(inputs)?, true)
     }
 
     /// The built-in example, about people, firms, places and publications.
@@ -57,14 +61,19 @@ impl Ontology {
         Input::bytes("built-in example", include_str!("../../examples/ontology.ttl"))
     }
 
-    pub(crate) fn from_document(document: &Document) -> Result<Self> {
-        Self::read(document, false)
+    /// With `ignores_individuals`, the document loses its facts, so that a check of the graph ignores them too.
+    pub(crate) fn read(document: &mut Document, ignores_individuals: bool) -> Result<Self> {
+        if ignores_individuals {
+            let statements = Axioms::read(document, Selection::All)?.statements.into_iter();
+            let facts: FxHashSet<_> = statements.filter(|it| it.is_fact).map(|it| it.triple).collect();
+            document.remove(|triple| facts.contains(&triple));
+        }
+        Ok(Self { ignores_individuals, ..Self::from_document(document)? })
     }
 
-    pub(crate) fn read(document: &Document, ignores_individuals: bool) -> Result<Self> {
+    pub(crate) fn from_document(document: &Document) -> Result<Self> {
         let files = document.digests().iter().map(|input| input.name.as_str()).collect::<Vec<_>>().join(", ");
-        let selection = if ignores_individuals { Selection::WithoutFacts } else { Selection::All };
-        let axioms = Arc::new(Axioms::read(document, selection)?);
+        let axioms = Arc::new(Axioms::read(document, Selection::All)?);
         if axioms.atoms(Sort::Class).next().is_none()
             && axioms.properties[1..].iter().all(|p| p.kind == Kind::Annotation)
         {
@@ -84,7 +93,7 @@ impl Ontology {
             prefixes: document.prefixes().to_vec(),
             inputs: document.digests().to_vec(),
             notes,
-            ignores_individuals,
+            ignores_individuals: false,
         })
     }
 

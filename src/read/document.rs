@@ -94,6 +94,12 @@ impl Document {
         })
     }
 
+    /// Takes some triples out. Their terms stay.
+    pub(crate) fn remove(&mut self, is_removed: impl Fn([Id; 3]) -> bool) {
+        self.by_subject.retain(|&triple| !is_removed(triple));
+        self.by_predicate.retain(|&[p, o, s]| !is_removed([s, p, o]));
+    }
+
     /// The number of terms.
     pub(crate) fn len(&self) -> usize {
         self.terms.len()

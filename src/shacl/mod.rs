@@ -43,7 +43,9 @@ pub struct Shapes {
 }
 
 impl Shapes {
-    /// Reads and merges the inputs. It is an error if they hold no shape. `owl:imports` is not fetched.
+    /// Reads and merges the inputs. It is an error if they hold no shape.
+    ///
+    /// `owl:imports` is resolved from a catalog beside an input or a folder among them, and never fetched.
     pub fn load(inputs: &[Input]) -> Result<Self> {
         let document = Document::load(inputs)?;
         Ok(Self { model: Model::read(&document)?, inputs: document.digests().to_vec() })

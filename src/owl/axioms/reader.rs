@@ -25,7 +25,6 @@ pub(crate) struct Statement {
 /// Which statements to read. Declarations always are.
 pub(crate) enum Selection {
     All,
-    WithoutFacts,
     Only(FxHashSet<[Id; 3]>),
 }
 
@@ -74,10 +73,8 @@ impl Axioms {
         reader.read_classes()?;
         reader.read_property_axioms()?;
         reader.file_statements(false);
-        if !matches!(reader.selection, Selection::WithoutFacts) {
-            reader.read_individuals()?;
-            reader.file_statements(true);
-        }
+        reader.read_individuals()?;
+        reader.file_statements(true);
         reader.read_rules()?;
         reader.file_statements(false);
         Ok(reader.axioms)

@@ -7,10 +7,8 @@ use oxrdf::{Literal, Term};
 use rustc_hash::FxHashMap;
 use shards::{Permutation, Predicate, Rng, Vocabulary, hash};
 
-#[path = "hierarchy.rs"]
-mod hierarchy;
-
 use super::Press;
+use super::hierarchy;
 use super::ledger::{Claimant, Ledger};
 use super::mould::{Mould, Slot};
 use super::source::{Constant, Links, Naming, Pool, Source};

@@ -1,6 +1,7 @@
 //! Writes the copies of templates. The copies of all templates stand in one row, which shards cut by triples.
 
 mod compile;
+mod hierarchy;
 mod ledger;
 mod mould;
 mod source;

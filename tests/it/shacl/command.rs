@@ -65,7 +65,7 @@ fn violations_are_listed_beside_the_graph() {
         results.iter().all(|(focus, _)| list.contains(&format!("\n{focus},https://example.org/shapes#")))
     );
     run(&["--parts", "2", "-o", "parts/kg.nt"]).success();
-    assert_eq!(fs::read_to_string(folder.path().join("parts/violations.csv")).unwrap(), list);
+    assert_eq!(fs::read_to_string(folder.path().join("parts/kg.violations.csv")).unwrap(), list);
     for flags in [
         &[][..],
         &["-o", "new.nt", "--violations-file", "new.nt"],
