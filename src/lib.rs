@@ -21,42 +21,27 @@
 //! # Ok::<(), kgsynth::Error>(())
 //! ```
 
-mod check;
 mod cli;
-mod error;
-mod graph;
-mod iri;
-mod lookup;
-mod mimic;
-mod note;
-mod options;
-mod output;
-mod owl;
-mod parts;
-mod pygraft;
-mod queries;
+mod common;
+mod examine;
+mod generate;
 mod read;
-mod report;
-mod schema;
-mod shacl;
-mod skew;
-mod stats;
-mod values;
+mod write;
 
 #[doc(hidden)]
 pub use cli::run_command;
-pub use error::{Error, ErrorKind};
-pub use graph::Graph;
-pub use mimic::{Method, MimicOptions, Model};
-pub use note::{Note, NoteKind};
-pub use options::Options;
-pub use output::{Compression, Output, Syntax};
-pub use owl::{Ontology, OwlOptions};
+pub use common::error::{Error, ErrorKind};
+pub use common::note::{Note, NoteKind};
+pub use common::options::Options;
+pub use generate::mimic::{Method, MimicOptions, Model};
+pub use generate::owl::{Ontology, OwlOptions};
+pub use generate::shacl::{ShaclOptions, Shapes, Violations};
 /// The crate whose triples `Graph::triples` yields.
 pub use oxrdf;
 pub use read::Input;
-pub use report::Report;
-pub use shacl::{ShaclOptions, Shapes, Violations};
+pub use write::graph::Graph;
+pub use write::output::{Compression, Output, Syntax};
+pub use write::report::Report;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

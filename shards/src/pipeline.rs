@@ -6,7 +6,6 @@
 use std::any::Any;
 use std::collections::BTreeMap;
 use std::io::Write;
-use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::thread;
@@ -18,29 +17,10 @@ use crate::compress::{Chunk, Stream};
 use crate::encoder::Encoder;
 use crate::part::Slice;
 use crate::syntax::Formatter;
-use crate::{Batch, Compression, Error, Part, Plan, Syntax, Tally};
+use crate::{Batch, Error, Plan, Settings, Tally};
 
 /// More than one, so that one slow shard does not leave the other workers idle.
 const CHUNKS_PER_WORKER: usize = 3;
-
-/// How to write a plan.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    /// The RDF syntax.
-    pub syntax: Syntax,
-    /// The compression.
-    pub compression: Compression,
-    /// A level for the ordinary compressor; `None` takes the fastest path.
-    pub level: Option<i32>,
-    /// Whether zstd frames have a checksum on the fastest path too.
-    pub checksum: bool,
-    /// The graph name, for N-Quads.
-    pub graph: Option<String>,
-    /// Worker threads.
-    pub threads: NonZeroUsize,
-    /// The slice of the graph to write.
-    pub part: Part,
-}
 
 /// A shard's number and its bytes.
 type Done = Result<(u64, Chunk), Error>;

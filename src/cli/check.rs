@@ -3,11 +3,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{Verdict, terminal};
-use crate::check::{Outcome, Reasoner, Settings, check, require_ontology};
-use crate::error::{Error, Result};
-use crate::output::thread_count;
-use crate::parts::graph_inputs;
+use crate::common::error::{Error, Result};
+use crate::examine::check::{Outcome, Reasoner, Settings, check, require_ontology};
 use crate::read::{self, Document, Input};
+use crate::write::output::thread_count;
+use crate::write::parts::graph_inputs;
 
 const EXAMPLES: &str = "\
 Examples:

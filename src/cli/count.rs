@@ -1,6 +1,6 @@
 //! Counts as people type and read them.
 
-use crate::options::MAX_COUNT;
+use crate::common::options::MAX_COUNT;
 
 /// Reads `250000`, `1_000_000`, `10M` or `1.5B`.
 pub(super) fn parse(text: &str) -> Result<u64, String> {

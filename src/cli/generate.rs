@@ -9,10 +9,10 @@ use indicatif::{HumanBytes, ProgressBar};
 use shards::Tally;
 
 use super::{Verdict, count, terminal};
-use crate::error::{Error, Result};
-use crate::options::DEFAULT_BASE;
-use crate::output::{FileName, Lock, is_stream, replace_file};
-use crate::parts::Parts;
+use crate::common::error::{Error, Result};
+use crate::common::options::DEFAULT_BASE;
+use crate::write::output::{FileName, Lock, is_stream, replace_file};
+use crate::write::parts::Parts;
 use crate::{Compression, Graph, Input, Options, Output, Syntax};
 
 const SAMPLE_TRIPLES: u64 = 30;

@@ -6,10 +6,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::generate::Shared;
 use super::{Verdict, terminal};
-use crate::error::{Error, Result};
-use crate::output::{refuse_overwrite, replace_file, thread_count};
-use crate::parts::graph_inputs;
+use crate::common::error::{Error, Result};
 use crate::read::{self, Input};
+use crate::write::output::{refuse_overwrite, replace_file, thread_count};
+use crate::write::parts::graph_inputs;
 use crate::{Method, MimicOptions, Model};
 
 const EXAMPLES: &str = "\

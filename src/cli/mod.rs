@@ -19,7 +19,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::Result;
+use crate::common::error::Result;
 
 const EXAMPLES: &str = "\
 Examples:

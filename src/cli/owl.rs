@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use super::Verdict;
 use super::check::check_written;
 use super::generate::Shared;
-use crate::error::Result;
+use crate::common::error::Result;
 use crate::read::{self, Document};
 use crate::{Ontology, OwlOptions};
 

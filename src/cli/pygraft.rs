@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::{Verdict, check, count, schema, terminal};
-use crate::error::Result;
-use crate::pygraft::{self, Config, Folder, Kg, Project};
+use crate::common::error::Result;
+use crate::generate::pygraft::{self, Config, Folder, Kg, Project};
 use crate::read::Document;
 use crate::{Input, Note, NoteKind};
 

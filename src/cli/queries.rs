@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
 use super::{Verdict, count, terminal};
-use crate::error::{Error, Result};
-use crate::iri;
-use crate::output::thread_count;
-use crate::parts::graph_inputs;
-use crate::queries::{self, Clauses, Folder, Request, Workload};
+use crate::common::error::{Error, Result};
+use crate::common::iri;
+use crate::examine::queries::{self, Clauses, Folder, Request, Workload};
+use crate::write::output::thread_count;
+use crate::write::parts::graph_inputs;
 
 const MAX_QUERIES: u64 = 10_000;
 

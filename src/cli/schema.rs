@@ -4,9 +4,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{Verdict, count, generate, terminal};
-use crate::error::{Error, Result};
-use crate::output::{FileName, replace_file};
-use crate::schema::{Figures, Schema, Sides, Targets};
+use crate::common::error::{Error, Result};
+use crate::generate::schema::{Figures, Schema, Sides, Targets};
+use crate::write::output::{FileName, replace_file};
 use crate::{Output, Syntax};
 
 #[derive(clap::Args)]

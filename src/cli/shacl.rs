@@ -3,8 +3,8 @@ use std::slice;
 
 use super::generate::Shared;
 use super::{Verdict, count, terminal};
-use crate::error::{Error, Result};
-use crate::output::replace_file;
+use crate::common::error::{Error, Result};
+use crate::write::output::replace_file;
 use crate::{ShaclOptions, Shapes, Violations, read};
 
 const EXAMPLES: &str = "\

@@ -12,7 +12,7 @@ pub(super) fn install() {
     std::thread::spawn(move || {
         // Catching SIGXFSZ and doing nothing turns a file size limit into an ordinary write error.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            crate::output::discard_unfinished();
+            crate::write::output::discard_unfinished();
             signal_hook::low_level::emulate_default_handler(signal).ok();
         }
     });

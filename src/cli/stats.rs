@@ -2,11 +2,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Verdict, terminal};
-use crate::error::{Error, Result};
-use crate::output::{refuse_overwrite, replace_file, thread_count};
-use crate::parts::graph_inputs;
+use crate::common::error::{Error, Result};
+use crate::examine::stats::{self, Measurements};
 use crate::read::{self, Dataset, Input};
-use crate::stats::{self, Census};
+use crate::write::output::{refuse_overwrite, replace_file, thread_count};
+use crate::write::parts::graph_inputs;
 
 #[derive(clap::Args)]
 #[command(
@@ -35,7 +35,11 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     let names = read::inputs(&paths)?;
     let parts: Vec<Vec<Input>> = paths.chunks(1).map(graph_inputs).collect::<Result<_>>()?;
     let measure = || {
-        names.iter().zip(&parts).map(|(name, parts)| census(name, parts, threads)).collect::<Result<Vec<_>>>()
+        names
+            .iter()
+            .zip(&parts)
+            .map(|(name, parts)| measurements(name, parts, threads))
+            .collect::<Result<Vec<_>>>()
     };
     let graphs = match &args.html {
         None => measure()?,
@@ -57,11 +61,11 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     Ok(Verdict::Success)
 }
 
-fn census(graph: &Input, parts: &[Input], threads: usize) -> Result<Census> {
+fn measurements(graph: &Input, parts: &[Input], threads: usize) -> Result<Measurements> {
     let bar = terminal::spinner("triples read");
     let dataset = Dataset::load(parts, threads, &|triples| bar.inc(triples))?;
-    let census = Census::new(graph.name().to_owned(), &dataset);
+    let measurements = Measurements::new(graph.name().to_owned(), &dataset);
     drop(bar);
-    terminal::warn(&census.notes);
-    Ok(census)
+    terminal::warn(&measurements.notes);
+    Ok(measurements)
 }

@@ -2,10 +2,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Verdict, count, terminal};
-use crate::error::Result;
-use crate::output::thread_count;
-use crate::parts::{self, Manifest};
+use crate::common::error::Result;
 use crate::read::Input;
+use crate::write::output::thread_count;
+use crate::write::parts::{self, Manifest};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  kgsynth verify out/kg.manifest.json")]

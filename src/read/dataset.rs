@@ -2,12 +2,12 @@
 
 use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 
-use super::dictionary::{Dictionary, Interner, TermId};
+use super::dictionary::{Dictionary, DictionaryBuilder, TermId};
 use super::input::{Digest, Input};
 use super::loader::Loader;
 use super::scan::{Progress, Scan, scan};
-use crate::error::Result;
-use crate::note::Note;
+use crate::common::error::Result;
+use crate::common::note::Note;
 
 /// The merged triples of some inputs, without repeats.
 ///
@@ -24,13 +24,13 @@ pub(crate) struct Dataset {
 
 impl Dataset {
     pub(crate) fn load(inputs: &[Input], threads: usize, progress: Progress<'_>) -> Result<Self> {
-        let interner = Interner::new();
+        let builder = DictionaryBuilder::new();
         let Scan { visitors, digests, notes, .. } =
-            scan(inputs, threads, progress, || Loader::new(&interner))?;
+            scan(inputs, threads, progress, || Loader::new(&builder))?;
         let mut shares = visitors.into_iter().map(|loader| loader.triples);
         let mut triples = shares.next().unwrap_or_default();
         shares.for_each(|share| triples.extend(share));
-        let (dictionary, renumber) = interner.finish();
+        let (dictionary, renumber) = builder.finish();
         for triple in &mut triples {
             *triple = triple.map(&renumber);
         }

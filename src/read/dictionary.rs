@@ -10,18 +10,15 @@ use parking_lot::Mutex;
 const SHELF_BITS: u32 = 6;
 const SHELVES: usize = 1 << SHELF_BITS;
 
-/// A term of a [`Dataset`](super::Dataset). IRIs come first, then blank nodes, then literals, each in
-/// the order of their text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct TermId(u32);
+shards::id! {
+    /// A term of a [`Dataset`](super::Dataset). IRIs come first, then blank nodes, then literals, each in
+    /// the order of their text.
+    pub(crate) TermId
+}
 
 impl TermId {
     pub(crate) fn from_index(index: usize) -> Self {
         Self(index as u32)
-    }
-
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
     }
 }
 
@@ -65,13 +62,13 @@ impl Shelf {
 }
 
 /// Hands out provisional numbers, which depend on how threads interleave.
-pub(super) struct Interner {
+pub(super) struct DictionaryBuilder {
     hasher: DefaultHashBuilder,
     /// Each table holds a key's slot, and half its hash so that growing it reads no text.
     shelves: Vec<Mutex<(Shelf, HashTable<[u32; 2]>)>>,
 }
 
-impl Interner {
+impl DictionaryBuilder {
     pub(super) fn new() -> Self {
         let shelf = |_| Mutex::new((Shelf { text: String::new(), bounds: vec![0] }, HashTable::new()));
         Self { hasher: DefaultHashBuilder::default(), shelves: (0..SHELVES).map(shelf).collect() }

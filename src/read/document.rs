@@ -5,28 +5,23 @@ use std::fmt;
 use oxrdf::{BlankNode, Literal, Term, TermRef, TripleRef};
 
 use super::canonical;
-use super::dictionary::{Interner, TermId};
+use super::dictionary::{DictionaryBuilder, TermId};
 use super::imports::{self, Header};
 use super::input::{Digest, Input};
 use super::loader::Loader;
 use super::scan::{Scan, Scanner, Visitor};
-use crate::error::{Error, Result};
-use crate::iri::{self, rdf, rdfs, sh};
-use crate::note::Note;
+use crate::common::error::{Error, Result};
+use crate::common::iri::{self, rdf, rdfs, sh};
+use crate::common::note::Note;
 
 pub(super) const MAX_TRIPLES: usize = 10_000_000;
 /// Of all distinct terms.
 const MAX_TEXT_BYTES: usize = 512 << 20;
 const MAX_LIST_MEMBERS: usize = 1_000_000;
 
-/// A term of a [`Document`]. IRIs come first, in the order of their text, then blank nodes, then literals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Id(u32);
-
-impl Id {
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
-    }
+shards::id! {
+    /// A term of a [`Document`]. IRIs come first, in the order of their text, then blank nodes, then literals.
+    pub(crate) Id
 }
 
 /// The merged triples of some inputs, without repeats. Every order in it depends on the graph alone.
@@ -48,9 +43,9 @@ pub(crate) struct Document {
 impl Document {
     /// Reads files and folders, and all that they import from one another or through a catalog.
     pub(crate) fn load(inputs: &[Input]) -> Result<Self> {
-        let interner = Interner::new();
+        let builder = DictionaryBuilder::new();
         let collector =
-            Collector { loader: Loader::new(&interner), starts: Vec::new(), header: Header::default() };
+            Collector { loader: Loader::new(&builder), starts: Vec::new(), header: Header::default() };
         let mut scanner = Scanner::new(vec![collector], true, &|_| {});
         let imports = imports::follow(inputs, &mut |input| {
             scanner.read(input)?;
@@ -58,7 +53,7 @@ impl Document {
         })?;
         let Scan { mut visitors, digests, prefixes, notes } = scanner.finish();
         let Collector { loader: Loader { triples, .. }, starts, .. } = visitors.swap_remove(0);
-        let (dictionary, renumber) = interner.finish();
+        let (dictionary, renumber) = builder.finish();
         let mut triples: Vec<[usize; 3]> =
             triples.into_iter().map(|triple| triple.map(|id| renumber(id).index())).collect();
         let origins = origins(&triples, &starts, dictionary.len());

@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::error::Error;
+use crate::common::error::Error;
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Fault {

@@ -18,8 +18,8 @@ use super::rdf12::{self, Recent};
 use super::scan::{Progress, Visitor};
 use super::xml::PlainXml;
 use super::{json_ld, whole};
-use crate::error::Error;
-use crate::iri;
+use crate::common::error::Error;
+use crate::common::iri;
 
 /// Triples between two reports of progress.
 const STRIDE: u64 = 1 << 14;

@@ -12,8 +12,8 @@ use sha2::{Digest as _, Sha256};
 use super::decode::Decoded;
 use super::decompress::decompress;
 use super::fault::Fault;
-use crate::error::{Error, Result};
-use crate::note::Note;
+use crate::common::error::{Error, Result};
+use crate::common::note::Note;
 
 /// With those that are not read, so that such a file in a folder is refused and not passed over.
 const COMPRESSORS: [&str; 9] = [".gz", ".gzip", ".zst", ".zstd", ".bz2", ".xz", ".lz4", ".zip", ".7z"];

@@ -8,8 +8,8 @@ use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef
 
 use super::fault::Fault;
 use super::scan::Visitor;
-use crate::iri::{self, rdf};
-use crate::note::{Note, NoteKind};
+use crate::common::iri::{self, rdf};
+use crate::common::note::{Note, NoteKind};
 
 /// What relative IRIs resolve against. A file's path would make the graph depend on where the file lies.
 pub(crate) const BASE: &str = "https://example.org/base/";

@@ -2,11 +2,11 @@
 
 use oxrdf::{TermRef, TripleRef};
 
-use super::dictionary::{Interner, TermId, encode};
+use super::dictionary::{DictionaryBuilder, TermId, encode};
 use super::scan::Visitor;
 
 pub(super) struct Loader<'a> {
-    interner: &'a Interner,
+    builder: &'a DictionaryBuilder,
     /// Recent terms by their hash. Predicates and classes would otherwise have all threads at one lock.
     recent: Vec<(String, TermId)>,
     key: String,
@@ -18,18 +18,18 @@ pub(super) struct Loader<'a> {
 impl<'a> Loader<'a> {
     const RECENT: usize = 1024;
 
-    pub(super) fn new(interner: &'a Interner) -> Self {
+    pub(super) fn new(builder: &'a DictionaryBuilder) -> Self {
         let recent = vec![(String::new(), TermId::from_index(0)); Self::RECENT];
-        Self { interner, recent, key: String::new(), triples: Vec::new(), new_bytes: 0 }
+        Self { builder, recent, key: String::new(), triples: Vec::new(), new_bytes: 0 }
     }
 
     fn number(&mut self, term: TermRef<'_>) -> Result<TermId, String> {
         encode(term, &mut self.key);
-        let hash = self.interner.hash(&self.key);
+        let hash = self.builder.hash(&self.key);
         let (key, id) = &mut self.recent[(hash >> 8) as usize % Self::RECENT];
         if *key != self.key {
             let is_new;
-            (*id, is_new) = self.interner.intern(&self.key, hash)?;
+            (*id, is_new) = self.builder.intern(&self.key, hash)?;
             self.new_bytes += if is_new { self.key.len() } else { 0 };
             std::mem::swap(key, &mut self.key);
         }

@@ -7,7 +7,7 @@ use std::io::{self, Read};
 
 use quick_xml::events::attributes::Attributes;
 
-use crate::iri::rdf;
+use crate::common::iri::rdf;
 
 pub(super) const TRIPLE_TERMS: &str = "triple terms (RDF 1.2, RDF-star) are not supported";
 pub(super) const ANNOTATIONS: &str = "annotations of triples (RDF 1.2, RDF-star) are not supported";

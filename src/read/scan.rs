@@ -13,8 +13,8 @@ use super::input::{Digest, Input};
 use super::intake::{Dropped, Intake};
 use super::lines::{Line, LineParser};
 use super::sniff::{Syntax, sniff, table_fault};
-use crate::error::{Error, Result};
-use crate::note::{Note, NoteKind};
+use crate::common::error::{Error, Result};
+use crate::common::note::{Note, NoteKind};
 
 const MAX_LINE_BYTES: usize = 64 << 20;
 

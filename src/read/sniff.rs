@@ -2,7 +2,7 @@
 
 use super::fault::Fault;
 use super::lines::{Line, LineParser};
-use crate::iri::rdf;
+use crate::common::iri::rdf;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Syntax {

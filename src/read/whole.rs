@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use super::decode::Decoded;
 use super::fault::Fault;
 use super::input::{Digest, Input};
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
 
 const MAX_TEXT_BYTES: u64 = 512 << 20;
 

@@ -2,7 +2,7 @@
 
 use zstd_sys::ZSTD_Sequence;
 
-use super::phrases::Phrases;
+use super::text_repeats::TextRepeats;
 use crate::syntax::{Piece, Sink};
 
 pub(super) const MIN_MATCH: usize = 4;
@@ -22,14 +22,14 @@ pub(crate) struct Matches {
     /// How many of the literals belong to finished sequences.
     claimed: usize,
     /// The length of the text up to the end of the last sequence.
-    settled: usize,
+    sequenced: usize,
     block_start: usize,
     /// The offset of the last sequence, or 0 where it cannot be extended.
     open_offset: usize,
     oversized: bool,
     /// Where in the text each piece last stood.
     seen: Vec<usize>,
-    phrases: Phrases,
+    text_repeats: TextRepeats,
 }
 
 /// A whole text. Each sequence is some literals and then a copy; one with no copy ends a block.
@@ -51,8 +51,8 @@ impl Matches {
         self.sequences.clear();
         self.literals.clear();
         self.seen.fill(NEVER);
-        self.phrases.clear();
-        (self.claimed, self.settled, self.block_start, self.open_offset, self.oversized) =
+        self.text_repeats.clear();
+        (self.claimed, self.sequenced, self.block_start, self.open_offset, self.oversized) =
             (0, 0, 0, 0, false);
     }
 
@@ -66,14 +66,14 @@ impl Matches {
             rep: 0,
         });
         self.claimed += literals;
-        self.settled += literals + len;
+        self.sequenced += literals + len;
         self.open_offset = offset;
     }
 
     fn end_block(&mut self) {
         self.push(0, 0);
-        self.oversized |= self.settled - self.block_start > BLOCK_LIMIT;
-        self.block_start = self.settled;
+        self.oversized |= self.sequenced - self.block_start > BLOCK_LIMIT;
+        self.block_start = self.sequenced;
     }
 
     /// A piece that is not within reach may have parts that are, such as its namespace.
@@ -93,7 +93,7 @@ impl Matches {
         Matched {
             sequences: &self.sequences,
             literals: &self.literals,
-            len: self.settled,
+            len: self.sequenced,
             window: self.window,
             has_oversized_block: self.oversized,
         }
@@ -108,7 +108,7 @@ impl Sink for Matches {
 
     #[inline(always)]
     fn position(&self) -> usize {
-        self.settled + self.literals.len() - self.claimed
+        self.sequenced + self.literals.len() - self.claimed
     }
 
     #[inline(always)]
@@ -119,9 +119,9 @@ impl Sink for Matches {
         }
         let offset = position - from;
         match self.sequences.last_mut() {
-            Some(last) if offset == self.open_offset && position == self.settled => {
+            Some(last) if offset == self.open_offset && position == self.sequenced => {
                 last.matchLength += len as u32;
-                self.settled += len;
+                self.sequenced += len;
             }
             _ if len < MIN_MATCH => return false,
             _ => self.push(offset, len),
@@ -140,16 +140,16 @@ impl Sink for Matches {
 
     #[inline]
     fn string(&mut self, text: &[u8]) {
-        let mut rest = self.phrases.add(text);
-        while let Some((before, from, len)) = self.phrases.find(&rest, self.position()) {
+        let mut rest = self.text_repeats.add(text);
+        while let Some((before, from, len)) = self.text_repeats.find(&rest, self.position()) {
             let start = rest.start + before;
-            self.literals.extend_from_slice(self.phrases.bytes(rest.start..start));
+            self.literals.extend_from_slice(self.text_repeats.bytes(rest.start..start));
             rest.start = start + len;
             if !self.repeat(from, len) {
-                self.literals.extend_from_slice(self.phrases.bytes(start..rest.start));
+                self.literals.extend_from_slice(self.text_repeats.bytes(start..rest.start));
             }
         }
-        self.literals.extend_from_slice(self.phrases.bytes(rest));
+        self.literals.extend_from_slice(self.text_repeats.bytes(rest));
     }
 
     #[inline(always)]

@@ -2,18 +2,18 @@
 
 mod checksum;
 mod deflate;
+mod fast_path;
 mod frame;
 mod huffman;
 mod matches;
-mod phrases;
-mod shortcut;
 mod stream;
+mod text_repeats;
 
 use std::io;
 
 use flate2::{Compress, FlushCompress};
 
-pub(crate) use shortcut::Shortcut;
+pub(crate) use fast_path::FastPath;
 pub(crate) use stream::Stream;
 
 /// At level 1, zlib-rs has only fixed Huffman codes, which suit digits badly.

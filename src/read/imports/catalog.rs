@@ -11,7 +11,7 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::folder::identity;
-use crate::error::Result;
+use crate::common::error::Result;
 use crate::read::Input;
 use crate::read::fault::Fault;
 use crate::read::xml::PlainXml;

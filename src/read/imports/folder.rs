@@ -7,7 +7,7 @@ use std::{fs, io};
 use oxrdf::TripleRef;
 
 use super::header::Header;
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
 use crate::read::document::MAX_TRIPLES;
 use crate::read::{Input, Visitor, scan};
 

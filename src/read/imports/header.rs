@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use oxrdf::{NamedOrBlankNodeRef, TermRef, TripleRef};
 
-use crate::iri::{owl, rdf};
+use crate::common::iri::{owl, rdf};
 use crate::read::intake::BASE;
 
 #[derive(Clone, Default)]

@@ -18,9 +18,9 @@ pub(super) use header::Header;
 use header::stem;
 
 use super::Input;
-use crate::error::{Error, Result};
-use crate::iri::STANDARD_PREFIXES;
-use crate::note::{Note, NoteKind};
+use crate::common::error::{Error, Result};
+use crate::common::iri::STANDARD_PREFIXES;
+use crate::common::note::{Note, NoteKind};
 
 const CATALOG: &str = "catalog-v001.xml";
 

@@ -4,8 +4,8 @@ mod rdf12;
 use std::io::Write;
 
 use super::*;
-use crate::error::ErrorKind;
-use crate::note::NoteKind;
+use crate::common::error::ErrorKind;
+use crate::common::note::NoteKind;
 
 const TURTLE: &str = r#"@prefix : <https://e.org/> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> .
@@ -47,7 +47,7 @@ const JSON_LD: &str = r#"{"@context": {"@vocab": "https://e.org/", "on": {"@type
 "sub": [{"on": "https://e.org/p", "some": {"not": "https://e.org/B"}},
         {"on": "https://e.org/p", "some": {"not": "https://e.org/A"}}]}"#;
 
-fn load(data: impl Into<Vec<u8>>) -> crate::error::Result<Document> {
+fn load(data: impl Into<Vec<u8>>) -> crate::common::error::Result<Document> {
     Document::load(&[Input::bytes("file.owl", data)])
 }
 

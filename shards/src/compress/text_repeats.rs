@@ -1,0 +1,82 @@
+//! Finds repeats inside literals, of which the formatter knows nothing. It looks only where words start.
+
+use std::ops::Range;
+
+use crate::syntax::quoted;
+
+const SLOT_BITS: u32 = 12;
+/// A shorter repeat saves too little to pay for its time.
+const WORD: usize = 8;
+const ONES: u64 = u64::MAX / 255;
+
+/// Where a phrase last stood.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    /// From its start to the end of its literal, in `TextRepeats::strings`.
+    start: u32,
+    end: u32,
+    /// In the whole text.
+    position: u32,
+}
+
+pub(super) struct TextRepeats {
+    /// The literals so far, escaped, one after another.
+    strings: Vec<u8>,
+    slots: Box<[Slot; 1 << SLOT_BITS]>,
+}
+
+impl Default for TextRepeats {
+    fn default() -> Self {
+        Self { strings: Vec::new(), slots: Box::new([Slot::default(); 1 << SLOT_BITS]) }
+    }
+}
+
+impl TextRepeats {
+    pub(super) fn clear(&mut self) {
+        if !self.strings.is_empty() {
+            self.strings.clear();
+            self.slots.fill(Slot::default());
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, text: &[u8]) -> Range<usize> {
+        let start = self.strings.len();
+        quoted(text, &mut self.strings);
+        start..self.strings.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn bytes(&self, range: Range<usize>) -> &[u8] {
+        &self.strings[range]
+    }
+
+    /// The first repeat in `range`, which stands at `position`: the bytes before it, its source and its length.
+    #[inline(always)]
+    pub(super) fn find(&mut self, range: &Range<usize>, position: usize) -> Option<(usize, usize, usize)> {
+        let (text, mut at) = (&self.strings[range.clone()], 0);
+        while let Some(word) = first_word(&text[at..]) {
+            let slot =
+                &mut self.slots[(word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS)) as usize];
+            let [start, end, position] = [range.start + at, range.end, position + at].map(u32::try_from);
+            let old = std::mem::replace(
+                slot,
+                Slot { start: start.ok()?, end: end.ok()?, position: position.ok()? },
+            );
+            let earlier = &self.strings[old.start as usize..old.end as usize];
+            if first_word(earlier) == Some(word) {
+                let more = earlier[WORD..].iter().zip(&text[at + WORD..]).take_while(|(a, b)| a == b).count();
+                return Some((at, old.position as usize, WORD + more));
+            }
+            // On to the next space or `@`, which are the only common bytes with their low five bits clear.
+            let low = (word >> 8) & (31 * ONES);
+            at += 1 + ((low.wrapping_sub(ONES) & !low & (128 * ONES)).trailing_zeros() / 8) as usize;
+        }
+        None
+    }
+}
+
+#[inline(always)]
+fn first_word(text: &[u8]) -> Option<u64> {
+    text.first_chunk::<WORD>().copied().map(u64::from_le_bytes)
+}

@@ -1,0 +1,193 @@
+//! What a check found and what it did not look at, as text and as JSON.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::Serialize;
+
+use super::hermit::Verdict;
+
+use super::kinds::{Gap, Kind};
+use super::model::Model;
+
+use crate::common::iri;
+use crate::common::note::{Note, NoteKind};
+
+/// The triples of an example, and the axioms of a gap, that the text shows. JSON has them all.
+const SHOWN_TRIPLES: usize = 20;
+const SHOWN_AXIOMS: usize = 3;
+
+/// One axiom that the graph breaks.
+#[derive(Debug, Serialize)]
+pub(super) struct Finding {
+    pub(super) kind: Kind,
+    pub(super) axiom: String,
+    /// The nodes at which it breaks, or the triples if one alone breaks it.
+    pub(super) count: usize,
+    pub(super) examples: Vec<Example>,
+}
+
+impl Finding {
+    fn as_warning(&self) -> Note {
+        let example =
+            self.examples.first().map(|example| format!(": {} {}", example.node, self.kind.words()));
+        let reason = format!(
+            "the ontology's own triples clash with it, which is no fault of the graph{}",
+            example.unwrap_or_default()
+        );
+        Note::new(NoteKind::Warning, &self.axiom, reason)
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Example {
+    pub(super) node: String,
+    /// In N-Triples.
+    pub(super) triples: Vec<String>,
+    /// Statements about individuals that the ontology makes.
+    pub(super) ontology_triples: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Unchecked {
+    pub(super) reason: Gap,
+    pub(super) axioms: Vec<String>,
+}
+
+/// The result of a check. It displays as a report for people, and serialises as one for programs.
+#[derive(Debug, Serialize)]
+pub(crate) struct Outcome {
+    version: u32,
+    triples: usize,
+    unique_names: bool,
+    axioms: usize,
+    axioms_fully_checked: usize,
+    clashes: usize,
+    pub(super) findings: Vec<Finding>,
+    /// The clashes that the ontology has without the graph. They are not counted.
+    pub(super) ontology_findings: Vec<Finding>,
+    pub(super) not_fully_checked: Vec<Unchecked>,
+    reasoner: Option<Verdict>,
+    warnings: Vec<Note>,
+}
+
+impl Outcome {
+    pub(super) fn new(
+        model: &Model<'_>,
+        findings: Vec<Finding>,
+        ontology_findings: Vec<Finding>,
+        unique_names: bool,
+        reasoner: Option<Verdict>,
+    ) -> Self {
+        let Model { ontology, program, terms, facts, .. } = model;
+        let mut axiom_gaps: BTreeMap<_, _> = program.gaps.iter().copied().collect();
+        axiom_gaps.extend(model.cut_short.iter().map(|&axiom| (axiom, Gap::Limit)));
+        let mut gaps: BTreeMap<Gap, Vec<String>> = BTreeMap::new();
+        let mut lack = |gap, axiom| gaps.entry(gap).or_default().push(axiom);
+        axiom_gaps.iter().for_each(|(&axiom, &gap)| lack(gap, ontology.show(axiom)));
+        if !model.is_complete {
+            lack(Gap::Limit, "every axiom, since inference did not reach its end".to_owned());
+        }
+        for &term in &facts.unread {
+            lack(Gap::InGraph, format!("triples with {}", iri::show(terms.iri(term).unwrap_or_default())));
+        }
+        for datatype in &facts.unknown_datatypes {
+            lack(Gap::Literals, format!("literals of type {}", iri::show(datatype)));
+        }
+        let notes = ontology.document.notes().iter().chain(terms.dataset.notes()).cloned();
+        let (imports, mut warnings): (Vec<_>, Vec<_>) =
+            notes.partition(|note| note.kind == NoteKind::NotEnforced);
+        imports.into_iter().for_each(|note| lack(Gap::Import, note.subject));
+
+        warnings.extend(ontology_findings.iter().map(Finding::as_warning));
+        Self {
+            version: 1,
+            triples: terms.dataset.triples().len(),
+            unique_names,
+            axioms: ontology.axioms.len(),
+            axioms_fully_checked: if model.is_complete {
+                ontology.axioms.len() - axiom_gaps.len()
+            } else {
+                0
+            },
+            clashes: findings.iter().map(|finding| finding.count).sum(),
+            findings,
+            ontology_findings,
+            not_fully_checked: gaps
+                .into_iter()
+                .map(|(reason, axioms)| Unchecked { reason, axioms })
+                .collect(),
+            reasoner,
+            warnings,
+        }
+    }
+
+    /// Whether the graph is shown to contradict the ontology. If not, it is not shown to be consistent.
+    pub(crate) fn has_clash(&self) -> bool {
+        self.clashes > 0 || self.reasoner == Some(Verdict::Inconsistent)
+    }
+
+    /// Whether a reasoner was asked and gave no verdict.
+    pub(crate) fn is_unanswered(&self) -> bool {
+        matches!(self.reasoner, Some(Verdict::NoAnswer(_)))
+    }
+
+    /// Triples that were skipped in reading, and clashes within the ontology.
+    pub(crate) fn warnings(&self) -> &[Note] {
+        &self.warnings
+    }
+
+    /// The last line of the report.
+    pub(crate) fn summary(&self) -> String {
+        let Self { triples, axioms, axioms_fully_checked, .. } = self;
+        let found = match self.clashes {
+            0 => "no clash found".to_owned(),
+            1 => "1 clash".to_owned(),
+            clashes => format!("{clashes} clashes"),
+        };
+        let triples = if *triples == 1 { "1 triple".to_owned() } else { format!("{triples} triples") };
+        let names = if self.unique_names { "with" } else { "without" };
+        let reasoner = match &self.reasoner {
+            None => String::new(),
+            Some(Verdict::Consistent) => "; HermiT: consistent".to_owned(),
+            Some(Verdict::Inconsistent) => "; HermiT: inconsistent".to_owned(),
+            Some(Verdict::NoAnswer(reason)) => format!("; HermiT has no answer: {reason}"),
+        };
+        format!(
+            "{found} in {triples}, {names} unique names; {axioms_fully_checked} of {axioms} axioms fully checked{reasoner}"
+        )
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let more = |f: &mut fmt::Formatter<'_>, indent: &str, all: usize, shown: usize| match all
+            .saturating_sub(shown)
+        {
+            0 => Ok(()),
+            hidden => writeln!(f, "{indent}and {hidden} more"),
+        };
+        for Finding { kind, axiom, count, examples } in &self.findings {
+            writeln!(f, "clash with {axiom}")?;
+            for Example { node, triples, ontology_triples } in examples {
+                writeln!(f, "  {node} {}:", kind.words())?;
+                let stated = ontology_triples.iter().map(|triple| (triple, " # in the ontology"));
+                for (triple, remark) in
+                    triples.iter().map(|triple| (triple, "")).chain(stated).take(SHOWN_TRIPLES)
+                {
+                    writeln!(f, "    {triple}{remark}")?;
+                }
+                more(f, "    ", triples.len() + ontology_triples.len(), SHOWN_TRIPLES)?;
+            }
+            more(f, "  ", *count, examples.len())?;
+            writeln!(f)?;
+        }
+        for Unchecked { reason, axioms } in &self.not_fully_checked {
+            writeln!(f, "not fully checked: {}", reason.words())?;
+            axioms.iter().take(SHOWN_AXIOMS).try_for_each(|axiom| writeln!(f, "  {axiom}"))?;
+            more(f, "  ", axioms.len(), SHOWN_AXIOMS)?;
+            writeln!(f)?;
+        }
+        f.write_str(&self.summary())
+    }
+}

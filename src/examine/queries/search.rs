@@ -1,0 +1,186 @@
+//! Finds triples of the sample that fit a template, by backtracking from a random start.
+
+use oxrdf::vocab::rdf;
+use shards::{Permutation, Rng};
+
+use super::sample::{Edge, NodeId, PredicateId, Sample};
+use super::sparql;
+use super::templates::{Link, QueryTemplate};
+
+/// Triples tried from one start, and in one search.
+const STEPS_PER_START: u32 = 2_000;
+const STEPS: u32 = 3_000_000;
+/// Predicates whose joins multiply the rows by more than this are used only where there are no others.
+const MODEST_GROWTH: f64 = 100.0;
+
+/// The predicates and nodes that stand for a template's digits and letters.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Match {
+    predicates: [Option<PredicateId>; 6],
+    nodes: [Option<NodeId>; 26],
+}
+
+impl Match {
+    pub(super) fn predicates(&self) -> impl Iterator<Item = PredicateId> {
+        self.predicates.into_iter().flatten()
+    }
+
+    pub(super) fn predicate(&self, slot: usize) -> Option<PredicateId> {
+        self.predicates[slot]
+    }
+
+    pub(super) fn node(&self, letter: u8) -> Option<NodeId> {
+        self.nodes[usize::from(letter - b'a')]
+    }
+
+    fn with(mut self, link: Link, edge: Edge) -> Self {
+        self.predicates[link.slot] = Some(edge.predicate);
+        self.nodes[usize::from(link.from - b'a')] = Some(edge.subject);
+        self.nodes[usize::from(link.to - b'a')] = Some(edge.object);
+        self
+    }
+}
+
+/// What is fixed before a search.
+#[derive(Default)]
+pub(super) struct Pins {
+    start: Match,
+    /// Whether predicates are fixed. Those that `start` has not are then missing from the graph.
+    has_predicates: bool,
+    lacks_class: bool,
+}
+
+impl Pins {
+    pub(super) fn of(sample: &Sample, predicates: &[String], class: Option<&str>) -> Self {
+        let mut start = Match::default();
+        for (slot, iri) in start.predicates.iter_mut().zip(predicates) {
+            *slot = sample.find_predicate(iri);
+        }
+        start.nodes[usize::from(b'k' - b'a')] = class.and_then(|iri| sample.find_node(iri));
+        Self { start, has_predicates: true, lacks_class: class.is_some() && start.node(b'k').is_none() }
+    }
+
+    fn allow(&self, link: Link) -> bool {
+        (!self.has_predicates || self.start.predicate(link.slot).is_some())
+            && !(self.lacks_class && link.to == b'k')
+    }
+}
+
+pub(super) fn find(sample: &Sample, template: &QueryTemplate, pins: &Pins, rng: &mut Rng) -> Option<Match> {
+    let links: Vec<Link> = template.links().collect();
+    if !links.iter().all(|&link| pins.allow(link)) {
+        return None;
+    }
+    let bounds = if pins.has_predicates { &[f64::INFINITY][..] } else { &[MODEST_GROWTH, f64::INFINITY] };
+    bounds.iter().find_map(|&growth| Search::new(sample, template, &links, rng).run(pins.start, growth))
+}
+
+/// Matches each link on its own. The constants then suit their predicates, though nothing may join.
+pub(super) fn find_piecemeal(sample: &Sample, template: &QueryTemplate, pins: &Pins, rng: &mut Rng) -> Match {
+    template.links().filter(|&link| pins.allow(link)).fold(pins.start, |mut all, link| {
+        if let Some(found) = Search::new(sample, template, &[link], rng).run(pins.start, f64::INFINITY) {
+            all.nodes.iter_mut().zip(found.nodes).for_each(|(node, new)| *node = node.or(new));
+        }
+        all
+    })
+}
+
+struct Search<'a> {
+    sample: &'a Sample,
+    template: &'a QueryTemplate,
+    links: &'a [Link],
+    rng: &'a mut Rng,
+    rdf_type: Option<PredicateId>,
+    /// A bit for each letter that the query names.
+    constants: u32,
+    steps_left: u32,
+}
+
+impl<'a> Search<'a> {
+    fn new(sample: &'a Sample, template: &'a QueryTemplate, links: &'a [Link], rng: &'a mut Rng) -> Self {
+        let constants = (0..26).filter(|index| template.mentions(b'a' + index)).map(|index| 1 << index).sum();
+        let rdf_type = sample.find_predicate(rdf::TYPE.as_str());
+        Self { sample, template, links, rng, rdf_type, constants, steps_left: 0 }
+    }
+
+    fn run(mut self, start: Match, growth: f64) -> Option<Match> {
+        let first = self.links[0];
+        let edges = self.candidates(first, &start);
+        let order = Permutation::new(edges.len() as u64, self.rng.bits());
+        let mut steps = 0;
+        for edge in (0..edges.len() as u64).map(|index| edges[order.apply(index) as usize]) {
+            if self.fits(first, edge, &start) {
+                self.steps_left = STEPS_PER_START;
+                let found = self.extend(1, start.with(first, edge), growth);
+                steps += STEPS_PER_START - self.steps_left;
+                if found.is_some() || steps > STEPS {
+                    return found;
+                }
+            }
+        }
+        None
+    }
+
+    /// `growth` is the factor by which the remaining links may still multiply the rows.
+    fn extend(&mut self, depth: usize, found: Match, growth: f64) -> Option<Match> {
+        let Some(&link) = self.links.get(depth) else {
+            let absent = self.template.absent.and_then(|slot| found.node(b'a').zip(found.predicate(slot)));
+            let is_absent = absent.is_none_or(|(node, predicate)| self.sample.lacks(node, predicate));
+            return is_absent.then_some(found);
+        };
+        let edges = self.candidates(link, &found);
+        let (before, after) = edges.split_at(self.rng.index(edges.len()));
+        for &edge in after.iter().chain(before) {
+            self.steps_left = self.steps_left.checked_sub(1)?;
+            let is_new = found.node(link.to).is_none() && found.predicate(link.slot).is_none();
+            let growth = if is_new { growth / self.sample.fan_out(edge.predicate) } else { growth };
+            if growth >= 1.0
+                && self.fits(link, edge, &found)
+                && let Some(found) = self.extend(depth + 1, found.with(link, edge), growth)
+            {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    fn candidates(&self, link: Link, found: &Match) -> &'a [Edge] {
+        let predicate = found.predicate(link.slot).or(self.rdf_type.filter(|_| link.to == b'k'));
+        self.sample.candidates(found.node(link.from), predicate, found.node(link.to))
+    }
+
+    fn fits(&self, link: Link, edge: Edge, found: &Match) -> bool {
+        // Two arms of a star with one predicate would only pair each value with itself and the others.
+        let repeats_an_arm = || {
+            let mut arms = self.links.iter().filter(|arm| arm.from == link.from);
+            found.node(link.to).is_none() && arms.any(|arm| found.predicate(arm.slot) == Some(edge.predicate))
+        };
+        let is_predicate_fit = match found.predicate(link.slot) {
+            Some(predicate) => predicate == edge.predicate,
+            None => (link.to == b'k') == (Some(edge.predicate) == self.rdf_type) && !repeats_an_arm(),
+        };
+        is_predicate_fit
+            && (edge.subject != edge.object || link.to > b'e')
+            && self.may_stand(link.from, edge.subject, found)
+            && self.may_stand(link.to, edge.object, found)
+    }
+
+    fn may_stand(&self, letter: u8, candidate: NodeId, found: &Match) -> bool {
+        if let Some(node) = found.node(letter) {
+            return node == candidate;
+        }
+        let node = self.sample.node(candidate);
+        let is_constant = self.constants & (1 << (letter - b'a')) != 0;
+        let is_of_kind = match letter {
+            b'a'..=b'e' => {
+                node.is_resource() && (b'a'..=b'e').all(|other| found.node(other) != Some(candidate))
+            }
+            b'k' => node.iri().is_some(),
+            b'n' => node.number().is_some(),
+            b'm' => node.day().is_some(),
+            b't' => node.text().is_some_and(|text| is_constant || sparql::prefix(text).is_some()),
+            _ => true,
+        };
+        is_of_kind && (!is_constant || node.constant().is_some())
+    }
+}

@@ -1,0 +1,63 @@
+//! The figures as text, in columns.
+
+use super::figures::{difference, grouped};
+use super::measurements::{Counts, Measurements, side_by_side};
+
+/// A label, the cell of each graph, and their difference if there are two.
+pub(super) fn figure_rows(graphs: &[&Measurements]) -> Vec<Vec<String>> {
+    let columns: Vec<_> = graphs.iter().map(|graph| graph.figures.rows()).collect();
+    let row = |index: usize| {
+        let mut cells = vec![columns[0][index].label.to_owned()];
+        cells.extend(columns.iter().map(|column| column[index].text()));
+        cells.extend(columns.get(1).map(|against| difference(columns[0][index].value, against[index].value)));
+        cells
+    };
+    (0..columns[0].len()).map(row).collect()
+}
+
+/// The same, for each class or predicate.
+pub(super) fn count_rows(graphs: &[&Measurements], counts: fn(&Measurements) -> &Counts) -> Vec<Vec<String>> {
+    let row = |(name, counts): (&str, Vec<u64>)| {
+        let mut cells = vec![name.to_owned()];
+        cells.extend(counts.iter().copied().map(grouped));
+        cells.extend(counts.get(1).map(|&against| difference(counts[0] as f64, against as f64)));
+        cells
+    };
+    side_by_side(graphs, counts).into_iter().map(row).collect()
+}
+
+pub(super) fn heading(title: &str, graphs: &[&Measurements]) -> Vec<String> {
+    let cells = [title, "graph", "against", "difference"];
+    cells[..2 * graphs.len()].iter().map(|&cell| cell.to_owned()).collect()
+}
+
+pub(crate) fn table(graph: &Measurements, against: Option<&Measurements>) -> String {
+    let graphs: Vec<&Measurements> = [graph].into_iter().chain(against).collect();
+    let mut figures = figure_rows(&graphs);
+    let mut text = format!("graph: {}\n", graph.name);
+    if let Some(against) = against {
+        text += &format!("against: {}\n", against.name);
+        figures.extend(
+            graph.figures.errors(&against.figures).rows().map(|row| vec![row.label.to_owned(), row.text()]),
+        );
+    }
+    let sections = [
+        ("figure", figures),
+        ("class", count_rows(&graphs, |graph| &graph.classes)),
+        ("predicate", count_rows(&graphs, |graph| &graph.predicates)),
+    ];
+    let cells = sections.iter().flat_map(|(_, rows)| rows).flat_map(|row| &row[1..]);
+    let width = cells.map(String::len).fold("difference".len(), usize::max);
+    for (title, rows) in sections.iter().filter(|(_, rows)| !rows.is_empty()) {
+        text.push('\n');
+        for row in [&heading(title, &graphs)].into_iter().chain(rows) {
+            // Names come last, so that a long IRI moves no number.
+            for column in 1..2 * graphs.len() {
+                text += &format!("{:>width$}  ", row.get(column).map_or("", String::as_str));
+            }
+            text += &row[0];
+            text.push('\n');
+        }
+    }
+    text
+}

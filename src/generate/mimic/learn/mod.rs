@@ -1,0 +1,96 @@
+//! From releases to a [`Summary`]. Small releases are read side by side, and large ones one at a time.
+
+mod bands;
+mod relations;
+mod release;
+mod simplices;
+mod stars;
+
+use std::thread;
+
+use release::{Names, Release};
+use simplices::Means;
+
+use super::Model;
+use super::summary::Summary;
+use crate::common::error::{Error, Result};
+use crate::common::note::{Note, NoteKind};
+use crate::examine::stats::Facts;
+use crate::read::{Dataset, Input, Progress};
+
+/// The most bytes of files that are read side by side, since all of their graphs are then in memory.
+const BATCH_BYTES: u64 = 64 << 20;
+
+/// Each of `releases` is the files of one release, oldest first.
+pub(super) fn learn(releases: &[&[Input]], threads: usize, progress: Progress<'_>) -> Result<Model> {
+    if releases.is_empty() {
+        return Err(Error::option("there is no release to learn from"));
+    }
+    let mut summary = Summary::default();
+    let (mut names, mut means) = (Names::default(), Means::default());
+    let (mut digests, mut notes) = (Vec::new(), Vec::new());
+    // An attribute is described where it is first met, so the newest release goes first.
+    let (mut unread, mut read) = (releases, Vec::new());
+    for files in releases.iter().rev() {
+        if read.is_empty() {
+            let batch;
+            (unread, batch) = unread.split_at(unread.len() - batch_size(unread, threads));
+            read = read_batch(batch, threads, progress)?;
+        }
+        let Some((dataset, facts)) = read.pop() else { break };
+        let name = files.first().map_or("", |file| file.name());
+        let unnamed = facts.types.iter().filter(|&&(_, class)| !dataset.is_iri(facts.classes[class])).count();
+        if facts.figures.triples == unnamed as u64 {
+            return Err(Error::input(name, "this release has no triples to learn from"));
+        }
+        if unnamed > 0 {
+            let subject = format!("every rdf:type in {name} whose class is not an IRI ({unnamed} in all)");
+            notes.push(Note::new(NoteKind::LeftOut, subject, "a class needs a name to be kept"));
+        }
+        let release = Release::new(&dataset, &facts, &mut names);
+        if summary.releases.is_empty() {
+            let (relations, roles) = relations::learn(&release);
+            (summary.relations, summary.stars) = (relations, stars::learn(&release, roles));
+            notes.extend(facts.imports_note(name));
+        }
+        means.add(&release, 1.0 / releases.len() as f64);
+        summary.releases.insert(0, facts.figures.clone());
+        digests.splice(..0, dataset.digests().iter().cloned());
+        notes.extend_from_slice(dataset.notes());
+    }
+    summary.simplices = means.finish();
+    notes.sort();
+    Ok(Model { summary: names.into_summary(summary), inputs: digests, notes })
+}
+
+/// How many of the last of `releases` to read side by side. Only line formats are parsed by several threads.
+fn batch_size(releases: &[&[Input]], threads: usize) -> usize {
+    let bytes = |input: &Input| {
+        let metadata = input.file().and_then(|path| path.metadata().ok());
+        metadata.filter(|metadata| metadata.is_file()).map_or(BATCH_BYTES, |metadata| metadata.len())
+    };
+    let mut total = 0;
+    let fitting = releases.iter().rev().take(threads).take_while(|files| {
+        total += files.iter().map(bytes).sum::<u64>();
+        total <= BATCH_BYTES
+    });
+    fitting.count().max(1)
+}
+
+fn read_batch(batch: &[&[Input]], threads: usize, progress: Progress<'_>) -> Result<Vec<(Dataset, Facts)>> {
+    let read = |files| {
+        let dataset = Dataset::load(files, threads.div_ceil(batch.len()), progress)?;
+        let facts = Facts::new(&dataset);
+        Ok((dataset, facts))
+    };
+    thread::scope(|scope| {
+        let readers: Vec<_> = batch
+            .iter()
+            .map(|files| thread::Builder::new().spawn_scoped(scope, move || read(files)))
+            .collect();
+        readers
+            .into_iter()
+            .map(|reader| reader?.join().map_err(|_| Error::internal("a reading thread panicked"))?)
+            .collect()
+    })
+}

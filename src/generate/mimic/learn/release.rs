@@ -1,0 +1,108 @@
+//! One release, in the numbers that all releases share.
+
+use super::bands::bands;
+use crate::examine::stats::{ClassId, Facts, PredicateId, Resource};
+use crate::generate::mimic::summary::{Attribute, AttributeId, ClassSetId, Summary, Tag};
+use crate::read::{Dataset, TermId};
+use shards::Interner;
+
+/// The classes, predicates and attributes of all releases so far.
+#[derive(Default)]
+pub(super) struct Names {
+    classes: Interner<ClassId, String>,
+    predicates: Interner<PredicateId, String>,
+    class_sets: Interner<ClassSetId, Vec<ClassId>>,
+    attribute_numbers: Interner<AttributeId, (PredicateId, Tag)>,
+    attributes: Vec<Attribute>,
+}
+
+pub(super) struct Release<'a> {
+    pub(super) facts: &'a Facts,
+    /// By the release's own number.
+    pub(super) predicates: Vec<PredicateId>,
+    /// By resource.
+    pub(super) classes: Vec<ClassSetId>,
+    /// One for each literal triple, sorted by subject.
+    pub(super) values: Vec<(Resource, AttributeId)>,
+}
+
+impl<'a> Release<'a> {
+    pub(super) fn new(dataset: &Dataset, facts: &'a Facts, names: &mut Names) -> Self {
+        let iris = facts.predicates.iter().filter_map(|&term| dataset.iri(term));
+        let predicates: Vec<_> = iris.map(|iri| names.predicates.intern_ref(&iri.to_owned())).collect();
+        let values = names.attributes(dataset, facts, &predicates);
+        Self { facts, predicates, classes: names.class_sets(dataset, facts), values }
+    }
+}
+
+impl Names {
+    fn class_sets(&mut self, dataset: &Dataset, facts: &Facts) -> Vec<ClassSetId> {
+        let named = |&term: &TermId| dataset.iri(term).map(|iri| self.classes.intern_ref(&iri.to_owned()));
+        let classes: Vec<Option<ClassId>> = facts.classes.iter().map(named).collect();
+        let mut sets = Interner::<ClassSetId, Vec<ClassId>>::default();
+        let mut types = facts.types.chunk_by(|a, b| a.0 == b.0).peekable();
+        let mut own = Vec::new();
+        let set_of = |resource| {
+            own.clear();
+            let types = types.next_if(|types| types[0].0 == resource).unwrap_or_default();
+            own.extend(types.iter().filter_map(|&(_, class)| classes[class]));
+            own.sort_unstable();
+            sets.intern_ref(&own)
+        };
+        let met: Vec<ClassSetId> = facts.resources().map(set_of).collect();
+        let (sets, places) = sets.into_sorted();
+        let shared: Vec<ClassSetId> = sets.iter().map(|set| self.class_sets.intern_ref(set)).collect();
+        met.into_iter().map(|set| shared[places[set]]).collect()
+    }
+
+    fn attributes(
+        &mut self,
+        dataset: &Dataset,
+        facts: &Facts,
+        predicates: &[PredicateId],
+    ) -> Vec<(Resource, AttributeId)> {
+        let mut kinds = Interner::<AttributeId, _>::default();
+        let kind_of = |&(subject, predicate, term): &(Resource, PredicateId, TermId)| {
+            let literal = dataset.literal(term)?;
+            let tag = literal.language().ok_or(literal.datatype().as_str());
+            Some((subject, kinds.intern_ref(&(predicates[predicate], tag))))
+        };
+        let mut values: Vec<_> = facts.values.iter().filter_map(kind_of).collect();
+        let (kinds, places) = kinds.into_sorted();
+
+        let described = self.attributes.len();
+        let mut shared = Vec::new();
+        for (predicate, tag) in kinds {
+            let tag = tag.map_or_else(
+                |iri| Tag::Datatype(iri.to_owned()),
+                |language| Tag::Language(language.to_owned()),
+            );
+            let number = self.attribute_numbers.intern_ref(&(predicate, tag.clone()));
+            if number.index() == self.attributes.len() {
+                self.attributes.push(Attribute { predicate, tag, bands: Vec::new() });
+            }
+            shared.push(number);
+        }
+        let mut terms = vec![Vec::new(); self.attributes.len() - described];
+        for ((_, attribute), &(_, _, term)) in values.iter_mut().zip(&facts.values) {
+            *attribute = shared[places[*attribute]];
+            if let Some(new) = attribute.index().checked_sub(described) {
+                terms[new].push(term);
+            }
+        }
+        for (attribute, terms) in self.attributes[described..].iter_mut().zip(terms) {
+            attribute.bands = bands(dataset, &attribute.tag, terms);
+        }
+        values
+    }
+
+    pub(super) fn into_summary(self, rest: Summary) -> Summary {
+        Summary {
+            classes: self.classes.into_items(),
+            predicates: self.predicates.into_items(),
+            class_sets: self.class_sets.into_items(),
+            attributes: self.attributes,
+            ..rest
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Sorts the links of a sketch into local networks, and decides where each network's hubs lie.
+//!
+//! All hubs of one copy of a network are in one layer, and a link between two hubs stays within its layer. So
+//! a triangle stays whole whichever layer that is, and many copies of a network can share one copy of a hub.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::examine::stats::{LinkId, Resource, Topology};
+use crate::generate::mimic::layout::hub_degree;
+
+/// Which layer the hubs of each copy of a network are in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Spread {
+    /// Each layer has one.
+    Even,
+    /// Low layers are far more likely, so one copy of a hub outgrows the others.
+    Skewed,
+    /// Only the lowest layers have any: the network has a hub that the sketch holds a fraction of.
+    Gathered,
+}
+
+/// A network is named after one of its links.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Tie {
+    Plain(LinkId),
+    OneHub { hub: Resource, network: LinkId, spread: Spread },
+    TwoHubs,
+}
+
+/// By link. The first `giants` entities are gathered, and the other hubs are skewed if `hubs_grow`.
+pub(super) fn ties(topology: &Topology, is_bare: &[bool], giants: usize, hubs_grow: bool) -> Vec<Tie> {
+    let least = hub_degree(2.0 * topology.links().len() as f64 / topology.neighbours.len() as f64);
+    let is_hub =
+        |end: &Resource| end.index() < giants || hubs_grow && u64::from(topology.neighbours[*end]) >= least;
+    let hubs = |link: LinkId| topology.ends(link).into_iter().filter(is_hub);
+
+    let mut parents: Vec<LinkId> = topology.links().collect();
+    topology.triangles(|_, sides| {
+        let sides = sides.into_iter().filter(|&side| hubs(side).count() < 2);
+        sides.reduce(|a, b| {
+            let (a, b) = (root(&mut parents, a), root(&mut parents, b));
+            parents[a.max(b)] = a.min(b);
+            a
+        });
+    });
+    let networks: Vec<LinkId> = topology.links().map(|link| root(&mut parents, link)).collect();
+
+    let mut spreads = vec![Spread::Skewed; networks.len()];
+    let mut shares = FxHashMap::<(Resource, LinkId), u32>::default();
+    let mut spokes = Vec::new();
+    for link in topology.links() {
+        for hub in hubs(link) {
+            let is_spoke = hubs(link).count() == 1;
+            let share = shares.entry((hub, networks[link])).or_default();
+            *share += 1;
+            spokes.push((is_spoke, hub, link));
+            if hub.index() < giants {
+                spreads[networks[link]] = Spread::Gathered;
+            }
+        }
+    }
+    // Every copy of a hub keeps an edge of each of its predicates, and so its characteristic set, unless that
+    // would stop it from growing. One with no class and no value keeps a link in any case, so as to exist.
+    spokes
+        .sort_unstable_by_key(|&(is_spoke, hub, link)| (hub, is_spoke, shares[&(hub, networks[link])], link));
+    for own in spokes.chunk_by(|a, b| a.1 == b.1) {
+        let mut predicates = FxHashSet::default();
+        for (index, &(_, hub, link)) in own.iter().enumerate() {
+            let edges = topology.bundle(link).iter().filter(|edge| edge.subject == hub);
+            let is_needed = edges.filter(|edge| predicates.insert(edge.predicate)).count() > 0;
+            let is_small = shares[&(hub, networks[link])] * 4 <= topology.neighbours[hub];
+            if is_needed && is_small || index == 0 && is_bare[hub] {
+                spreads[networks[link]] = Spread::Even;
+            }
+        }
+    }
+
+    let tie = |link: LinkId| {
+        let (mut hubs, network) = (hubs(link), networks[link]);
+        match (hubs.next(), hubs.next()) {
+            (None, _) => Tie::Plain(network),
+            (Some(hub), None) => Tie::OneHub { hub, network, spread: spreads[network] },
+            (Some(_), Some(_)) => Tie::TwoHubs,
+        }
+    };
+    topology.links().map(tie).collect()
+}
+
+fn root(parents: &mut [LinkId], mut link: LinkId) -> LinkId {
+    while parents[link] != link {
+        parents[link] = parents[parents[link]];
+        link = parents[link];
+    }
+    link
+}

@@ -1,0 +1,94 @@
+//! Graphs like real ones.
+//!
+//! [`learn`] reduces the releases to a [`Summary`]. From it, [`grow`] makes a sketch, a synthetic graph of
+//! bounded size, and [`lift`] spreads the sketch over as many layers as the size needs.
+
+mod chance;
+mod grow;
+mod layout;
+mod learn;
+mod lift;
+mod method;
+mod plan;
+mod sketch;
+mod summary;
+mod trend;
+mod validate;
+
+use std::fmt;
+use std::io::{self, BufWriter, Write};
+
+pub use method::{Method, MimicOptions};
+use summary::Summary;
+
+use crate::common::error::{Error, Result};
+use crate::read::{self, Digest, Input, Progress};
+use crate::write::output::thread_count;
+use crate::{Graph, Note, Options};
+
+/// The statistics of a real graph, from which graphs like it can be made at any size.
+///
+/// It holds the IRIs of classes, predicates and datatypes, but no other IRI and no text of the graph.
+///
+/// ```
+/// use kgsynth::{Input, MimicOptions, Model, Options};
+///
+/// let release = "@prefix : <https://example.org/> . :ann a :Person ; :knows :bo . :bo a :Person .";
+/// let model = Model::learn(&[Input::bytes("people.ttl", release)])?;
+/// let graph = model.plan(&Options::new().entities(1000), &MimicOptions::new())?;
+/// assert_eq!(graph.triples().count(), 1500);
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
+pub struct Model {
+    summary: Summary,
+    inputs: Vec<Digest>,
+    notes: Vec<Note>,
+}
+
+impl Model {
+    /// Learns from releases of one graph, oldest first, on all cores.
+    pub fn learn(releases: &[Input]) -> Result<Self> {
+        let releases: Vec<&[Input]> = releases.chunks(1).collect();
+        Self::learn_from_parts(&releases, thread_count(None)?.get(), &|_| ())
+    }
+
+    /// Each release may be in several files.
+    pub(crate) fn learn_from_parts(
+        releases: &[&[Input]],
+        threads: usize,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        learn::learn(releases, threads, progress)
+    }
+
+    /// Reads what [`save`](Self::save) wrote.
+    pub fn load(input: &Input) -> Result<Self> {
+        let (summary, digest) = read::json::<Summary>(input)?;
+        summary.validate().map_err(|fault| Error::input(input.name(), fault))?;
+        Ok(Self { summary, inputs: vec![digest], notes: Vec::new() })
+    }
+
+    /// Writes the model as JSON. Loaded again, it gives the same graphs.
+    pub fn save(&self, out: impl Write) -> Result<()> {
+        let mut out = BufWriter::new(out);
+        serde_json::to_writer(&mut out, &self.summary).map_err(io::Error::from)?;
+        writeln!(out)?;
+        Ok(out.flush()?)
+    }
+
+    /// Plans a graph like the release that would come next.
+    pub fn plan(&self, options: &Options, mimic: &MimicOptions) -> Result<Graph> {
+        plan::plan(self, options, mimic.method)
+    }
+
+    /// What was skipped in learning.
+    pub(crate) fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model").field("releases", &self.summary.releases.len()).finish_non_exhaustive()
+    }
+}

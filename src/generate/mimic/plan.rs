@@ -1,0 +1,138 @@
+//! From a summary and a size to a graph.
+
+use std::sync::Arc;
+
+use serde_json::{Map, json};
+use shards::{Rng, hash};
+
+use super::grow::{fit, grow};
+use super::layout::Layout;
+use super::lift::Lift;
+use super::sketch::Sketch;
+use super::summary::Summary;
+use super::trend::Forecast;
+use super::{Method, Model};
+use crate::common::error::{Error, Result};
+use crate::common::iri::show;
+use crate::common::note::{Note, NoteKind};
+use crate::common::options::{DEFAULT_TRIPLES, MAX_COUNT, Options};
+use crate::write::graph::{Account, Graph};
+
+/// The share by which the number of triples may be missed.
+const TOLERANCE: f64 = 0.01;
+
+/// A sketch whose triples are off by more than this share is grown again at another size, not trimmed.
+const MAX_TRIM: f64 = 0.02;
+const MAX_SKETCHES: usize = 4;
+
+pub(super) fn plan(model: &Model, options: &Options, method: Method) -> Result<Graph> {
+    options.validate()?;
+    let summary = &model.summary;
+    let forecast = Forecast::new(&summary.releases);
+    let mut planner = Planner { summary, forecast, method, rng: Rng::new(options.seed, 0) };
+    let triples = options.triples.or(options.entities.is_none().then_some(DEFAULT_TRIPLES));
+    let (layout, mut sketch) = match (options.entities, triples) {
+        (Some(entities), Some(triples)) => planner.sketch(entities, triples as f64 / entities.max(1) as f64),
+        (Some(entities), None) => planner.sketch(entities, summary.density()),
+        (None, triples) => planner.sketch_for_triples(triples.unwrap_or_default()),
+    };
+    if let Some(triples) = triples {
+        fit(&mut sketch, summary, (triples + layout.layers / 2) / layout.layers, &mut planner.rng);
+    }
+    if sketch.triples(summary).checked_mul(layout.layers).is_none_or(|triples| triples > 2 * MAX_COUNT) {
+        return Err(Error::option(format!(
+            "{} entities would have more than {MAX_COUNT} triples",
+            layout.entities()
+        )));
+    }
+
+    let mut notes = [model.notes.clone(), left_out(summary, &sketch)].concat();
+    let hub_growth = if method == Method::Stars { forecast.hub_growth } else { 0.0 };
+    let lift = Lift::new(summary, sketch, layout, hub_growth, &options.base, hash(options.seed, 1));
+    if let Some((triples, expected)) = options.triples.map(|triples| (triples, lift.expected_triples()))
+        && triples.abs_diff(expected) as f64 > TOLERANCE * triples as f64
+    {
+        let reason = format!("the nearest that {} entities come is {expected}", layout.entities());
+        notes.push(Note::new(NoteKind::SizeNotReached, format!("the size of {triples} triples"), reason));
+    }
+    let achieved = [
+        ("sketch_entities", json!(layout.sketch)),
+        ("layers", json!(layout.layers)),
+        ("hub_growth", json!(hub_growth)),
+    ];
+    let account = Account {
+        generator: "mimic",
+        inputs: model.inputs.clone(),
+        parameters: Map::from_iter([("method".to_owned(), json!(method.name()))]),
+        entities: layout.entities(),
+        achieved: achieved.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
+        notes,
+    };
+    Graph::new(Arc::new(lift), options, account)
+}
+
+struct Planner<'a> {
+    summary: &'a Summary,
+    forecast: Forecast,
+    method: Method,
+    rng: Rng,
+}
+
+impl Planner<'_> {
+    fn sketch(&mut self, entities: u64, density: f64) -> (Layout, Sketch) {
+        let layout = Layout::new(self.summary, entities, density);
+        if entities == 0 {
+            return (layout, Sketch::default());
+        }
+        (layout, grow(self.summary, &self.forecast, self.method, &layout, &mut self.rng))
+    }
+
+    /// How many triples an entity has shows only once a sketch is grown.
+    fn sketch_for_triples(&mut self, triples: u64) -> (Layout, Sketch) {
+        let mut density = self.summary.density().max(0.5);
+        let mut sketches = 0;
+        loop {
+            let entities = ((triples as f64 / density).round() as u64).max(triples.min(1));
+            let (layout, sketch) = self.sketch(entities, density);
+            let in_layer = sketch.triples(self.summary).max(1) as f64;
+            let layers = (triples as f64 / in_layer).round().max(1.0);
+            sketches += 1;
+            if (layers * in_layer - triples as f64).abs() <= MAX_TRIM * triples as f64
+                || sketches == MAX_SKETCHES
+            {
+                return (Layout { layers: layers as u64, spare: 0, ..layout }, sketch);
+            }
+            density = in_layer / layout.sketch.max(1) as f64;
+        }
+    }
+}
+
+/// The classes and predicates of the newest release that the sketch lacks.
+fn left_out(summary: &Summary, sketch: &Sketch) -> Vec<Note> {
+    let (mut classes, mut predicates) =
+        (vec![false; summary.classes.len()], vec![false; summary.predicates.len()]);
+    for star in &summary.stars {
+        summary.class_sets[star.classes].iter().for_each(|&class| classes[class] = true);
+        let values = star.values.iter().map(|&(attribute, _)| &summary.attributes[attribute].predicate);
+        star.loops.iter().chain(values).for_each(|&predicate| predicates[predicate] = true);
+    }
+    summary
+        .relations
+        .iter()
+        .flat_map(|relation| relation.predicates.iter().flatten())
+        .for_each(|&p| predicates[p] = true);
+
+    sketch.classes.iter().flat_map(|&set| &summary.class_sets[set]).for_each(|&class| classes[class] = false);
+    let values = sketch.values.iter().map(|values| summary.attributes[values.attribute].predicate);
+    sketch
+        .edges
+        .iter()
+        .map(|edge| edge.predicate)
+        .chain(values)
+        .for_each(|predicate| predicates[predicate] = false);
+    let all = summary.classes.iter().zip(classes).chain(summary.predicates.iter().zip(predicates));
+    let note = |(iri, _): (&String, bool)| {
+        Note::new(NoteKind::LeftOut, show(iri), "it is too rare to be drawn at this size")
+    };
+    all.filter(|&(_, is_lacking)| is_lacking).map(note).collect()
+}

@@ -1,0 +1,256 @@
+//! What is learnt from the releases. Serialised, it is the model file.
+//!
+//! The only text here is the IRIs of classes, predicates and datatypes, language tags, and the numbers and
+//! dates at the borders of value ranges.
+
+use serde::{Deserialize, Serialize};
+
+use crate::examine::stats::{ClassId, Figures, PredicateId};
+
+const VERSION: u64 = 1;
+
+shards::id! {
+    /// All the classes of an entity. The set may be empty.
+    #[derive(serde::Serialize, serde::Deserialize)]
+    pub(crate) ClassSetId,
+    #[derive(serde::Serialize, serde::Deserialize)]
+    pub(crate) AttributeId,
+    #[derive(serde::Serialize, serde::Deserialize)]
+    pub(crate) RelationId,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Summary {
+    pub(super) version: Version,
+    /// Oldest first.
+    pub(super) releases: Vec<Figures>,
+    pub(super) classes: Vec<String>,
+    pub(super) predicates: Vec<String>,
+    pub(super) class_sets: Vec<Vec<ClassId>>,
+    pub(super) attributes: Vec<Attribute>,
+    /// Those of the newest release.
+    pub(super) relations: Vec<Relation>,
+    /// Those of the newest release.
+    pub(super) stars: Vec<Star>,
+    /// Means over all releases.
+    pub(super) simplices: Simplices,
+}
+
+/// It is the first key of the file, so a model of another version is refused for that and nothing else.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(try_from = "u64", into = "u64")]
+pub(super) struct Version;
+
+impl From<Version> for u64 {
+    fn from(_: Version) -> Self {
+        VERSION
+    }
+}
+
+impl TryFrom<u64> for Version {
+    type Error = String;
+
+    fn try_from(version: u64) -> Result<Self, String> {
+        match version {
+            VERSION => Ok(Self),
+            _ => Err(format!("this model has version {version}, and this kgsynth reads version {VERSION}")),
+        }
+    }
+}
+
+/// A predicate with one datatype or language, as it is in the newest release that has it.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Attribute {
+    pub(super) predicate: PredicateId,
+    pub(super) tag: Tag,
+    /// In rising order.
+    pub(super) bands: Vec<Band>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Tag {
+    Datatype(String),
+    Language(String),
+}
+
+/// A slice of an attribute's values.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Band {
+    pub(super) range: Range,
+    /// Triples.
+    pub(super) uses: u64,
+    /// Values.
+    pub(super) distinct: u64,
+    /// Values that are used more than once.
+    pub(super) repeated: u64,
+    /// The uses of the most used value.
+    pub(super) most: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(super) enum Range {
+    /// In characters.
+    Length { least: u32, most: u32 },
+    /// Numbers, dates, times and truth values.
+    Value { least: String, most: String },
+}
+
+/// A kind of link: the classes at its two ends, and all the edges between them.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Relation {
+    /// None for what is left of the rarest relations in a graph that has very many.
+    pub(super) ends: Option<[ClassSetId; 2]>,
+    /// The predicates of which each end is the subject.
+    pub(super) predicates: [Vec<PredicateId>; 2],
+}
+
+/// One end of a relation. A symmetric relation uses end 0 alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(super) struct Port(pub(super) RelationId, pub(super) u8);
+
+/// The part that an entity plays in a link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Role {
+    pub(super) port: Port,
+    /// The triangles of which the link is a side.
+    pub(super) triangles: u32,
+}
+
+/// All that an entity has, but for who its neighbours and what its values are.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Star {
+    pub(super) classes: ClassSetId,
+    pub(super) links: Vec<(Role, u32)>,
+    pub(super) values: Vec<(AttributeId, u32)>,
+    pub(super) loops: Vec<PredicateId>,
+    /// How many entities are like this.
+    pub(super) entities: u32,
+}
+
+/// The estimates of SimplexKG.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Simplices {
+    /// In the order of [`Category::ALL`].
+    pub(super) sets: [SimplexSet; Category::ALL.len()],
+    /// The share of entities that have each class set.
+    pub(super) classes: Vec<(ClassSetId, f64)>,
+    /// The values of an attribute that an entity with these classes has.
+    pub(super) values: Vec<(ClassSetId, AttributeId, f64)>,
+}
+
+/// How a simplex sits among the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Category {
+    TriangleNetwork,
+    IsolatedTriangle,
+    /// Links whose ends are in no triangle.
+    LinkNetwork,
+    IsolatedLink,
+    IsolatedNode,
+    /// A link in no triangle, between corners of triangles.
+    Bridge,
+    /// A link from a corner of a triangle to a network of links.
+    CrossLink,
+    /// A link from a corner of a triangle to a node with no other.
+    Dangling,
+    SelfLoop,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SimplexSet {
+    /// For each entity of the graph.
+    pub(super) nodes: f64,
+    /// For each entity of the graph.
+    pub(super) edges: f64,
+    /// The share of simplices whose corners have these classes.
+    pub(super) classes: Vec<(Vec<ClassSetId>, f64)>,
+    /// The share of edges of each kind.
+    pub(super) properties: Vec<(EdgeKind, f64)>,
+}
+
+/// The classes of an edge's subject, its predicate and the classes of its object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(super) struct EdgeKind(pub(super) ClassSetId, pub(super) PredicateId, pub(super) ClassSetId);
+
+impl Category {
+    pub(super) const ALL: [Self; 9] = [
+        Self::TriangleNetwork,
+        Self::IsolatedTriangle,
+        Self::LinkNetwork,
+        Self::IsolatedLink,
+        Self::IsolatedNode,
+        Self::Bridge,
+        Self::CrossLink,
+        Self::Dangling,
+        Self::SelfLoop,
+    ];
+
+    pub(super) fn corners(self) -> usize {
+        match self {
+            Self::TriangleNetwork | Self::IsolatedTriangle => 3,
+            Self::IsolatedNode | Self::SelfLoop => 1,
+            _ => 2,
+        }
+    }
+}
+
+/// Whether an attribute has so few values, so much used, that it gains none as the graph grows.
+pub(super) fn is_code_list(distinct: u64, uses: u64) -> bool {
+    distinct <= 32 && uses >= 10 * distinct
+}
+
+impl Attribute {
+    pub(super) fn distinct(&self) -> u64 {
+        self.bands.iter().map(|band| band.distinct).sum()
+    }
+}
+
+impl Relation {
+    pub(super) fn is_symmetric(&self) -> bool {
+        self.ends.is_none_or(|[a, b]| a == b) && self.predicates[0] == self.predicates[1]
+    }
+
+    pub(super) fn edges(&self) -> usize {
+        self.predicates[0].len() + self.predicates[1].len()
+    }
+}
+
+impl Star {
+    pub(super) fn degree(&self) -> u64 {
+        self.links.iter().map(|&(_, count)| u64::from(count)).sum()
+    }
+}
+
+impl Summary {
+    /// The port at the other end of a link.
+    pub(super) fn opposite(&self, Port(relation, end): Port) -> Port {
+        Port(relation, if self.relations[relation].is_symmetric() { 0 } else { 1 - end })
+    }
+
+    /// The entities of the newest release.
+    pub(super) fn entities(&self) -> u64 {
+        self.stars.iter().map(|star| u64::from(star.entities)).sum()
+    }
+
+    /// The triples for each entity of the newest release.
+    pub(super) fn density(&self) -> f64 {
+        let triples = |star: &Star| {
+            let links = (star.links.iter())
+                .map(|&(role, count)| self.relations[role.port.0].edges() as f64 / 2.0 * f64::from(count));
+            let values = star.values.iter().map(|&(_, count)| f64::from(count));
+            (self.class_sets[star.classes].len() + star.loops.len()) as f64 + links.chain(values).sum::<f64>()
+        };
+        self.stars.iter().map(|star| triples(star) * f64::from(star.entities)).sum::<f64>()
+            / self.entities() as f64
+    }
+}

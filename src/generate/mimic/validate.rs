@@ -1,0 +1,156 @@
+//! Checks a model that was read from a file, so that no later stage need distrust it.
+
+use std::collections::HashSet;
+use std::hash::Hash;
+
+use super::summary::{Attribute, Category, ClassSetId, EdgeKind, Port, Range, Star, Summary, Tag};
+use crate::common::iri::{self, rdf};
+use crate::examine::stats::PredicateId;
+
+/// The most that any count of triples may be.
+const MAX_USES: u64 = 1 << 48;
+
+type Verdict = Result<(), String>;
+
+fn require(holds: bool, fault: &str) -> Verdict {
+    if holds { Ok(()) } else { Err(fault.to_owned()) }
+}
+
+/// Names the first item that fails.
+fn each<'a, T>(key: &str, items: &'a [T], mut check: impl FnMut(&'a T) -> Verdict) -> Verdict {
+    items
+        .iter()
+        .enumerate()
+        .try_for_each(|(index, item)| check(item).map_err(|fault| format!("{key}[{index}]: {fault}")))
+}
+
+fn once<T: Eq + Hash>(seen: &mut HashSet<T>, item: T) -> Verdict {
+    require(seen.insert(item), "this is here twice")
+}
+
+fn rising<T: Ord>(items: impl Iterator<Item = T>) -> Verdict {
+    require(items.is_sorted_by(|a, b| a < b), "a list is out of order, or holds something twice")
+}
+
+fn share(share: f64) -> Verdict {
+    require(share > 0.0 && share <= MAX_USES as f64, "a share must be above 0")
+}
+
+impl Summary {
+    /// The error is the place of the first fault, and the fault.
+    pub(super) fn validate(&self) -> Verdict {
+        require(!self.releases.is_empty(), "releases: there are none")?;
+        each("releases", &self.releases, |release| {
+            require((0.0..=1.0).contains(&release.structuredness), "structuredness must be from 0 to 1")
+        })?;
+        for (key, iris) in [("classes", &self.classes), ("predicates", &self.predicates)] {
+            let mut seen = HashSet::new();
+            each(key, iris, |iri| {
+                require(iri::is_valid(iri), "this is not an absolute IRI").and(once(&mut seen, iri))
+            })?;
+        }
+        each("predicates", &self.predicates, |iri| require(iri != rdf!("type"), "rdf:type cannot be here"))?;
+        each("class_sets", &self.class_sets, |set| {
+            require(set.iter().all(|class| class.index() < self.classes.len()), "there is no such class")?;
+            rising(set.iter())
+        })?;
+        let has_triples = !self.predicates.is_empty() || self.class_sets.iter().any(|set| !set.is_empty());
+        require(has_triples, "predicates: there are none, and no classes")?;
+        let mut seen = HashSet::new();
+        each("attributes", &self.attributes, |attribute| {
+            self.attribute(attribute).and(once(&mut seen, (attribute.predicate, &attribute.tag)))
+        })?;
+        each("relations", &self.relations, |relation| {
+            require(relation.edges() > 0, "a relation needs a predicate")?;
+            relation.ends.iter().flatten().try_for_each(|&set| self.class_set(set))?;
+            relation.predicates.iter().try_for_each(|list| self.predicate_list(list))
+        })?;
+        require(!self.stars.is_empty(), "stars: there are none")?;
+        each("stars", &self.stars, |star| self.star(star))?;
+        self.simplices().map_err(|fault| format!("simplices.{fault}"))
+    }
+
+    fn class_set(&self, set: ClassSetId) -> Verdict {
+        require(set.index() < self.class_sets.len(), "there is no such class set")
+    }
+
+    fn predicate_list(&self, list: &[PredicateId]) -> Verdict {
+        require(
+            list.iter().all(|predicate| predicate.index() < self.predicates.len()),
+            "there is no such predicate",
+        )?;
+        rising(list.iter())
+    }
+
+    fn attribute(&self, attribute: &Attribute) -> Verdict {
+        self.predicate_list(&[attribute.predicate])?;
+        match &attribute.tag {
+            Tag::Datatype(iri) => {
+                require(iri::is_valid(iri) && iri != rdf!("langString"), "this is not a datatype")
+            }
+            Tag::Language(tag) => {
+                let literal = oxrdf::Literal::new_language_tagged_literal("", tag);
+                require(
+                    literal.is_ok_and(|literal| literal.language() == Some(tag)),
+                    "this is not a lower-case language tag",
+                )
+            }
+        }?;
+        require((1..=1000).contains(&attribute.bands.len()), "there must be from 1 to 1,000 bands")?;
+        each("bands", &attribute.bands, |band| {
+            let counts = [band.repeated, band.distinct, band.uses, MAX_USES];
+            require(
+                band.distinct > 0 && counts.is_sorted() && band.most <= band.uses,
+                "the counts disagree",
+            )?;
+            require(
+                !matches!(band.range, Range::Length { least, most } if least > most),
+                "the range is empty",
+            )
+        })
+    }
+
+    fn star(&self, star: &Star) -> Verdict {
+        require(star.entities > 0, "a star needs an entity")?;
+        self.class_set(star.classes)?;
+        self.predicate_list(&star.loops)?;
+        rising(star.links.iter().map(|link| link.0))
+            .and(rising(star.values.iter().map(|values| values.0)))?;
+        each("links", &star.links, |&(role, count)| {
+            let Port(relation, end) = role.port;
+            let relation = self.relations.get(relation.index());
+            let is_port = relation.is_some_and(|relation| end <= u8::from(!relation.is_symmetric()));
+            require(is_port, "there is no such port").and(require(count > 0, "the count is 0"))
+        })?;
+        each("values", &star.values, |values| {
+            require(values.0.index() < self.attributes.len(), "there is no such attribute")
+        })
+    }
+
+    fn simplices(&self) -> Verdict {
+        for (index, (set, category)) in self.simplices.sets.iter().zip(Category::ALL).enumerate() {
+            let is_sane = (0.0..=2.0).contains(&set.nodes) && (0.0..=MAX_USES as f64).contains(&set.edges);
+            require(is_sane, &format!("sets[{index}]: a density is out of range"))?;
+            each(&format!("sets[{index}].classes"), &set.classes, |(corners, weight)| {
+                require(corners.len() == category.corners(), "the number of corners is wrong")?;
+                corners.iter().try_for_each(|&set| self.class_set(set)).and(share(*weight))
+            })?;
+            each(
+                &format!("sets[{index}].properties"),
+                &set.properties,
+                |&(EdgeKind(tail, predicate, head), weight)| {
+                    self.class_set(tail)
+                        .and(self.predicate_list(&[predicate]))
+                        .and(self.class_set(head))
+                        .and(share(weight))
+                },
+            )?;
+        }
+        require(!self.simplices.classes.is_empty(), "classes: there are none")?;
+        each("classes", &self.simplices.classes, |&(set, weight)| self.class_set(set).and(share(weight)))?;
+        each("values", &self.simplices.values, |&(set, attribute, rate)| {
+            require(attribute.index() < self.attributes.len(), "there is no such attribute")?;
+            self.class_set(set).and(share(rate))
+        })
+    }
+}

@@ -1,0 +1,79 @@
+use std::ops::Range;
+use std::sync::Arc;
+
+use shards::{Permutation, Predicate, Term};
+
+use super::Pool;
+use crate::generate::values::{Keys, Sampler};
+
+/// An exact number of triples with one predicate, spread over a pool of subjects.
+///
+/// No two lanes can write the same triple, and no choice of triples within the lanes' bounds can
+/// contradict the ontology. That is decided in planning, so a shard checks nothing but its own repeats.
+#[derive(Clone, Debug)]
+pub(crate) struct Lane {
+    pub(crate) predicate: Predicate,
+    /// By position.
+    pub(crate) subjects: Arc<Pool>,
+    pub(crate) budget: u64,
+    /// The fewest and the most triples of one subject.
+    pub(crate) floor: u64,
+    pub(crate) cap: u64,
+    pub(crate) target: Target,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Target {
+    /// A class. Lanes with equal subjects and budgets type the same entities.
+    Class(Term),
+    Individual(Term),
+    Entities(Objects),
+    Literals(Arc<Sampler>),
+    /// Values of a key: the lane's triples take those from this index on.
+    Keys(Arc<Keys>, u64),
+}
+
+/// The entities `first + stride * member`, for the members of a pool.
+#[derive(Clone, Debug)]
+pub(crate) struct Objects {
+    pub(crate) pool: Arc<Pool>,
+    pub(crate) first: u64,
+    pub(crate) stride: u64,
+    pub(crate) pick: Pick,
+    /// Members that each get a triple before any is drawn by chance, and the order in which they do.
+    pub(crate) cover: Option<(Arc<Pool>, Permutation)>,
+    /// Decides which objects are hubs.
+    pub(crate) key: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pick {
+    Anywhere,
+    /// From a window of this width that moves with the subject, which keeps closures small.
+    Nearby(u64),
+    /// The object at the subject's own index.
+    Twin,
+}
+
+impl Lane {
+    /// The triples of the lane's first `subjects` subjects.
+    #[inline]
+    pub(super) fn before(&self, subjects: u64) -> u64 {
+        share(self.budget, subjects, self.subjects.len())
+    }
+
+    /// The indexes of the subjects that lie in `positions`.
+    #[inline]
+    pub(super) fn subjects_in(&self, positions: &Range<u64>) -> Range<u64> {
+        self.subjects.rank(positions.start)..self.subjects.rank(positions.end)
+    }
+}
+
+/// `amount * part / whole`, rounded down.
+#[inline]
+pub(super) fn share(amount: u64, part: u64, whole: u64) -> u64 {
+    match amount.checked_mul(part) {
+        Some(product) => product / whole,
+        None => (u128::from(amount) * u128::from(part) / u128::from(whole)) as u64,
+    }
+}

@@ -1,0 +1,179 @@
+//! Graphs that are consistent with an OWL ontology.
+//!
+//! [`axioms`] reads the ontology, [`logic`] compiles it, [`plan`] builds a small cell graph that the
+//! [`tableau`] proves consistent, and [`lanes`] blows the cell graph up to any size.
+
+mod axioms;
+mod inconsistency;
+mod lanes;
+mod logic;
+mod options;
+mod plan;
+mod tableau;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use crate::common::error::{Error, ErrorKind, Result};
+use crate::common::lookup;
+use crate::read::{Digest, Document};
+use crate::write::graph::Account;
+use crate::{Graph, Input, Note, Options};
+use axioms::{Axioms, Kind, Selection, Sort};
+use logic::Logic;
+use tableau::{Tableau, Wanted};
+
+pub use options::OwlOptions;
+
+/// An OWL ontology or RDFS vocabulary, from which consistent graphs can be made.
+pub struct Ontology {
+    /// A model of the ontology with no generated entity in it.
+    tableau: Tableau,
+    prefixes: Vec<(String, String)>,
+    inputs: Vec<Digest>,
+    notes: Vec<Note>,
+    ignores_individuals: bool,
+}
+
+impl Ontology {
+    /// Reads and merges the inputs. It is an error if they are inconsistent.
+    ///
+    /// `owl:imports` is resolved from a catalog beside an input or a folder among them, and never fetched.
+    pub fn load(inputs: &[Input]) -> Result<Self> {
+        Self::from_document(&Document::load(inputs)?)
+    }
+
+    /// As [`load`](Self::load), but without the facts that the inputs state about individuals.
+    pub fn load_ignoring_individuals(inputs: &[Input]) -> Result<Self> {
+        Self::read(&mut Document::load(inputs)?, true)
+    }
+
+    /// The built-in example, about people, firms, places and publications.
+    pub fn example() -> Result<Self> {
+        Self::load(&[Self::example_input()])
+    }
+
+    pub(crate) fn example_input() -> Input {
+        Input::bytes("built-in example", include_str!("../../../examples/ontology.ttl"))
+    }
+
+    /// With `ignores_individuals`, the document loses its facts, so that a check of the graph ignores them too.
+    pub(crate) fn read(document: &mut Document, ignores_individuals: bool) -> Result<Self> {
+        if ignores_individuals {
+            let statements = Axioms::read(document, Selection::All)?.statements.into_iter();
+            let facts: FxHashSet<_> = statements.filter(|it| it.is_fact).map(|it| it.triple).collect();
+            document.remove(|triple| facts.contains(&triple));
+        }
+        Ok(Self { ignores_individuals, ..Self::from_document(document)? })
+    }
+
+    pub(crate) fn from_document(document: &Document) -> Result<Self> {
+        let files = document.digests().iter().map(|input| input.name.as_str()).collect::<Vec<_>>().join(", ");
+        let axioms = Arc::new(Axioms::read(document, Selection::All)?);
+        if axioms.atoms(Sort::Class).next().is_none()
+            && axioms.properties[1..].iter().all(|p| p.kind == Kind::Annotation)
+        {
+            return Err(Error::input(files, "this is no ontology: it has no class and no property"));
+        }
+        let mut notes = axioms.notes.clone();
+        let tableau = Logic::new(Arc::clone(&axioms)).and_then(|logic| Tableau::new(logic, &mut notes));
+        let explained = |error: Error| match error.kind() {
+            ErrorKind::Unsatisfiable => {
+                Error::unsatisfiable(format!("{error}{}", inconsistency::explain(document, &axioms)))
+            }
+            _ => error,
+        };
+        let tableau = tableau.map_err(|error| explained(error).in_file(files))?;
+        Ok(Self {
+            tableau,
+            prefixes: document.prefixes().to_vec(),
+            inputs: document.digests().to_vec(),
+            notes,
+            ignores_individuals: false,
+        })
+    }
+
+    /// Plans a graph with exactly the triples asked for, or if they do not fit, the most that do.
+    pub fn plan(&self, options: &Options, owl: &OwlOptions) -> Result<Graph> {
+        options.validate()?;
+        owl.validate()?;
+        self.refuse_name_clash(&options.base)?;
+        let owl = self.resolve_weights(owl)?;
+        let mut vocabulary = shards::Vocabulary::new(&options.base);
+        self.prefixes.iter().for_each(|(name, namespace)| vocabulary.suggest_prefix(name, namespace));
+        let planned = plan::plan(self.without_harmful_rules(&owl)?.as_ref(), options, &owl, vocabulary);
+        let mut parameters = owl.parameters();
+        parameters.insert("ignore_individuals".to_owned(), self.ignores_individuals.into());
+        let account = Account {
+            generator: "owl",
+            inputs: self.inputs.clone(),
+            parameters,
+            entities: planned.entities,
+            achieved: planned.achieved,
+            notes: self.notes.iter().cloned().chain(planned.notes).collect(),
+        };
+        Graph::new(Arc::new(planned.lanes), options, account)
+    }
+
+    /// The model, with bans that keep rules from firing. What the weights leave out anyway is banned first.
+    fn without_harmful_rules(&self, owl: &OwlOptions) -> Result<Cow<'_, Tableau>> {
+        let (mut tableau, axioms) = (Cow::Borrowed(&self.tableau), &self.tableau.logic.axioms);
+        if !axioms.opaque_rules.is_empty() {
+            let property = |property| {
+                let declaration = axioms.property(property);
+                let is_written = declaration.kind == Kind::Object
+                    || (declaration.kind == Kind::Data && owl.literal_share != Some(0.0));
+                is_written && owl.relation_weights.get(&declaration.iri) != Some(&0.0)
+            };
+            let class = |class| owl.class_weights.get(axioms.name(class)) != Some(&0.0);
+            tableau.to_mut().stop_rules(&Wanted { property: &property, class: &class })?;
+        }
+        Ok(tableau)
+    }
+
+    fn resolve_weights(&self, owl: &OwlOptions) -> Result<OwlOptions> {
+        let axioms = &self.tableau.logic.axioms;
+        let classes: Vec<&str> = axioms.atoms(Sort::Class).map(|class| axioms.name(class)).collect();
+        let properties: Vec<&str> = axioms.properties.iter().map(|property| property.iri.as_str()).collect();
+        Ok(OwlOptions {
+            class_weights: lookup::resolve(
+                &owl.class_weights,
+                "the ontology has no class",
+                &classes,
+                &self.prefixes,
+            )?,
+            relation_weights: lookup::resolve(
+                &owl.relation_weights,
+                "the ontology has no property",
+                &properties,
+                &self.prefixes,
+            )?,
+            ..owl.clone()
+        })
+    }
+
+    /// An entity that shared its name with one of the ontology's individuals would take on its facts.
+    fn refuse_name_clash(&self, base: &str) -> Result<()> {
+        let axioms = &self.tableau.logic.axioms;
+        let is_entity = |iri: &&str| {
+            iri.strip_prefix(base).and_then(|name| name.strip_prefix('E')?.parse::<u64>().ok()).is_some()
+        };
+        match axioms.atoms(Sort::Individual).map(|individual| axioms.name(individual)).find(is_entity) {
+            Some(iri) => Err(Error::option(format!(
+                "the ontology's <{iri}> is named like an entity; choose another base"
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Ontology {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ontology").field("inputs", &self.inputs).finish_non_exhaustive()
+    }
+}

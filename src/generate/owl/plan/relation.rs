@@ -1,0 +1,181 @@
+//! The properties that can be written, and whether each needs the cell graph.
+
+use super::apportion::power_law;
+use super::membership::{Members, Membership};
+use super::profile::Profile;
+use super::random::name_key;
+use crate::OwlOptions;
+use crate::generate::owl::axioms::{Concept, DataRange, Form, Kind, Property, Role};
+use crate::generate::owl::logic::Logic;
+use crate::generate::owl::tableau::Tableau;
+
+const DEFAULT_UNIFORMITY: f64 = 0.5;
+/// The exponent of the relations' power law at a uniformity of 0.
+const STEEPEST: f64 = 1.2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct RelationId(pub(super) usize);
+
+pub(super) struct Relation {
+    pub(super) property: Property,
+    pub(super) is_data: bool,
+    pub(super) weight: f64,
+    /// Whether the user set its share, so that it is not held to a natural density.
+    pub(super) is_pinned: bool,
+    pub(super) subjects: Members,
+    pub(super) objects: Members,
+    /// Present if any subject can go with any object, so that the cell graph has no say.
+    pub(super) free: Option<Free>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Free {
+    pub(super) is_functional: bool,
+}
+
+impl Relation {
+    pub(super) fn role(&self) -> Role {
+        self.property.role()
+    }
+}
+
+pub(super) struct Relations {
+    list: Vec<Relation>,
+    by_property: Vec<Option<RelationId>>,
+    /// The properties that are not written at all, and why.
+    pub(super) barred: Vec<(Property, String)>,
+}
+
+impl std::ops::Index<RelationId> for Relations {
+    type Output = Relation;
+
+    fn index(&self, id: RelationId) -> &Relation {
+        &self.list[id.0]
+    }
+}
+
+impl Relations {
+    pub(super) fn new(
+        tableau: &Tableau,
+        membership: &mut Membership,
+        profiles: &[Profile],
+        options: &OwlOptions,
+        seed: u64,
+    ) -> Self {
+        let (logic, axioms) = (&tableau.logic, &tableau.logic.axioms);
+        let mut relations =
+            Self { list: Vec::new(), by_property: vec![None; axioms.properties.len()], barred: Vec::new() };
+
+        for property in axioms.all_properties() {
+            let declaration = axioms.property(property);
+            let is_data = declaration.kind == Kind::Data;
+            if declaration.kind == Kind::Annotation || is_data && options.literal_share == Some(0.0) {
+                continue;
+            }
+            if let Some(reason) = reason_to_bar(tableau, property, options) {
+                relations.barred.push((property, reason));
+                continue;
+            }
+            let ends = [property.role(), property.role().inverse()];
+            let [subjects, objects] = ends.map(|role| {
+                let classes = membership.named_domain(tableau, role);
+                membership.of_all(tableau, &classes)
+            });
+            let mut relation =
+                Relation { property, is_data, weight: 1.0, is_pinned: false, subjects, objects, free: None };
+            if let Some(free) = freedom(logic, property) {
+                // With no cell graph to add them, all classes of the domain must hold already.
+                let [subjects, objects] =
+                    ends.map(|role| membership.of_all(tableau, &plain_domain(logic, role)));
+                let has_entities =
+                    |members: &Members| members.iter().any(|&profile| profiles[profile].size > 0);
+                if has_entities(&subjects) && (is_data || has_entities(&objects)) {
+                    relation = Relation { subjects, objects, free: Some(free), ..relation };
+                }
+            }
+            relations.by_property[property.index()] = Some(RelationId(relations.list.len()));
+            relations.list.push(relation);
+        }
+        relations.weigh(logic, options, seed);
+        relations
+    }
+
+    fn weigh(&mut self, logic: &Logic, options: &OwlOptions, seed: u64) {
+        let exponent = STEEPEST * (1.0 - options.relation_uniformity.unwrap_or(DEFAULT_UNIFORMITY));
+        let iri = |relation: &Relation| logic.axioms.property(relation.property).iri.as_str();
+        for is_data in [false, true] {
+            let mut group: Vec<&mut Relation> =
+                self.list.iter_mut().filter(|relation| relation.is_data == is_data).collect();
+            let keys: Vec<u64> = group.iter().map(|relation| name_key(seed, iri(relation))).collect();
+            for (relation, weight) in group.iter_mut().zip(power_law(&keys, exponent)) {
+                let given = options.relation_weights.get(iri(relation)).copied();
+                relation.weight = given.unwrap_or(weight);
+                relation.is_pinned = given.is_some() || !is_data && options.relation_uniformity.is_some();
+            }
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (RelationId, &Relation)> + Clone {
+        self.list.iter().enumerate().map(|(number, relation)| (RelationId(number), relation))
+    }
+
+    pub(super) fn of(&self, property: Property) -> Option<RelationId> {
+        self.by_property[property.index()]
+    }
+}
+
+fn reason_to_bar(tableau: &Tableau, property: Property, options: &OwlOptions) -> Option<String> {
+    let (logic, axioms) = (&tableau.logic, &tableau.logic.axioms);
+    if options.relation_weights.get(&axioms.property(property).iri) == Some(&0.0) {
+        return Some("its weight is 0".to_owned());
+    }
+    let mut ends = logic.domain(property.role()).iter().chain(logic.domain(property.role().inverse()));
+    let is_left_out = |&class: &Concept| {
+        logic
+            .concepts
+            .as_atom(class)
+            .is_some_and(|atom| options.class_weights.get(axioms.name(atom)) == Some(&0.0))
+    };
+    if ends.any(is_left_out) {
+        return Some("its domain or range has the weight 0".to_owned());
+    }
+    tableau.ban_on(property).map(|rule| format!("it could lead to {}", rule.name))
+}
+
+/// The maximum cardinality that a functional property puts into its own domain.
+fn functional_role(logic: &Logic, concept: Concept) -> Option<Role> {
+    match *logic.concepts.form(concept) {
+        Form::AtMost(1, role, Concept::THING) => Some(role),
+        Form::DataAtMost(1, property, DataRange::ANY) => Some(property.role()),
+        _ => None,
+    }
+    .filter(|role| !logic.restricted[role.property().index()])
+}
+
+fn plain_domain(logic: &Logic, role: Role) -> Vec<Concept> {
+    logic.domain(role).iter().copied().filter(|&concept| functional_role(logic, concept).is_none()).collect()
+}
+
+/// A property is free if nothing bears on its triples but domains, ranges and a functional slot of its own.
+fn freedom(logic: &Logic, property: Property) -> Option<Free> {
+    let (roles, role) = (&logic.roles, property.role());
+    let facts = &roles[role];
+    // A symmetric property, or one with an inverse, must not be written in both directions.
+    let is_tangled = |&above: &Role| logic.restricted[above.property().index()] || above.is_inverse();
+    let has_mirror = facts.subs.iter().any(|below| below.is_inverse());
+    if facts.supers.iter().any(is_tangled)
+        || has_mirror
+        || !facts.excluded.is_empty()
+        || !facts.uses.is_empty()
+    {
+        return None;
+    }
+    let slots = |role| logic.domain(role).iter().filter_map(|&concept| functional_role(logic, concept));
+    let is_own = |slot: Role| roles[slot].subs == [role] && !facts.reflexive && facts.sources.is_empty();
+    (slots(role.inverse()).next().is_none() && slots(role).all(is_own))
+        .then(|| Free { is_functional: slots(role).next().is_some() })
+}

@@ -1,0 +1,159 @@
+//! How many entities each profile gets.
+
+use super::apportion::{apportion, sum};
+use super::profile::{Need, Profile};
+use crate::OwlOptions;
+
+/// The steepest tilt, in powers of e for each level of depth or each type.
+const STEEPEST: f64 = 40.0;
+
+/// What the census steers: how deep types are, or how many there are.
+#[derive(Clone, Copy)]
+enum Figure {
+    Depth,
+    Types,
+}
+
+impl Figure {
+    /// Its average over profiles of the given sizes.
+    fn average(self, profiles: &[Profile], sizes: impl Iterator<Item = u64>) -> Option<f64> {
+        let (mut sum, mut count) = (0.0, 0.0);
+        for (profile, size) in profiles.iter().zip(sizes).filter(|(profile, _)| !profile.types.is_empty()) {
+            let (part, whole) = self.of(profile);
+            (sum, count) = (sum + part * size as f64, count + whole * size as f64);
+        }
+        (count > 0.0).then(|| sum / count)
+    }
+
+    fn of(self, profile: &Profile) -> (f64, f64) {
+        let types = profile.types.len() as f64;
+        match self {
+            Self::Depth => (f64::from(profile.depths), types.max(1.0)),
+            Self::Types => (types, 1.0),
+        }
+    }
+}
+
+/// The average depth of the types written.
+pub(super) fn class_depth(profiles: &[Profile]) -> Option<f64> {
+    Figure::Depth.average(profiles, profiles.iter().map(|profile| profile.typed))
+}
+
+/// The average number of types of a typed entity.
+pub(super) fn types_per_entity(profiles: &[Profile]) -> Option<f64> {
+    Figure::Types.average(profiles, profiles.iter().map(|profile| profile.typed))
+}
+
+/// Sets the ranges of the profiles. Their weights are tilted until the averages are those asked for.
+///
+/// Returns whether that took leaving classes out, which `keeps_classes` forbids.
+pub(super) fn assign(
+    profiles: &mut [Profile],
+    entities: u64,
+    options: &OwlOptions,
+    keeps_classes: bool,
+) -> bool {
+    let typed = ((1.0 - options.untyped) * entities as f64).round() as u64;
+    let mut census = Sizing::new(profiles, typed);
+    let targets = [options.class_depth, Some(options.types_per_entity).filter(|&types| types > 1.0)];
+    census.steer(targets);
+    let mut is_thinned = false;
+    if !keeps_classes && !census.meets(targets) {
+        // In a small graph, one entity for each class can put an average out of reach.
+        let mut free =
+            Sizing { floors: [0; 2].map(|_| vec![0; profiles.len()]), ..Sizing::new(profiles, typed) };
+        free.steer(targets);
+        if free.meets(targets) {
+            (census, is_thinned) = (free, true);
+        }
+    }
+    let (typed, weights) = (census.sizes(), census.weights());
+    let vital: Vec<u64> =
+        typed.iter().zip(&census.floors[0]).map(|(&typed, &floor)| typed.max(floor)).collect();
+    let sizes = apportion(entities, &weights, &[&typed, &vital, &census.capacities]);
+    for (number, profile) in profiles.iter_mut().enumerate() {
+        profile.size = sizes[number];
+        profile.typed = if profile.types.is_empty() { 0 } else { typed[number] };
+    }
+    let mut start = 0;
+    for profile in profiles {
+        profile.start = start;
+        start += profile.size;
+    }
+    is_thinned
+}
+
+struct Sizing<'a> {
+    profiles: &'a [Profile],
+    entities: u64,
+    floors: [Vec<u64>; 2],
+    capacities: Vec<u64>,
+    tilts: [f64; 2],
+}
+
+const FIGURES: [Figure; 2] = [Figure::Depth, Figure::Types];
+
+impl<'a> Sizing<'a> {
+    fn new(profiles: &'a [Profile], entities: u64) -> Self {
+        let floor = |need| profiles.iter().map(|profile| u64::from(profile.need >= need)).collect::<Vec<_>>();
+        let (vital, welcome) = (floor(Need::Vital), floor(Need::Welcome));
+        // Where every class would take up much of the graph, the power law comes first.
+        let welcome = if sum(&welcome) * 4 <= entities { welcome } else { vital.clone() };
+        let capacities =
+            profiles.iter().map(|profile| if profile.is_single { 1 } else { u64::MAX }).collect();
+        Self { profiles, entities, floors: [vital, welcome], capacities, tilts: [0.0; 2] }
+    }
+
+    fn weights(&self) -> Vec<f64> {
+        let tilt = |profile| {
+            let figures = FIGURES.map(|figure| figure.of(profile));
+            figures.iter().zip(self.tilts).map(|((part, whole), tilt)| tilt * part / whole).sum::<f64>()
+        };
+        let highest = self.profiles.iter().map(tilt).fold(f64::MIN, f64::max);
+        self.profiles.iter().map(|profile| profile.weight * libm::exp(tilt(profile) - highest)).collect()
+    }
+
+    fn sizes(&self) -> Vec<u64> {
+        apportion(self.entities, &self.weights(), &[&self.floors[0], &self.floors[1], &self.capacities])
+    }
+
+    /// How far a figure is above its target, as a share of the target.
+    fn excess(&self, figure: Figure, target: f64) -> f64 {
+        figure.average(self.profiles, self.sizes().into_iter()).map_or(0.0, |average| average / target - 1.0)
+    }
+
+    fn within(&self, targets: [Option<f64>; 2], tolerance: f64) -> bool {
+        FIGURES
+            .into_iter()
+            .zip(targets)
+            .all(|(figure, target)| target.is_none_or(|t| self.excess(figure, t).abs() <= tolerance))
+    }
+
+    fn meets(&self, targets: [Option<f64>; 2]) -> bool {
+        self.within(targets, TOLERANCE)
+    }
+
+    fn steer(&mut self, targets: [Option<f64>; 2]) {
+        const CLOSE: f64 = 0.0005;
+        for _ in 0..if targets.contains(&None) { 1 } else { 8 } {
+            for (slot, target) in targets.into_iter().enumerate() {
+                let Some(target) = target else { continue };
+                let (mut low, mut high) = (-STEEPEST, STEEPEST);
+                for _ in 0..24 {
+                    match self.excess(FIGURES[slot], target) {
+                        excess if excess.abs() <= CLOSE => break,
+                        excess if excess < 0.0 => low = self.tilts[slot],
+                        _ => high = self.tilts[slot],
+                    }
+                    self.tilts[slot] = (low + high) / 2.0;
+                }
+            }
+            if self.within(targets, 4.0 * CLOSE) {
+                break;
+            }
+        }
+    }
+}
+
+/// How far an achieved figure may be from the one asked for, as a share of it, without a warning.
+pub(super) const TOLERANCE: f64 = 0.03;

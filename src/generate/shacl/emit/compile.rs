@@ -1,0 +1,308 @@
+//! Turns templates and their sizes into compiled templates.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use oxrdf::{Literal, Term};
+use rustc_hash::FxHashMap;
+use shards::{Permutation, Predicate, Rng, Vocabulary, hash};
+
+use super::CopyPlan;
+use super::copies::{CompiledSlot, CompiledTemplate};
+use super::hierarchy;
+use super::unique::{Owner, UniqueValues};
+use super::value_set::{Constant, Links, Naming, Pool, ValueSet};
+use crate::common::iri::local_name;
+use crate::generate::shacl::catalogue::{Catalogue, PoolId, TemplateId};
+use crate::generate::shacl::logic::FormulaId;
+use crate::generate::shacl::model::{Role, TermId};
+use crate::generate::shacl::size::{Quota, Sizes};
+use crate::generate::shacl::solve::Choice;
+use crate::generate::shacl::supply::{Identity, Purpose, REFERENCES, Supply};
+use crate::generate::skew::Skew;
+use crate::generate::values::Space;
+
+const DEGREE_SKEW: f64 = 0.6;
+/// The most constants in a list of genders.
+const GENDERS: usize = 16;
+
+/// A pool, where its members start, and how much of it has been covered.
+type PoolInUse = (Arc<Pool>, FxHashMap<TemplateId, u64>, u64);
+type Ordered = Arc<[(u32, Constant)]>;
+
+struct Compiler<'c, 'a> {
+    catalogue: &'c Catalogue,
+    sizes: &'c Sizes,
+    unique: &'c UniqueValues,
+    supply: &'c mut Supply<'a>,
+    seed: u64,
+    rng: Rng,
+    namings: FxHashMap<TemplateId, Vec<Naming>>,
+    pools: FxHashMap<PoolId, PoolInUse>,
+    lists: FxHashMap<Vec<TermId>, Arc<[Constant]>>,
+    /// By the address of the ranked literals, which templates share.
+    orders: FxHashMap<*const (), Ordered>,
+}
+
+impl CopyPlan {
+    pub fn new(
+        catalogue: &Catalogue,
+        sizes: &Sizes,
+        unique: &UniqueValues,
+        supply: &mut Supply,
+        seed: u64,
+    ) -> Self {
+        let (namings, pools, lists, orders) = Default::default();
+        let rng = Rng::new(seed, u64::MAX);
+        let mut compiler =
+            Compiler { catalogue, sizes, unique, supply, seed, rng, namings, pools, lists, orders };
+        compiler.name_nodes();
+        let (mut named, mut templates, mut triples) = (Vec::new(), Vec::new(), 0u64);
+        for (id, _) in sizes.live() {
+            let compiled = compiler.compiled(id);
+            if catalogue[id].name().is_some() {
+                named.push(compiled);
+            } else {
+                let before = triples;
+                triples = triples.saturating_add(compiled.triples);
+                templates.push((before, compiled));
+            }
+        }
+        named.extend(compiler.hierarchy());
+        let mut vocabulary = supply.vocabulary.clone();
+        for (name, namespace) in supply.logic.terms.prefixes() {
+            vocabulary.suggest_prefix(name, namespace);
+        }
+        let named_triples = named.iter().map(|compiled| compiled.triples).sum();
+        Self { vocabulary, seed, skew: Skew::new(DEGREE_SKEW), named, named_triples, templates, triples }
+    }
+}
+
+impl Compiler<'_, '_> {
+    fn name_nodes(&mut self) {
+        let (mut entities, mut blanks) = (0, 0);
+        for (id, copies) in self.sizes.live() {
+            let take = |next: &mut u64| std::mem::replace(next, *next + copies);
+            let namings =
+                self.catalogue[id].nodes.iter().enumerate().map(|(place, node)| match node.identity {
+                    Identity::Entity => Naming::Entity(take(&mut entities)),
+                    Identity::Blank => Naming::Blank(take(&mut blanks)),
+                    Identity::Patterned(_) => Naming::Patterned(self.unique.grant(Owner::Node(id, place))),
+                    Identity::Named(name) => {
+                        Naming::Named(self.supply.vocabulary.term(self.supply.logic.terms.text(name)))
+                    }
+                });
+            self.namings.insert(id, namings.collect());
+        }
+    }
+
+    fn hierarchy(&mut self) -> Option<CompiledTemplate> {
+        let pairs =
+            hierarchy::needed(self.sizes.live().map(|(id, _)| &self.catalogue[id]), &self.supply.logic);
+        let predicate = pairs.first().map(|_| self.predicate(TermId::SUBCLASS_OF))?;
+        let Supply { logic, vocabulary, .. } = &mut *self.supply;
+        Some(CompiledTemplate {
+            template: TemplateId::from(0),
+            copies: 1,
+            triples: pairs.len() as u64,
+            nodes: pairs
+                .iter()
+                .flatten()
+                .map(|&class| Naming::Named(vocabulary.term(logic.terms.text(class))))
+                .collect(),
+            edges: (0..pairs.len()).map(|pair| (2 * pair, predicate, 2 * pair + 1, 0)).collect(),
+            slots: Vec::new(),
+        })
+    }
+
+    fn predicate(&mut self, predicate: TermId) -> Predicate {
+        self.supply.vocabulary.predicate(self.supply.logic.terms.text(predicate))
+    }
+
+    fn compiled(&mut self, id: TemplateId) -> CompiledTemplate {
+        let (template, copies) = (&self.catalogue[id], self.sizes.copies(id));
+        let mut edges = Vec::new();
+        for edge in &template.edges {
+            let step = if edge.joins_next_copy { self.stride(copies) } else { 0 };
+            edges.push((edge.subject.index(), self.predicate(edge.predicate), edge.object.index(), step));
+        }
+        edges.sort_by_key(|edge| edge.0);
+        let mut is_tied = vec![false; template.slots.len()];
+        for (place, slot) in template.slots.iter().enumerate() {
+            for (back, _) in slot.values.rivals.iter().chain(&slot.values.after) {
+                (is_tied[place], is_tied[place - back]) = (true, true);
+            }
+        }
+        // Each node's triples stand together with its types first, but tied slots keep their order.
+        let mut order: Vec<usize> = (0..template.slots.len()).collect();
+        order.sort_by_key(|&place| {
+            let (node, role) = template.slots[place].holders[0];
+            if is_tied[place] {
+                (0, 2)
+            } else {
+                (node.index(), u8::from(role != Role::TYPE) + 2 * u8::from(role.inverse))
+            }
+        });
+        let mut places = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(new, &old)| places[old] = new);
+        let slots = order.iter().map(|&place| self.slot(id, place, &places, is_tied[place])).collect();
+        let triples = self.sizes.triples_of(self.catalogue, id);
+        CompiledTemplate { template: id, copies, triples, nodes: self.namings[&id].clone(), edges, slots }
+    }
+
+    /// A step that visits all of `0..len` before it repeats, and leaves no long runs of neighbours.
+    fn stride(&mut self, len: u64) -> u64 {
+        let is_coprime = |&stride: &u64| {
+            let (mut a, mut b) = (len, stride);
+            while b > 0 {
+                (a, b) = (b, a % b);
+            }
+            a == 1
+        };
+        let start = len / 8 + self.rng.below(len - len / 4);
+        (start..len).chain(0..start).find(is_coprime).unwrap_or(0)
+    }
+
+    fn slot(&mut self, id: TemplateId, place: usize, places: &[usize], is_tied: bool) -> CompiledSlot {
+        let (catalogue, sizes) = (self.catalogue, self.sizes);
+        let (slot, copies) = (&catalogue[id].slots[place], sizes.copies(id));
+        let quota = sizes.quota(catalogue, id, place);
+        let is_usable = |choice: &&Choice| sizes.capacity(catalogue, id, slot, choice).is_some();
+        let choices: Vec<_> = slot.values.choices.iter().filter(is_usable).collect();
+        let sources = quota.iter().flat_map(|quota| choices.iter().map(move |choice| (quota, choice)));
+        let sources =
+            sources.map(|(&quota, choice)| self.source(id, place, choice, quota, choices.len())).collect();
+        let earlier =
+            |ties: &[(usize, bool)]| ties.iter().map(|&(back, flag)| (places[place - back], flag)).collect();
+        let holders = slot
+            .holders
+            .iter()
+            .map(|&(node, role)| (node.index(), self.predicate(role.predicate), role.inverse));
+        CompiledSlot {
+            holders: holders.collect(),
+            sources,
+            offset: self.rng.below(copies),
+            stride: self.stride(copies),
+            present: quota.map_or(0, |quota| quota.present),
+            least: slot.values.least.into(),
+            tiers: quota.into_iter().flat_map(Quota::tiers).collect(),
+            key: hash(hash(self.seed, id.index() as u64), slot.holders[0].0.index() as u64),
+            rivals: earlier(&slot.values.rivals),
+            after: earlier(&slot.values.after),
+            is_tied,
+        }
+    }
+
+    fn source(
+        &mut self,
+        id: TemplateId,
+        place: usize,
+        choice: &Choice,
+        quota: Quota,
+        choices: usize,
+    ) -> ValueSet {
+        let slot = &self.catalogue[id].slots[place];
+        let property = slot.holders[0].1.predicate;
+        match choice {
+            Choice::List(constants) => self.list(constants.iter().map(|c| c.term).collect(), property),
+            Choice::Literals(sampler, _) => ValueSet::Literals(sampler.clone()),
+            Choice::Languages(samplers) => ValueSet::Languages(samplers.clone()),
+            Choice::Ranked(ranked) => {
+                let vocabulary = &mut self.supply.vocabulary;
+                let list =
+                    || ranked.iter().map(|(rank, value)| (*rank, literal(value, vocabulary))).collect();
+                ValueSet::Ordered(self.orders.entry(Rc::as_ptr(ranked).cast()).or_insert_with(list).clone())
+            }
+            &Choice::Key(tests, _) => {
+                let grant = self.unique.grant(Owner::CompiledSlot(id, place, tests));
+                let scatter = Permutation::new(grant.sampler.size(), self.seed);
+                ValueSet::Keys(grant, quota.least, scatter)
+            }
+            Choice::Iris(FormulaId::TRUE) => {
+                let name = local_name(self.supply.logic.terms.text(property))
+                    .replace(|c: char| !c.is_ascii_alphanumeric(), "");
+                let most = quota.least + quota.tiers().count() as u64 + u64::from(slot.values.reserve);
+                let start = format!("{}{REFERENCES}{name}/", self.supply.vocabulary.base());
+                ValueSet::References(start.into(), self.sizes.entities.max(2 * most))
+            }
+            &Choice::Iris(tests) => ValueSet::Iris(self.unique.grant(Owner::CompiledSlot(id, place, tests))),
+            &Choice::Pool(formula) => {
+                let pool = self.catalogue.pool(formula);
+                if !self.pools.contains_key(&pool) {
+                    let built = self.pool(pool);
+                    self.pools.insert(pool, built);
+                }
+                let (pool, starts, covered) = self.pools.get_mut(&pool).expect("it was just put there");
+                let covering = (quota.present / choices as u64).div_ceil(2).min(pool.size - *covered);
+                let cursor = std::mem::replace(covered, *covered + covering);
+                ValueSet::Entities(Links {
+                    pool: pool.clone(),
+                    own: starts.get(&id).copied(),
+                    covering,
+                    cursor,
+                })
+            }
+        }
+    }
+
+    fn pool(&mut self, id: PoolId) -> PoolInUse {
+        let (mut pool, mut starts) =
+            (Pool { size: 0, key: self.rng.bits(), runs: Vec::new() }, FxHashMap::default());
+        for member in self.catalogue.pools[id.index()].iter().filter(|&&member| self.sizes.copies(member) > 0)
+        {
+            let naming = &self.namings[member][self.catalogue.node_in_pool(id, *member)];
+            let goes_on = match (pool.runs.last(), naming) {
+                (Some((start, Naming::Entity(first))), Naming::Entity(next)) => {
+                    first + pool.size - start == *next
+                }
+                _ => false,
+            };
+            if !goes_on {
+                pool.runs.push((pool.size, naming.clone()));
+            }
+            starts.insert(*member, pool.size);
+            pool.size += self.sizes.copies(*member);
+        }
+        (Arc::new(pool), starts, 0)
+    }
+
+    fn list(&mut self, members: Vec<TermId>, property: TermId) -> ValueSet {
+        let Supply { logic, vocabulary, .. } = &mut *self.supply;
+        let terms = &logic.terms;
+        let list = self.lists.entry(members.clone()).or_insert_with(|| {
+            let constants = members.iter().map(|&member| match terms.term(member) {
+                Term::Literal(value) => literal(value, vocabulary),
+                _ => Constant::Iri(vocabulary.term(terms.text(member))),
+            });
+            constants.collect()
+        });
+        let (list, name) = (list.clone(), local_name(terms.text(property)).to_lowercase());
+        if members.len() > GENDERS || !(name.contains("gender") || name.ends_with("sex")) {
+            return ValueSet::List(list);
+        }
+        // A sampler knows which of the words goes with a person's name.
+        let words: Vec<Literal> =
+            members.iter().map(|&member| local_name(terms.text(member)).into()).collect();
+        let purpose = Purpose { property, class: None };
+        let guide = self
+            .supply
+            .sampler_of(&Space::one_of_terms(&words), purpose, words.len() as u64)
+            .and_then(|sampler| {
+                let indexes = (0..sampler.size())
+                    .map(|i| Some(words.iter().position(|w| *w == sampler.literal(i))? as u64));
+                Some((indexes.collect::<Option<_>>()?, sampler))
+            });
+        match guide {
+            Some((indexes, sampler)) => ValueSet::Guided(list, sampler, indexes),
+            None => ValueSet::List(list),
+        }
+    }
+}
+
+fn literal(value: &Literal, vocabulary: &mut Vocabulary) -> Constant {
+    let tag = match value.language() {
+        Some(language) => vocabulary.language(language),
+        None => vocabulary.datatype(value.datatype().as_str()),
+    };
+    Constant::Literal(value.value().into(), tag)
+}

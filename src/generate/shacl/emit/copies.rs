@@ -1,0 +1,232 @@
+//! A template that is ready to be copied.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+use shards::{Annotation, Batch, Node, Predicate, Rng, Vocabulary};
+
+use super::value_set::{Draw, Naming, ValueSet};
+use crate::generate::shacl::catalogue::TemplateId;
+use crate::generate::skew::Skew;
+use crate::generate::values::Value;
+
+/// Up to this many values of a slot are drawn independently. Further ones are their neighbours.
+const INDEPENDENT: u64 = 16;
+
+pub(super) struct CompiledTemplate {
+    pub template: TemplateId,
+    pub copies: u64,
+    pub triples: u64,
+    pub nodes: Vec<Naming>,
+    /// Subject, predicate, object, and how many copies further on the object is.
+    pub edges: Vec<(usize, Predicate, usize, u64)>,
+    pub slots: Vec<CompiledSlot>,
+}
+
+pub(super) struct CompiledSlot {
+    /// Each node that has the values, with the predicate and whether the value is the subject.
+    pub holders: Vec<(usize, Predicate, bool)>,
+    pub sources: Vec<ValueSet>,
+    /// Copy `c` has the rank `(offset + c * stride) % copies`, and no other copy has.
+    pub offset: u64,
+    pub stride: u64,
+    /// The ranks below `present` get `least` values, and one more for each tier that they are below.
+    pub present: u64,
+    pub least: u64,
+    pub tiers: Vec<u64>,
+    /// Added to the number of the copy, it gives the key on which the names of one entity agree.
+    pub key: u64,
+    /// Earlier slots whose values, or if true whose languages, are avoided.
+    pub rivals: Vec<(usize, bool)>,
+    /// Earlier slots that the values must not be less than, and whether they must be greater.
+    pub after: Vec<(usize, bool)>,
+    /// Whether it is bound to another slot in one of these ways.
+    pub is_tied: bool,
+}
+
+/// The state of one shard.
+pub(super) struct Scratch<'p> {
+    rng: Rng,
+    skew: &'p Skew,
+    vocabulary: &'p Vocabulary,
+    nodes: Vec<Node>,
+    ranks: Vec<u64>,
+    /// For each tied slot, this copy's values and the place of the greatest in their order.
+    drawn: Vec<(Vec<Node>, Option<u32>)>,
+    taken: Vec<u64>,
+    avoided: FxHashSet<u64>,
+}
+
+impl<'p> Scratch<'p> {
+    pub fn new(rng: Rng, skew: &'p Skew, vocabulary: &'p Vocabulary) -> Self {
+        let (nodes, ranks, drawn, taken, avoided) = Default::default();
+        Self { rng, skew, vocabulary, nodes, ranks, drawn, taken, avoided }
+    }
+
+    /// A number for a value's language, if it has one.
+    fn language(&self, value: Node) -> Option<u64> {
+        let Node::Literal(_, tag) = value else { return None };
+        matches!(self.vocabulary.annotation(tag), Annotation::Language(_)).then(|| fingerprint(&tag))
+    }
+}
+
+impl CompiledTemplate {
+    pub fn write_copies(&self, copies: Range<u64>, scratch: &mut Scratch, batch: &mut Batch) {
+        let rank = |slot: &CompiledSlot| {
+            ((u128::from(slot.offset) + u128::from(copies.start) * u128::from(slot.stride))
+                % u128::from(self.copies)) as u64
+        };
+        let (mut ranks, mut nodes) = (std::mem::take(&mut scratch.ranks), std::mem::take(&mut scratch.nodes));
+        ranks.clear();
+        ranks.extend(self.slots.iter().map(rank));
+        scratch.drawn.resize_with(scratch.drawn.len().max(self.slots.len()), Default::default);
+        for copy in copies {
+            nodes.clear();
+            nodes.extend(self.nodes.iter().map(|naming| naming.node(copy, batch)));
+            for (place, (slot, next)) in self.slots.iter().zip(&mut ranks).enumerate() {
+                let rank = *next;
+                *next += slot.stride;
+                *next -= if *next >= self.copies { self.copies } else { 0 };
+                slot.fill(place, copy, rank, &nodes, scratch, batch);
+            }
+            for &(subject, predicate, object, step) in &self.edges {
+                let object = if step == 0 {
+                    nodes[object]
+                } else {
+                    self.nodes[object].node((copy + step) % self.copies, batch)
+                };
+                batch.push(nodes[subject], predicate, object);
+            }
+        }
+        (scratch.ranks, scratch.nodes) = (ranks, nodes);
+    }
+}
+
+impl CompiledSlot {
+    #[inline(always)]
+    fn fill(
+        &self,
+        place: usize,
+        copy: u64,
+        rank: u64,
+        nodes: &[Node],
+        scratch: &mut Scratch,
+        batch: &mut Batch,
+    ) {
+        if self.is_tied {
+            scratch.drawn[place].0.clear();
+            scratch.drawn[place].1 = None;
+        }
+        if rank >= self.present {
+            return;
+        }
+        let count = self.least + self.tiers.iter().take_while(|&&tier| rank < tier).count() as u64;
+        let (source, turn) = match &self.sources[..] {
+            [only] => (only, rank),
+            all => {
+                let len = all.len() as u64;
+                (&all[((rank + self.key % len) % len) as usize], rank / len)
+            }
+        };
+        let draw = Draw { copy, turn, key: self.key.wrapping_add(copy) };
+        if count == 1 && !self.is_tied {
+            let index = source.pick(draw, 0, &mut scratch.rng, scratch.skew);
+            let value = source.node(index, draw, &mut scratch.rng, batch);
+            self.write(value, nodes, batch);
+        } else {
+            self.fill_with_care(place, source, count, draw, nodes, scratch, batch);
+        }
+    }
+
+    /// Draws values that differ from each other and from those of rivals. The plan has left room for them.
+    #[expect(clippy::too_many_arguments, reason = "it is the slow half of `fill`")]
+    fn fill_with_care(
+        &self,
+        place: usize,
+        source: &ValueSet,
+        count: u64,
+        draw: Draw,
+        nodes: &[Node],
+        scratch: &mut Scratch,
+        batch: &mut Batch,
+    ) {
+        let has_rivals = !self.rivals.is_empty();
+        if has_rivals {
+            scratch.avoided.clear();
+            for &(rival, lingual) in &self.rivals {
+                for &value in &scratch.drawn[rival].0 {
+                    scratch.avoided.insert(identity(value, batch, scratch.vocabulary));
+                    scratch.avoided.extend(scratch.language(value).filter(|_| lingual));
+                }
+            }
+        }
+        let bounds = self
+            .after
+            .iter()
+            .filter_map(|&(earlier, strictly)| Some(scratch.drawn[earlier].1? + u32::from(strictly)));
+        let (first, end) = (bounds.max().map_or(0, |bound| source.first_from(bound)), source.size());
+        let mut index = first;
+        scratch.taken.clear();
+        for number in 0..count {
+            if number == 0 || count <= INDEPENDENT {
+                index = match first {
+                    0 => source.pick(draw, number, &mut scratch.rng, scratch.skew),
+                    _ => first + scratch.rng.below(end - first),
+                };
+            }
+            let value = loop {
+                let tried = index;
+                index = if index + 1 == end { first } else { index + 1 };
+                if scratch.taken.contains(&tried) {
+                    continue;
+                }
+                let value = source.node(tried, draw, &mut scratch.rng, batch);
+                let is_avoided = |mark: u64| scratch.avoided.contains(&mark);
+                if has_rivals
+                    && (is_avoided(identity(value, batch, scratch.vocabulary))
+                        || scratch.language(value).is_some_and(is_avoided))
+                {
+                    continue;
+                }
+                scratch.taken.extend((count <= INDEPENDENT).then_some(tried));
+                if self.is_tied {
+                    let (values, greatest) = &mut scratch.drawn[place];
+                    values.push(value);
+                    *greatest = source.order(tried).max(*greatest);
+                }
+                break value;
+            };
+            self.write(value, nodes, batch);
+        }
+    }
+
+    #[inline(always)]
+    fn write(&self, value: Node, nodes: &[Node], batch: &mut Batch) {
+        for &(node, predicate, inverse) in &self.holders {
+            let (subject, object) = if inverse { (value, nodes[node]) } else { (nodes[node], value) };
+            batch.push(subject, predicate, object);
+        }
+    }
+}
+
+/// A number that equal terms share, and so do the spellings of one value, which stores merge.
+fn identity(value: Node, batch: &Batch, vocabulary: &Vocabulary) -> u64 {
+    match value {
+        Node::Literal(text, tag)
+            if let Annotation::Datatype(datatype) = vocabulary.annotation(tag)
+                && let Some(value) =
+                    Value::if_respelt(&String::from_utf8_lossy(batch.bytes(text)), datatype) =>
+        {
+            fingerprint(&value)
+        }
+        Node::Iri(text) => fingerprint(&batch.bytes(text)),
+        Node::Literal(text, tag) => fingerprint(&(batch.bytes(text), tag)),
+        other => fingerprint(&other),
+    }
+}
+
+/// Two terms with one fingerprint would use up the room that the plan has left, so the hash is a strong one.
+fn fingerprint(item: &impl std::hash::Hash) -> u64 {
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(item)
+}

@@ -1,0 +1,134 @@
+//! Writes the copies of templates. The copies of all templates stand in one row, which shards cut by triples.
+
+mod compile;
+mod copies;
+mod hierarchy;
+mod unique;
+mod value_set;
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+use shards::{Batch, Node, Plan, Rng, SHARD_TRIPLES, Vocabulary};
+
+pub(super) use unique::UniqueValues;
+
+use super::catalogue::TemplateId;
+use crate::generate::skew::Skew;
+use copies::{CompiledTemplate, Scratch};
+
+pub(super) struct CopyPlan {
+    vocabulary: Vocabulary,
+    seed: u64,
+    skew: Skew,
+    /// The descriptions of constants. They are all in shard 0, as two may state the same triple.
+    named: Vec<CompiledTemplate>,
+    named_triples: u64,
+    /// The others in the order of their templates, each with the triples of those before it.
+    templates: Vec<(u64, CompiledTemplate)>,
+    triples: u64,
+}
+
+impl CopyPlan {
+    /// The IRI of the root of one copy of a template that is in the graph.
+    pub fn root_iri(&self, template: TemplateId, copy: u64) -> String {
+        let (_, compiled) =
+            &self.templates[self.templates.partition_point(|(_, compiled)| compiled.template < template)];
+        let mut batch = Batch::default();
+        let root = compiled.nodes[0].node(copy, &mut batch);
+        self.iri(root, &batch).unwrap_or_else(|| unreachable!("{root:?} is the root of no violation"))
+    }
+
+    fn iri(&self, node: Node, batch: &Batch) -> Option<String> {
+        match node {
+            Node::Entity(entity) => Some(self.vocabulary.entity_iri(entity)),
+            Node::Iri(text) => Some(String::from_utf8_lossy(batch.bytes(text)).into_owned()),
+            _ => None,
+        }
+    }
+
+    /// The first copy, and its template, whose root is not yet described after so many triples of a shard.
+    pub fn next_root(&self, shard: u64, triples: usize) -> Option<(TemplateId, u64)> {
+        let mut batch = Batch::default();
+        let mut scratch = self.start(shard, &mut batch);
+        for (compiled, copies) in self.copies(shard) {
+            for copy in copies {
+                let start = batch.len();
+                compiled.write_copies(copy..copy + 1, &mut scratch, &mut batch);
+                if batch.len() <= triples {
+                    continue;
+                }
+                let root = compiled.nodes[0].node(copy, &mut batch);
+                let root = self.iri(root, &batch);
+                let mut own = batch.triples().skip(start);
+                let first = own.position(|(subject, ..)| self.iri(subject, &batch) == root).unwrap_or(0);
+                return Some((compiled.template, copy + u64::from(start + first < triples)));
+            }
+        }
+        let (compiled, copies) = (shard + 1..self.shards()).flat_map(|later| self.copies(later)).next()?;
+        Some((compiled.template, copies.start))
+    }
+
+    /// The copies in a shard, in order.
+    fn copies(&self, shard: u64) -> impl Iterator<Item = (&CompiledTemplate, Range<u64>)> {
+        let (start, end) = (shard * SHARD_TRIPLES, (shard + 1).saturating_mul(SHARD_TRIPLES));
+        let first = self.templates.partition_point(|(before, compiled)| before + compiled.triples <= start);
+        self.templates[first..].iter().take_while(move |(before, _)| *before < end).map(
+            move |(before, compiled)| {
+                let [from, to] = [start, end].map(|position| {
+                    let within = position.saturating_sub(*before).min(compiled.triples);
+                    (u128::from(within) * u128::from(compiled.copies))
+                        .div_ceil(compiled.triples.max(1).into()) as u64
+                });
+                (compiled, from..to)
+            },
+        )
+    }
+
+    /// Adds what comes before the copies of a shard.
+    fn start(&self, shard: u64, batch: &mut Batch) -> Scratch<'_> {
+        let mut scratch = Scratch::new(Rng::new(self.seed, shard), &self.skew, &self.vocabulary);
+        if shard == 0 {
+            self.run_named(&mut scratch, batch);
+        }
+        scratch
+    }
+
+    fn run_named(&self, scratch: &mut Scratch, batch: &mut Batch) {
+        let mut all = Batch::default();
+        self.named.iter().for_each(|compiled| compiled.write_copies(0..1, scratch, &mut all));
+        let mut seen = FxHashSet::default();
+        for (subject, predicate, object) in all.triples().filter(|&triple| seen.insert(triple)) {
+            let [subject, object] = [subject, object].map(|node| {
+                let mut keep = |text| batch.text(|out| out.extend_from_slice(all.bytes(text)));
+                match node {
+                    Node::Iri(text) => Node::Iri(keep(text)),
+                    Node::Literal(text, tag) => Node::Literal(keep(text), tag),
+                    other => other,
+                }
+            });
+            batch.push(subject, predicate, object);
+        }
+    }
+}
+
+impl Plan for CopyPlan {
+    fn vocabulary(&self) -> &Vocabulary {
+        &self.vocabulary
+    }
+
+    fn shards(&self) -> u64 {
+        self.triples.div_ceil(SHARD_TRIPLES).max(1)
+    }
+
+    fn triples_before(&self, shard: u64) -> u64 {
+        shard.saturating_mul(SHARD_TRIPLES).min(self.triples) + if shard > 0 { self.named_triples } else { 0 }
+    }
+
+    fn run(&self, shard: u64, batch: &mut Batch) {
+        let mut scratch = self.start(shard, batch);
+        for (compiled, copies) in self.copies(shard) {
+            compiled.write_copies(copies, &mut scratch, batch);
+        }
+    }
+}

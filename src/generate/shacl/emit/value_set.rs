@@ -1,0 +1,172 @@
+//! Numbered values, of which a slot takes a few.
+
+use std::sync::Arc;
+
+use shards::{Batch, Node, Permutation, Rng, Tag, Term};
+
+use super::unique::ValueRange;
+use crate::generate::skew::Skew;
+use crate::generate::values::Sampler;
+
+/// The terms of one node in all copies of a template.
+#[derive(Clone)]
+pub(super) enum Naming {
+    /// Each holds the number for copy 0.
+    Entity(u64),
+    Blank(u64),
+    Patterned(ValueRange),
+    Named(Term),
+}
+
+impl Naming {
+    #[inline(always)]
+    pub fn node(&self, copy: u64, batch: &mut Batch) -> Node {
+        match self {
+            Self::Entity(first) => Node::Entity(first + copy),
+            Self::Blank(first) => Node::Blank(first + copy),
+            Self::Patterned(grant) => iri(grant, copy, batch),
+            Self::Named(term) => Node::Term(*term),
+        }
+    }
+}
+
+fn iri(grant: &ValueRange, index: u64, batch: &mut Batch) -> Node {
+    match grant.sampler.node(grant.first + index, batch) {
+        Node::Literal(text, _) => Node::Iri(text),
+        other => other,
+    }
+}
+
+pub(super) enum Constant {
+    Iri(Term),
+    Literal(Box<str>, Tag),
+}
+
+impl Constant {
+    #[inline(always)]
+    fn node(&self, batch: &mut Batch) -> Node {
+        match self {
+            Self::Iri(term) => Node::Term(*term),
+            Self::Literal(text, tag) => {
+                Node::Literal(batch.text(|out| out.extend_from_slice(text.as_bytes())), *tag)
+            }
+        }
+    }
+}
+
+/// The roots of some templates, in a row.
+pub(super) struct Pool {
+    pub size: u64,
+    /// It decides which are the popular ones.
+    pub key: u64,
+    /// Each run of roots, with the index of its first.
+    pub runs: Vec<(u64, Naming)>,
+}
+
+/// One slot's use of a pool.
+pub(super) struct Links {
+    pub pool: Arc<Pool>,
+    /// Where the slot's own template starts in the pool. A root does not link to itself.
+    pub own: Option<u64>,
+    /// So that few entities go unlinked, this many copies link to one each, from `cursor` on.
+    pub covering: u64,
+    pub cursor: u64,
+}
+
+pub(super) enum ValueSet {
+    List(Arc<[Constant]>),
+    /// A list from which a sampler picks, by way of the index of each of its values.
+    Guided(Arc<[Constant]>, Sampler, Vec<u64>),
+    /// A list in ascending order, with each one's place among all that it is compared with.
+    Ordered(Arc<[(u32, Constant)]>),
+    Literals(Sampler),
+    /// The index picks a language.
+    Languages(Vec<Sampler>),
+    /// Each copy has so many literals to itself.
+    Keys(ValueRange, u64, Permutation),
+    /// So many IRIs that start alike and end in a number.
+    References(Box<str>, u64),
+    Iris(ValueRange),
+    Entities(Links),
+}
+
+impl ValueSet {
+    #[inline(always)]
+    pub fn size(&self) -> u64 {
+        match self {
+            Self::List(list) | Self::Guided(list, ..) => list.len() as u64,
+            Self::Ordered(list) => list.len() as u64,
+            Self::Literals(sampler) => sampler.size(),
+            Self::Languages(samplers) => samplers.len() as u64,
+            Self::Keys(_, size, _) | Self::References(_, size) => *size,
+            Self::Iris(grant) => grant.len,
+            Self::Entities(links) => links.pool.size - u64::from(links.own.is_some()),
+        }
+    }
+
+    /// An index for a copy's value of this `number`.
+    #[inline(always)]
+    pub fn pick(&self, draw: Draw, number: u64, rng: &mut Rng, skew: &Skew) -> u64 {
+        match self {
+            Self::List(list) if list.len() == 1 => 0,
+            Self::Guided(_, sampler, indexes) => indexes[sampler.pick(draw.key, rng) as usize],
+            Self::Literals(sampler) => sampler.pick(draw.key, rng),
+            Self::Entities(links) if number == 0 && draw.turn < links.covering => {
+                (links.cursor + draw.turn).min(self.size() - 1)
+            }
+            Self::Entities(links) => skew.draw(rng.bits(), self.size(), links.pool.key),
+            _ => rng.below(self.size()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn node(&self, index: u64, draw: Draw, rng: &mut Rng, batch: &mut Batch) -> Node {
+        match self {
+            Self::List(list) | Self::Guided(list, ..) => list[index as usize].node(batch),
+            Self::Ordered(list) => list[index as usize].1.node(batch),
+            Self::Literals(sampler) => sampler.node(index, batch),
+            Self::Languages(samplers) => {
+                let sampler = &samplers[index as usize];
+                sampler.node(sampler.pick(draw.key, rng), batch)
+            }
+            Self::Keys(grant, each, scatter) => {
+                grant.sampler.node(scatter.apply(grant.first + draw.copy * each + index), batch)
+            }
+            Self::References(start, _) => Node::Iri(batch.text(|out| {
+                out.extend_from_slice(start.as_bytes());
+                out.extend_from_slice(itoa::Buffer::new().format(index + 1).as_bytes());
+            })),
+            Self::Iris(grant) => iri(grant, index, batch),
+            Self::Entities(Links { pool, own, .. }) => {
+                let index = index + u64::from(own.is_some_and(|own| index >= own + draw.copy));
+                let (start, naming) = &pool.runs[pool.runs.partition_point(|(start, _)| *start <= index) - 1];
+                naming.node(index - start, batch)
+            }
+        }
+    }
+
+    /// The place of a value in the order that it is part of.
+    pub fn order(&self, index: u64) -> Option<u32> {
+        match self {
+            Self::Ordered(list) => Some(list[index as usize].0),
+            _ => None,
+        }
+    }
+
+    /// The first index whose place in the order is `place` or later.
+    pub fn first_from(&self, place: u32) -> u64 {
+        match self {
+            Self::Ordered(list) => list.partition_point(|(other, _)| *other < place) as u64,
+            _ => 0,
+        }
+    }
+}
+
+/// For whom a value is drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Draw {
+    pub copy: u64,
+    /// The copy's place among those that draw from this source.
+    pub turn: u64,
+    pub key: u64,
+}

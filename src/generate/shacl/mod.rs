@@ -1,0 +1,162 @@
+//! Graphs that conform to SHACL shapes.
+//!
+//! [`model`] reads the shapes and [`logic`] turns them into formulas. [`solve`] finds, for one formula, small
+//! template graphs that stay valid however often they are copied, with values from the [`supply`].
+//! [`catalogue`] gathers the templates of all targets and of all that those link to, [`size`] decides how many
+//! copies each gets, and [`emit`] writes the copies shard by shard.
+
+mod catalogue;
+mod emit;
+mod logic;
+mod model;
+mod options;
+mod size;
+mod solve;
+mod supply;
+mod violations;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use serde_json::json;
+
+use crate::common::error::{Error, Result};
+use crate::common::lookup;
+use crate::read::{self, Digest, Document};
+use crate::write::graph::Account;
+use crate::{Graph, Input, Options};
+use catalogue::{Catalogue, Requirements};
+use emit::{CopyPlan, UniqueValues};
+use logic::Logic;
+use model::{Model, Target, TermId};
+use size::Sizer;
+use supply::Supply;
+
+pub use options::ShaclOptions;
+pub use violations::Violations;
+
+/// SHACL shapes, from which conforming graphs can be made.
+pub struct Shapes {
+    model: Model,
+    inputs: Vec<Digest>,
+}
+
+impl Shapes {
+    /// Reads and merges the inputs. It is an error if they hold no shape.
+    ///
+    /// `owl:imports` is resolved from a catalog beside an input or a folder among them, and never fetched.
+    pub fn load(inputs: &[Input]) -> Result<Self> {
+        let document = Document::load(inputs)?;
+        Ok(Self { model: Model::read(&document)?, inputs: document.digests().to_vec() })
+    }
+
+    /// The built-in example, about books, their authors and their publishers.
+    pub fn example() -> Result<Self> {
+        Self::load(&[Input::bytes("built-in example", include_str!("../../../examples/shapes.ttl"))])
+    }
+
+    /// Plans a graph that conforms. Shapes that cannot be satisfied are left out, and named in its notes.
+    pub fn plan(&self, options: &Options, shacl: &ShaclOptions) -> Result<Graph> {
+        Ok(self.plan_with_violations(options, shacl, 0.0)?.0)
+    }
+
+    /// Plans a graph in which a share of the entities, from 0 to 1, each break one constraint, and lists them.
+    pub fn plan_with_violations(
+        &self,
+        options: &Options,
+        shacl: &ShaclOptions,
+        rate: f64,
+    ) -> Result<(Graph, Violations)> {
+        options.validate()?;
+        shacl.validate(rate)?;
+        let (mut inputs, mut notes) = (self.inputs.clone(), self.model.notes.clone());
+        let counts = self.counts(shacl)?;
+        let lists = self.lists(shacl, &mut inputs)?;
+        let mut supply = Supply::new(Logic::new(&self.model, &mut notes), &options.base, &lists);
+        supply.refuse_name_clash()?;
+        let requirements = Requirements {
+            counted: counts.keys().copied().collect(),
+            optional: shacl.optional != Some(0.0),
+            violations: (rate > 0.0).then_some(options.seed),
+        };
+        let catalogue = Catalogue::compile(&mut supply, &requirements, &mut notes)?;
+        let mut sizer = Sizer::new(&catalogue, &mut supply.logic, options, shacl.optional, &counts, rate);
+        let (sizes, unique) = loop {
+            let sizes = sizer.sizes()?;
+            match UniqueValues::open(&catalogue, &sizes, &mut supply) {
+                Ok(unique) => break (sizes, unique),
+                Err(caps) => sizer.cap(&caps),
+            }
+        };
+        notes.extend(sizer.notes(&sizes, &supply.logic));
+        let plan = Arc::new(CopyPlan::new(&catalogue, &sizes, &unique, &mut supply, options.seed));
+        let violations = Violations::new(&catalogue, &sizes, plan.clone());
+
+        let terms = &self.model.terms;
+        let counts: BTreeMap<_, _> = counts.iter().map(|(&term, count)| (terms.text(term), count)).collect();
+        let parameters = [
+            ("counts", json!(counts)),
+            ("optional", json!(shacl.optional)),
+            ("values", json!(lists.keys().map(|&term| terms.text(term)).collect::<Vec<_>>())),
+            ("violations", json!(rate)),
+        ];
+        let achieved =
+            [("optional", json!(sizes.density.optional)), ("violations", json!(violations.count()))];
+        let account = Account {
+            generator: "shacl",
+            inputs,
+            parameters: parameters.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
+            entities: sizes.entities,
+            achieved: achieved.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
+            notes,
+        };
+        Ok((Graph::new(plan, options, account)?, violations))
+    }
+
+    fn counts(&self, shacl: &ShaclOptions) -> Result<BTreeMap<TermId, u64>> {
+        let shapes = self.model.shapes.iter();
+        let classes = shapes.clone().flat_map(|shape| &shape.targets).filter_map(|target| match target {
+            Target::Class(class) => Some(*class),
+            _ => None,
+        });
+        let candidates = shapes.filter_map(|shape| shape.iri).chain(classes);
+        self.resolve(&shacl.counts, "there is no shape or target class", candidates)
+    }
+
+    /// Reads the user's lists of values, and adds their files to the inputs.
+    fn lists(&self, shacl: &ShaclOptions, inputs: &mut Vec<Digest>) -> Result<BTreeMap<TermId, Vec<String>>> {
+        let properties = self.model.paths.roles().into_iter().map(|role| role.predicate);
+        let mut lists = BTreeMap::new();
+        for (property, input) in self.resolve(&shacl.values, "the shapes have no property", properties)? {
+            let (text, digest) = read::text(&input)?;
+            let lines: Vec<_> =
+                text.lines().map(str::trim).filter(|line| !line.is_empty()).map(str::to_owned).collect();
+            if lines.is_empty() {
+                return Err(Error::input(input.name(), "this list of values is empty"));
+            }
+            lists.insert(property, lines);
+            inputs.push(digest);
+        }
+        Ok(lists)
+    }
+
+    fn resolve<T: Clone>(
+        &self,
+        named: &BTreeMap<String, T>,
+        lack: &str,
+        candidates: impl Iterator<Item = TermId>,
+    ) -> Result<BTreeMap<TermId, T>> {
+        let terms = &self.model.terms;
+        let candidates: BTreeMap<_, _> = candidates.map(|term| (terms.text(term), term)).collect();
+        let iris: Vec<_> = candidates.keys().copied().collect();
+        let found = lookup::resolve(named, lack, &iris, terms.prefixes())?;
+        Ok(found.into_iter().map(|(iri, item)| (candidates[iri.as_str()], item)).collect())
+    }
+}
+
+impl fmt::Debug for Shapes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Shapes").field("inputs", &self.inputs).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,308 @@
+//! Guesses what a property holds from its name and its class.
+
+use crate::common::iri::{local_name, xsd};
+
+/// The IRIs from which plausible values are guessed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hint<'a> {
+    pub property: &'a str,
+    pub class: Option<&'a str>,
+}
+
+impl Hint<'_> {
+    /// Whether a property holds what an entity is called, so that its values depend on the entity's class.
+    pub fn is_own_name(property: &str) -> bool {
+        let mut words = words(property);
+        words.retain(|word| !is_among(word, "has pref preferred full legal official"));
+        matches!(&words[..], [word] if is_among(word, "name label title"))
+    }
+
+    /// Whether the name of a class tells what its instances are called.
+    pub fn is_telling(class: &str) -> bool {
+        name_of_instances(class).is_some()
+    }
+}
+
+/// One of a pair, such as a start and an end, or a minimum and a maximum.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum End {
+    Lower,
+    Upper,
+}
+
+const ENDS: [(&str, End); 2] = [
+    (
+        "start started begin beginning from since open opening first min minimum low lowest created",
+        End::Lower,
+    ),
+    (
+        "end ended until through close closing last max maximum high highest modified updated published",
+        End::Upper,
+    ),
+];
+
+/// What the values of a property look like, in each kind of datatype.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Topic {
+    /// The datatype to use if any will do.
+    pub datatype: &'static str,
+    /// The layout of a `Phrase`.
+    pub text: &'static str,
+    pub numbers: (i64, i64),
+    pub places: u32,
+    pub skewed: bool,
+    pub years: (i64, i64),
+    /// Whether the name says nothing about the size of numbers or the era of dates.
+    pub is_vague: bool,
+    /// Whether this is what the entity is called.
+    pub is_own: bool,
+    pub end: Option<End>,
+}
+
+pub(super) const GENDER: &str = "{gender}";
+pub(super) const LANGUAGE: &str = "{language}{+-}";
+pub(super) const EMAIL: &str = "{_given}.{_stem}{joint}{ending}{2}{+-}@{domain}";
+pub(super) const MAILBOX: &str = "mailto:{_given}.{_stem}{joint}{ending}{2}{+-}@{domain}";
+pub(super) const URL: &str = "https://example.org/{noun}/{coinage}{coda}{+-}";
+pub(super) const IMAGE: &str = "https://example.org/{noun}/{coinage}{coda}{+-}.jpg";
+pub(super) const POINT: &str = "POINT({longitude}.{3}{2} {latitude}.{3}{2}){!}";
+pub(super) const THING: &str = "{Adjective} {Coinage}{coda}";
+const PERSON: &str = "{Given} {Stem}{joint}{ending}";
+const TITLE: &str = "The {Adjective} {Noun} of {Coinage}{coda}";
+const COMPANY: &str = "{Coinage}{coda} {company}";
+const TOWN: &str = "{Coinage}{coda}{town}";
+const CODE: &str = "{letter}{letter}-{3}{3}{2}{+-}";
+
+pub(super) const ANYTHING: Topic = Topic {
+    datatype: xsd!("string"),
+    text: "{coinage}{coda} {noun}",
+    numbers: (0, 10_000),
+    places: 2,
+    skewed: true,
+    years: (1990, 2025),
+    is_vague: true,
+    is_own: false,
+    end: None,
+};
+
+const fn text(text: &'static str) -> Topic {
+    Topic { text, ..ANYTHING }
+}
+
+const fn typed(datatype: &'static str) -> Topic {
+    Topic { datatype, ..ANYTHING }
+}
+
+const fn integer(min: i64, max: i64) -> Topic {
+    Topic { numbers: (min, max), skewed: false, is_vague: false, ..typed(xsd!("integer")) }
+}
+
+const fn decimal(min: i64, max: i64) -> Topic {
+    Topic { datatype: xsd!("decimal"), ..integer(min, max) }
+}
+
+const fn skewed(topic: Topic) -> Topic {
+    Topic { skewed: true, ..topic }
+}
+
+const fn dated(datatype: &'static str, first: i64, last: i64) -> Topic {
+    Topic { datatype, years: (first, last), ..integer(first, last) }
+}
+
+const fn code(text: &'static str, min: i64, max: i64) -> Topic {
+    Topic { datatype: xsd!("string"), text, is_vague: true, ..integer(min, max) }
+}
+
+/// Keywords and their topics. A keyword with `*` may be anywhere in the name and wins; any other must be a
+/// word of the name, the nearer to its head the better; one with `?` counts only if nothing else does.
+pub(super) const TOPICS: &[(&str, Topic)] = &[
+    ("*givenname *firstname *forename *middlename *additionalname nick nickname", text("{Given}")),
+    ("*familyname *lastname *surname *birthname", text("{Stem}{joint}{ending}")),
+    ("*fullname *personname author creator director actor contributor editor", text(PERSON)),
+    ("*username *accountname login", text("{_given}.{_stem}{joint}{ending}{2}{+-}")),
+    ("*honorific salutation", text("{honorific}")),
+    ("gender sex", text(GENDER)),
+    ("*sha1 *checksum hash digest", text("{hex}{hex}{hex}{hex}{hex}")),
+    ("uuid guid", text("{hex}-{_octet}{_octet}-40{_octet}-80{_octet}-00{_octet}{hex}{!}")),
+    ("*email *jabber mail mbox", text(EMAIL)),
+    ("*phoneprefix *areacode", code("{area}", 201, 989)),
+    (
+        "*telephone *phonenumber *cellphone *mobilephone phone tel fax mobile",
+        code("+1-{area}-555-{2}{2}", 2_000_000_000, 9_999_999_999),
+    ),
+    ("*isbn", code("978-0-{3}{2}-{3}-{isbn}{!}", 9_780_000_000_000, 9_789_999_999_999)),
+    ("gtin ean barcode", code("20{3}{3}{2}{2}{isbn}{!}", 2_000_000_000_000, 2_099_999_999_999)),
+    ("duns", code("{3}{3}{3}{+-}", 100_000_000, 999_999_999)),
+    ("doi", text("10.5555/{coinage}{coda}.{3}{+-}")),
+    ("*ipaddress ip", text("10.{byte}.{byte}.{byte}{!}")),
+    ("*macaddress", text("02:00:{octet}:{octet}:{octet}:{octet}{!}")),
+    ("*hostname *domainname host", text("{coinage}{coda}-{2}{+-}.example.net")),
+    ("*timezone", text("{timezone}")),
+    ("*housenumber *streetnumber", skewed(integer(1, 400))),
+    ("*postalcode *postcode *zipcode zip", code("{2}{3}{+-}", 10_000, 99_999)),
+    ("*streetaddress street address thoroughfare", text("{house} {Coinage}{coda} {street}")),
+    ("*countrycode", text("{countrycode}")),
+    ("*countryname country nationality citizenship", text("{country}")),
+    ("*placename *cityname city town locality place location region county province", text(TOWN)),
+    ("*jobtitle job occupation profession role", text("{job}")),
+    (
+        "*legalname *companyname company organization organisation publisher employer brand manufacturer",
+        text(COMPANY),
+    ),
+    ("*birthdate *dateofbirth birthday born dob", dated(xsd!("date"), 1930, 2005)),
+    ("*deathdate *dateofdeath died", dated(xsd!("date"), 2006, 2025)),
+    ("*birthyear *yearofbirth", dated(xsd!("gYear"), 1930, 2005)),
+    ("*deathyear *yearofdeath", dated(xsd!("gYear"), 2006, 2025)),
+    (
+        "*datetime *timestamp modified updated ?time ?starts ?ends ?valid",
+        Topic { is_vague: true, ..dated(xsd!("dateTime"), 2010, 2025) },
+    ),
+    (
+        "date created issued published released founded established deadline ?since ?until ?from ?through",
+        typed(xsd!("date")),
+    ),
+    ("years months weeks days hours minutes seconds", skewed(integer(1, 100))),
+    ("year", dated(xsd!("gYear"), 1950, 2025)),
+    ("month", integer(1, 12)),
+    ("week", integer(1, 52)),
+    ("*dayofyear", integer(1, 365)),
+    ("day", integer(1, 28)),
+    ("hour", integer(0, 23)),
+    ("minute ?second", integer(0, 59)),
+    ("duration runtime", Topic { datatype: xsd!("duration"), ..integer(1, 240) }),
+    ("age", integer(1, 95)),
+    ("*numberofpages *pagecount pages page", integer(24, 900)),
+    ("population inhabitants", skewed(integer(100, 2_000_000))),
+    ("*bytesize *filesize bytes", skewed(integer(1000, 50_000_000))),
+    ("*numberof count quantity capacity size wins ?total ?num", skewed(integer(1, 500))),
+    ("rank ranking position order index level floor priority", skewed(integer(1, 50))),
+    ("*currencyvalue price cost amount fee", skewed(decimal(1, 2000))),
+    ("salary income revenue budget", skewed(decimal(15_000, 500_000))),
+    ("latitude lat", Topic { places: 5, ..decimal(-60, 75) }),
+    ("longitude lon lng ?long", Topic { places: 5, ..decimal(-180, 180) }),
+    ("elevation altitude alt distance area volume", skewed(decimal(0, 5000))),
+    ("height width length depth weight mass speed diameter", decimal(1, 250)),
+    ("temperature", decimal(-20, 45)),
+    ("percent percentage pct score", decimal(0, 100)),
+    ("probability ratio confidence", decimal(0, 1)),
+    ("rating stars", decimal(1, 5)),
+    ("*homepage *website *href url uri link", Topic { text: URL, ..typed(xsd!("anyURI")) }),
+    ("image photo picture logo thumbnail", Topic { text: IMAGE, ..typed(xsd!("anyURI")) }),
+    ("*filename file", text("{coinage}{coda}-{noun}{+-}.{extension}")),
+    ("*mediatype *mimetype format", text("{format}")),
+    ("wkt geometry coordinates centroid", text(POINT)),
+    ("language lang locale", text(LANGUAGE)),
+    ("currency", text("{currency}")),
+    ("genre", text("{genre}")),
+    ("award prize", text("{Adjective} {Noun} {prize}")),
+    ("edition", text("{edition} edition")),
+    ("version revision release", Topic { numbers: (1, 20), ..text("{small}.{small}.{small}{+-}") }),
+    ("color colour", text("{colour}")),
+    ("status ?state", text("{status}")),
+    ("unit", text("{unit}")),
+    ("abbreviation acronym initials", text("{letter}{letter}{letter}")),
+    ("?model", text("{Coinage}{coda} {3}")),
+    ("enabled disabled included allowed ?required ?flag", typed(xsd!("boolean"))),
+    ("title subtitle headline", text(TITLE)),
+    (
+        "description comment abstract summary note definition text body remark bio review message msg \
+         instruction explanation caption reason ?cause ?purpose ?content",
+        text("The {adjective} {noun} {verb} the {noun} of {Coinage}{coda}."),
+    ),
+    ("keyword tag subject topic category type kind interest", text("{adjective} {noun}")),
+    (
+        "*stockkeepingunit *accountnumber *ordernumber *invoicenumber *registrationnumber id identifier code \
+         serial sku mpn notation ?key ?reference",
+        code(CODE, 1, 99_999_999),
+    ),
+    ("?number ?no", Topic { is_vague: true, ..skewed(integer(1, 999)) }),
+];
+
+/// Words in the names of classes, and what their instances are called.
+pub(super) const NAMES: &[(&str, &str)] = &[
+    (
+        "person people human author actor director employee student professor customer user artist patient man \
+         woman member researcher athlete player teacher lecturer writer parent child politician scientist",
+        PERSON,
+    ),
+    ("book movie film work article album song series episode publication document paper novel play", TITLE),
+    (
+        "organization organisation company firm business corporation agent agency publisher bank brand",
+        COMPANY,
+    ),
+    ("place city town village settlement location region station", TOWN),
+    ("country", "{country}"),
+];
+
+impl Topic {
+    pub fn of(hint: &Hint) -> Self {
+        let words = words(hint.property);
+        let end = |word: &String| ENDS.iter().find(|(keywords, _)| is_among(word, keywords)).map(|end| end.1);
+        let (is_own, end) = (Hint::is_own_name(hint.property), words.iter().rev().find_map(end));
+        Self { is_own, end, ..Self::named(&words, hint) }
+    }
+
+    fn named(words: &[String], hint: &Hint) -> Self {
+        let joined = words.concat();
+        let find = |fits: &dyn Fn(&str) -> bool| {
+            TOPICS.iter().find(|(keywords, _)| keywords.split(' ').any(fits)).map(|(_, topic)| *topic)
+        };
+        // The head of `firstFlightDate` is its last word, and that of `yearOfConstruction` its first.
+        let preposition = words.iter().skip(1).position(|word| is_among(word, "of on in for by per at to"));
+        let (head, rest) = words.split_at(preposition.map_or(words.len(), |at| at + 1));
+        let by_word = |mark: &str| {
+            (head.iter().rev().chain(rest.iter().rev()))
+                .find_map(|word| find(&|key| key.strip_prefix(mark).is_some_and(|key| is_form(word, key))))
+        };
+        let called = hint.class.and_then(name_of_instances);
+        if words.len() > 1 && words[0] == "is" {
+            return typed(xsd!("boolean"));
+        }
+        if matches!(&*joined, "title" | "hastitle") && called == Some(PERSON) {
+            return text("{honorific}");
+        }
+        let ends_in = |keywords| words.last().is_some_and(|word| is_among(word, keywords));
+        let (is_name, is_number) = (ends_in("name label"), ends_in("number"));
+        let suits = |topic: &Topic| {
+            (!is_name || topic.datatype == xsd!("string"))
+                && (!is_number || topic.numbers != ANYTHING.numbers)
+        };
+        find(&|key| key.strip_prefix('*').is_some_and(|key| joined.contains(key)))
+            .or_else(|| by_word("").filter(suits))
+            .or_else(|| is_name.then(|| text(name_of_instances(hint.property).or(called).unwrap_or(THING))))
+            .or_else(|| by_word("?"))
+            .unwrap_or(ANYTHING)
+    }
+}
+
+/// The layout for the names of a class's instances, if we know the kind of class.
+pub(super) fn name_of_instances(class: &str) -> Option<&'static str> {
+    let named = |word: &String| NAMES.iter().find(|(keys, _)| is_among(word, keys));
+    words(class)
+        .iter()
+        .rfind(|word| *word != "name" && *word != "shape")
+        .and_then(named)
+        .map(|(_, layout)| *layout)
+}
+
+fn is_among(word: &str, keywords: &str) -> bool {
+    keywords.split(' ').any(|keyword| is_form(word, keyword))
+}
+
+fn is_form(word: &str, keyword: &str) -> bool {
+    word.strip_prefix(keyword).is_some_and(|rest| rest.is_empty() || rest == "s")
+}
+
+/// The words of an IRI's local name, in lower case: `hasISBNCode` gives `has`, `isbn` and `code`.
+pub(super) fn words(iri: &str) -> Vec<String> {
+    let name: Vec<char> = local_name(iri).chars().collect();
+    let mut spaced = String::new();
+    for (at, &c) in name.iter().enumerate() {
+        let (before, after) = (name[at.saturating_sub(1)], name.get(at + 1));
+        if c.is_uppercase() && (!before.is_uppercase() || after.is_some_and(|c| c.is_lowercase())) {
+            spaced.push(' ');
+        }
+        spaced.extend(if c.is_alphanumeric() { c } else { ' ' }.to_lowercase());
+    }
+    spaced.split_whitespace().map(str::to_owned).collect()
+}

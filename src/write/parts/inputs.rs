@@ -1,0 +1,153 @@
+//! From the arguments that name a graph to its files. Some of a graph must not pass for all of it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::journal::{self, Journal};
+use super::manifest::{Entry, Manifest};
+use super::name::{PartName, names_in};
+use crate::common::error::{Error, Result};
+use crate::common::note::{Note, NoteKind};
+use crate::read::{self, Input};
+
+/// Like [`read::inputs`], but a folder or a manifest stands for its parts.
+pub(crate) fn graph_inputs(arguments: &[PathBuf]) -> Result<Vec<Input>> {
+    let (mut all, mut named) = (Vec::new(), Vec::new());
+    for input in read::inputs(arguments)? {
+        match input.file() {
+            Some(folder) if folder.is_dir() => all.extend(folder_parts(folder)?),
+            Some(path) if Manifest::is_in(&input) => all.extend(manifest_parts(path)?),
+            path => {
+                named.extend(path.map(Path::to_owned));
+                all.push(input);
+            }
+        }
+    }
+    // One part is named on purpose. Several come from a wildcard, which matches whatever is there.
+    if let ([_, _, ..], [first, ..]) = (&named[..], &mut all[..]) {
+        first.add_notes(Series::among(&named).iter().filter_map(Series::doubt));
+    }
+    Ok(all)
+}
+
+fn manifest_parts(path: &Path) -> Result<Vec<Input>> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    Manifest::load(&Input::path(path))?.parts.iter().map(|part| recorded(folder, part)).collect()
+}
+
+/// A part that was cut between two lines or frames would otherwise read as a smaller graph.
+fn recorded(folder: &Path, Entry { file, bytes, sha256, .. }: &Entry) -> Result<Input> {
+    let path = folder.join(file);
+    let found = fs::metadata(&path).map_err(|error| Error::io(path.display(), error))?.len();
+    if found != *bytes {
+        let cause = format!("it has {found} bytes, and was written with {bytes}: it is truncated or changed");
+        return Err(Error::input(path.display(), cause));
+    }
+    Ok(Input::path(path).recorded_as(sha256.clone()))
+}
+
+/// The parts in a folder's manifest if it has one, and otherwise its RDF files, by name.
+fn folder_parts(folder: &Path) -> Result<Vec<Input>> {
+    let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> = entries.map_err(|error| Error::io(folder.display(), error))?;
+    for stem in names_in(folder).iter().filter_map(|name| Journal::stem_of(name)) {
+        Journal::refuse_unfinished(folder, stem)?;
+    }
+    paths.retain(|path| {
+        path.is_file() && path.file_name().is_none_or(|name| name.as_encoded_bytes()[0] != b'.')
+    });
+    paths.sort();
+    let manifests: Vec<_> = paths.iter().filter(|path| Manifest::is_in(&Input::path(path))).collect();
+    match manifests[..] {
+        [] => {}
+        [manifest] => return manifest_parts(manifest),
+        _ => {
+            return Err(Error::input(
+                folder.display(),
+                "this folder has several manifests; name one of them",
+            ));
+        }
+    }
+    paths.retain(|path| Input::path(path).is_named_rdf());
+    let mut inputs: BTreeMap<&Path, Input> = paths.iter().map(|path| (&**path, Input::path(path))).collect();
+    let mut notes = Vec::new();
+    for mut series in Series::among(&paths) {
+        inputs.extend(series.read_receipts()?);
+        notes.extend(series.doubt());
+    }
+    let mut inputs: Vec<Input> = inputs.into_values().collect();
+    let first =
+        inputs.first_mut().ok_or_else(|| Error::input(folder.display(), "this folder has no RDF files"))?;
+    first.add_notes(notes);
+    Ok(inputs)
+}
+
+/// The files in one folder whose names differ only in their numbers and extensions.
+struct Series<'a> {
+    folder: &'a Path,
+    stem: String,
+    files: Vec<(&'a Path, PartName)>,
+    /// How many parts the whole has, if that is known.
+    count: Option<u64>,
+}
+
+impl<'a> Series<'a> {
+    fn among(paths: &'a [PathBuf]) -> Vec<Self> {
+        let mut all: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (path, name) in paths.iter().filter_map(|path| Some((&**path, PartName::of(path)?))) {
+            all.entry((path.parent().unwrap_or(Path::new("")), name.stem.clone()))
+                .or_default()
+                .push((path, name));
+        }
+        all.into_iter().map(|((folder, stem), files)| Self { folder, stem, files, count: None }).collect()
+    }
+
+    /// Returns the files that have a receipt. It is an error if they are not of one graph.
+    fn read_receipts(&mut self) -> Result<Vec<(&'a Path, Input)>> {
+        let (mut first, mut inputs) = (None, Vec::new());
+        for &(path, _) in self.files.iter().filter(|(path, _)| journal::receipt_path(path).exists()) {
+            let receipt = Journal::load(&journal::receipt_path(path))?;
+            let (first_path, recipe) = first.get_or_insert_with(|| (path, receipt.recipe.clone()));
+            if let Some(difference) = receipt.recipe.difference(recipe) {
+                let cause =
+                    format!("this part is of another graph than {}: {difference}", first_path.display());
+                return Err(Error::input(path.display(), cause));
+            }
+            self.count = receipt.stated_parts();
+            for entry in receipt.parts.iter().filter(|entry| path.ends_with(&entry.file)) {
+                inputs.push((path, recorded(self.folder, entry)?));
+            }
+        }
+        Ok(inputs)
+    }
+
+    /// A warning if these are not all the parts of one graph, each once.
+    fn doubt(&self) -> Option<Note> {
+        let names = || self.files.iter().map(|(_, name)| name);
+        let numbers: BTreeSet<u64> = names().map(|name| name.number).filter(|&number| number > 0).collect();
+        // Years and other codes have gaps of their own.
+        if self.count.is_none() && !names().any(|name| name.is_padded || name.number == 1) {
+            return None;
+        }
+        let last = numbers.last().copied().max(self.count)?;
+        let first_missing = (1..=last).find(|number| !numbers.contains(number));
+        let reason = match (first_missing, last - numbers.len() as u64) {
+            (Some(number), 1) => format!("part {number} is missing, so this is not the whole graph"),
+            (Some(number), missing) => {
+                format!("part {number} and {} more are missing, so this is not the whole graph", missing - 1)
+            }
+            _ if Journal::path(self.folder, &self.stem).exists() => {
+                "the run that writes these parts has not finished, so this may not be the whole graph"
+                    .to_owned()
+            }
+            _ if names().filter(|name| name.number > 0).count() > numbers.len() => {
+                let extensions: BTreeSet<&str> = names().map(|name| &*name.extension).collect();
+                let extensions = Vec::from_iter(extensions).join(" and ");
+                format!("some parts are here twice ({extensions}), and may be of different graphs")
+            }
+            _ => return None,
+        };
+        Some(Note::new(NoteKind::Warning, self.folder.join(format!("{}-*", self.stem)).display(), reason))
+    }
+}

@@ -1,0 +1,101 @@
+//! The record of a graph's parts.
+
+use std::collections::HashSet;
+use std::path::{Component, Path};
+
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
+
+use super::journal::Journal;
+use super::name::MANIFEST;
+use crate::common::error::{Error, Result};
+use crate::read::{self, Input};
+use crate::write::report::Recipe;
+
+const MANIFEST_VERSION: u32 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    version: u32,
+    #[serde(flatten)]
+    pub(super) recipe: Recipe,
+    pub(crate) triples: u64,
+    pub(crate) parts: Vec<Entry>,
+}
+
+/// One finished part.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Entry {
+    /// Its name, in the manifest's folder.
+    pub(crate) file: String,
+    pub(crate) triples: u64,
+    pub(crate) bytes: u64,
+    pub(super) sha256: String,
+}
+
+impl Manifest {
+    pub(super) fn new(recipe: Recipe, parts: Vec<Entry>) -> Self {
+        Self { version: MANIFEST_VERSION, recipe, triples: total(&parts), parts }
+    }
+
+    /// Whether an input is meant as a manifest, sound or not: it is named as one, or is a `.json` file with
+    /// `parts` and no `@context`.
+    pub(super) fn is_in(input: &Input) -> bool {
+        #[derive(Deserialize)]
+        struct Keys {
+            parts: Option<Vec<IgnoredAny>>,
+            #[serde(rename = "@context")]
+            context: Option<IgnoredAny>,
+        }
+        input.name().ends_with(MANIFEST)
+            || input.extension() == "json"
+                && input.file().is_some_and(Path::is_file)
+                && matches!(read::json(input), Ok((Keys { parts: Some(_), context: None }, _)))
+    }
+
+    /// Reads a manifest that lists all of its parts, and that no unfinished run has outdated.
+    pub(crate) fn load(input: &Input) -> Result<Self> {
+        if let Some(path) = input.file()
+            && let Some(stem) = path.file_name().and_then(|name| name.to_str()?.strip_suffix(MANIFEST))
+        {
+            Journal::refuse_unfinished(path.parent().unwrap_or(Path::new("")), stem)?;
+        }
+        let manifest = Self::load_unchecked(input)?;
+        manifest.flaw().map_or(Ok(manifest), |cause| Err(Error::input(input.name(), cause)))
+    }
+
+    pub(super) fn load_unchecked(input: &Input) -> Result<Self> {
+        read::versioned_json(input, "manifest", MANIFEST_VERSION)
+    }
+
+    /// How many parts the whole graph has.
+    pub(super) fn stated_parts(&self) -> Option<u64> {
+        self.recipe.parameters.get("parts")?.as_u64()
+    }
+
+    /// A manifest that has lost an entry must not pass for a whole graph.
+    fn flaw(&self) -> Option<String> {
+        if let Some(part) = self.parts.iter().find(|part| !is_inside(part.file.as_ref())) {
+            return Some(format!("the part {:?} is outside its folder", part.file));
+        }
+        let listed = self.parts.iter().map(|part| &part.file).collect::<HashSet<_>>().len();
+        let stated = self.recipe.parameters.get("parts").unwrap_or(&serde_json::Value::Null);
+        if *stated != listed || listed != self.parts.len() {
+            return Some(format!(
+                "it lists {listed} different parts in {} entries, and should list {stated}",
+                self.parts.len()
+            ));
+        }
+        let sum = total(&self.parts);
+        (sum != self.triples).then(|| format!("its parts have {sum} triples, and it states {}", self.triples))
+    }
+}
+
+/// Whether a path that a manifest gives stays in the manifest's folder.
+fn is_inside(file: &Path) -> bool {
+    file.components().all(|component| matches!(component, Component::Normal(_) | Component::CurDir))
+}
+
+fn total(parts: &[Entry]) -> u64 {
+    parts.iter().map(|part| part.triples).fold(0, u64::saturating_add)
+}
