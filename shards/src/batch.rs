@@ -1,3 +1,5 @@
+//! What a generator hands to the engine: the triples of one shard, as numbers rather than text.
+
 use std::collections::HashMap;
 use std::ops::Range;
 

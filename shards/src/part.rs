@@ -1,3 +1,5 @@
+//! Cuts a graph into parts of even size, each of which can be made without the others.
+
 use std::ops::Range;
 
 use crate::{Batch, Plan};

@@ -1,3 +1,5 @@
+//! What the engine asks of a generator.
+
 use crate::{Batch, Vocabulary};
 
 /// The size that a shard should aim for: large enough to compress well, small enough to stay in cache.

@@ -1,3 +1,6 @@
+//! Randomness that comes from position, so that any thread or machine makes the same triples for the same
+//! shard.
+
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng as _, SeedableRng};
 

@@ -1,3 +1,5 @@
+//! Counts the triples that are written, by predicate and class, for the report.
+
 use crate::{Batch, Node, Predicate, Vocabulary};
 
 /// What a run wrote, counted from the triples themselves.

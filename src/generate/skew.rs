@@ -1,3 +1,5 @@
+//! Picks among many things so that a few are picked often, as the hubs of a real graph are linked to.
+
 /// The exponent of the power law at a skew of 1. At an exponent of 1 a single hub would take everything.
 const STEEPEST: f64 = 0.85;
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;

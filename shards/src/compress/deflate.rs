@@ -3,6 +3,7 @@
 use super::huffman::{self, Code};
 use super::matches::Matched;
 
+/// The furthest that a copy may reach back, by RFC 1951, which also fixes the next constants.
 pub(super) const WINDOW: usize = 1 << 15;
 
 const SHORTEST: u32 = 3;

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+/// The most bits in a code, by RFC 1951.
 const LONGEST: u32 = 15;
 
 /// Bits in the order in which they are written, the lowest first.

@@ -5,6 +5,7 @@ use zstd_sys::ZSTD_Sequence;
 use super::text_repeats::TextRepeats;
 use crate::syntax::{Piece, Sink};
 
+/// A shorter copy costs about as many bytes as it saves.
 pub(super) const MIN_MATCH: usize = 4;
 /// The most text in one zstd block.
 const BLOCK_LIMIT: usize = 128 * 1024;

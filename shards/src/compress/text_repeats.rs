@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::syntax::quoted;
 
+/// 4,096 slots of 12 bytes stay in the second-level cache.
 const SLOT_BITS: u32 = 12;
 /// A shorter repeat saves too little to pay for its time.
 const WORD: usize = 8;

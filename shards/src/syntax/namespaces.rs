@@ -1,3 +1,5 @@
+//! Chooses the prefixes of Turtle and RDF/XML.
+
 use std::collections::{HashMap, HashSet};
 
 use crate::Vocabulary;

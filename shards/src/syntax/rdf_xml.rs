@@ -1,3 +1,5 @@
+//! RDF/XML, with one `rdf:Description` for each run of a subject's triples.
+
 use super::namespaces::Namespaces;
 use super::text::{decimal, xml};
 use crate::vocabulary::RDF;

@@ -1,3 +1,6 @@
+//! Where a formatter puts its text. It also says which stretches repeat earlier ones, so that a compressor
+//! need not search for them.
+
 use std::collections::HashMap;
 
 use super::quoted;

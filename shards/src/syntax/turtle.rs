@@ -1,3 +1,5 @@
+//! Turtle, with one statement for each run of a subject's triples.
+
 use super::namespaces::{Namespaces, is_plain_name};
 use super::text::{decimal, quoted};
 use crate::{Annotation, Batch, Node, Vocabulary};

@@ -1,4 +1,5 @@
-//! The ways in which values are numbered and written.
+//! The four ways to turn an index into a literal: words from tables, a point on a scale, a string that
+//! patterns accept, or a row of a list.
 
 use std::cmp::Ordering;
 

@@ -1,4 +1,5 @@
-//! Writes numbered values into batches.
+//! Gives each value of a set a number, so that a generator picks a literal by picking a number, and gets
+//! distinct literals from distinct numbers.
 
 use std::sync::Arc;
 

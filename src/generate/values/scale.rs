@@ -1,4 +1,4 @@
-//! The steps of an axis that lie in a space.
+//! Finds the numbers, dates or times that a set of literals allows, as runs of steps along an axis.
 
 use std::cmp::Ordering;
 use std::ops::Range;

@@ -18,7 +18,8 @@ use super::topic::{self, Hint, Topic};
 use super::value::Point;
 use crate::common::iri::{owl, xsd};
 
-/// With fewer values than this, the search goes on in the hope of more.
+/// With fewer values than this, the search goes on in the hope of more. Chosen by hand: fewer look like an
+/// enumeration.
 pub(super) const FEW: u64 = 16;
 /// How many values are tested and kept: by default, and at most.
 const TESTED: (u64, u64) = (1024, 1 << 18);

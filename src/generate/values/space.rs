@@ -1,4 +1,5 @@
-//! Sets of literals.
+//! The set of literals that a source allows for a property, built from datatypes, facets and lists with and,
+//! or and not.
 
 use std::cmp::Ordering;
 use std::sync::{Arc, OnceLock};

@@ -1,4 +1,4 @@
-//! What a literal stands for.
+//! What a literal stands for, so that `1` and `1.0` are equal and dates can be ordered.
 
 use std::cmp::Ordering;
 use std::sync::LazyLock;

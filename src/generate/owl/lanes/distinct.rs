@@ -1,3 +1,5 @@
+//! Keeps one subject from drawing the same object twice, which is the only check that a worker makes.
+
 use rustc_hash::FxHashSet;
 
 /// Up to here, a scan is faster than a hash set.

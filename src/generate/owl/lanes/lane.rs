@@ -1,3 +1,6 @@
+//! A lane: the instruction "write exactly so many triples of this predicate, from these subjects to those
+//! objects".
+
 use std::ops::Range;
 use std::sync::Arc;
 

@@ -17,7 +17,8 @@ pub(crate) use crate::generate::skew::{Skew, scale};
 pub(crate) use lane::{Lane, Objects, Pick, Target};
 pub(crate) use pool::Pool;
 
-/// What a subject costs a shard even if it has no triples, counted in triples.
+/// What a subject costs a shard even if it has no triples, counted in triples. It only keeps a shard of
+/// nearly empty subjects from growing without bound.
 const SUBJECT_COST: f64 = 0.25;
 
 /// A run of positions, and the lanes whose subjects lie only there.

@@ -1,3 +1,5 @@
+//! The entities at one end of a relation, such as all members of a class, without a list of them.
+
 use std::ops::Range;
 
 /// A set of numbers, held as ranges, whose members can be counted and found by index.

@@ -1,6 +1,7 @@
-//! Turns each subclass axiom into a rule on an atom or a role, so that few hold of everything.
+//! Turns each subclass axiom into a rule that fires when a node gains a class or an edge.
 //!
-//! An atom that a node lacks is false. A rule hung on an atom therefore costs other nodes nothing.
+//! Read literally, `A ⊑ B` says of every node "not A, or B", which is a choice to search at every node. As
+//! the rule "whoever gains A gains B" it costs nothing at nodes without A. Reasoners call this absorption.
 
 use super::Logic;
 use crate::generate::owl::axioms::{Concept, DataRange, Form};

@@ -1,4 +1,5 @@
-//! What a plan achieves, and why it leaves out what it does.
+//! Tells the user what a finished plan achieves: its figures, the limit that binds if it falls short, and why
+//! each class or property that is left out is.
 
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};

@@ -23,7 +23,8 @@ use crate::generate::owl::lanes::{Block, Lane, Lanes, Naming, Skew};
 use crate::generate::owl::tableau::Tableau;
 use crate::{Note, OwlOptions};
 
-/// Rounds of growing links and moving the surplus, at each effort.
+/// Rounds of growing links and moving the surplus, at each effort. A bound on time; a round that changes
+/// nothing ends them early.
 const ROUNDS: usize = 40;
 
 #[derive(Clone, Copy)]

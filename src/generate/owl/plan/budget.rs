@@ -4,8 +4,10 @@ use super::apportion::{apportion, sum};
 use super::draft::LaneDraft;
 use super::relation::{RelationId, Relations};
 
+/// Chosen by hand, so that edges stay the larger part of a graph.
 const DEFAULT_LITERAL_SHARE: f64 = 0.3;
 /// Unless its share is set, a relation gets at most this many triples for each entity at its larger end.
+/// Chosen by hand: it keeps a relation between two small classes from joining nearly every pair.
 const NATURAL_DEGREE: u64 = 24;
 
 /// Bounds on a share, in order of priority: one triple, so that it is used; no isolated entity; what

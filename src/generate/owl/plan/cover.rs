@@ -3,10 +3,12 @@
 use super::cell_graph::{CellGraph, CellId, Demand};
 use super::relation::RelationId;
 
-/// The relations compared for each profile.
+/// The relations compared for each profile. These three trade planning time against isolated entities, and
+/// were chosen by hand.
 const OPTIONS: usize = 24;
 /// Cells tried for the other end of a link.
 const TRIES: usize = 12;
+/// The edges of one role that such a link may infer through chains.
 const CLOSURE: u32 = 16;
 
 /// Who is covered by the lanes of a free relation. Links carry their own demands.
@@ -17,8 +19,13 @@ pub(super) struct Covered {
     pub(super) objects: Vec<usize>,
 }
 
-/// A relation, and the end of it that a cell would take.
-type Way = (RelationId, usize);
+/// A way in which a cell could get its edges.
+#[derive(Clone, Copy)]
+struct Way {
+    id: RelationId,
+    /// 0 as subjects, and 1 as objects.
+    end: usize,
+}
 
 struct Coverer<'t, 'a> {
     graph: &'t mut CellGraph<'a>,
@@ -52,7 +59,7 @@ impl Coverer<'_, '_> {
             }
             let options = options.get_or_insert_with(|| self.options(profile));
             // The relation that is furthest from its share goes first, and subjects before objects.
-            let strain = |&(relation, end): &Way| {
+            let strain = |&Way { id: relation, end }: &Way| {
                 let relation_at = &self.graph.relations[relation];
                 let strain = (self.loads[relation.0] + size) as f64 / relation_at.weight;
                 (end == 1 && relation_at.free.is_some(), strain.to_bits())
@@ -60,7 +67,7 @@ impl Coverer<'_, '_> {
             options.sort_by_key(strain);
             let way = options.iter().copied().find(|&way| self.take(cell, profile, way));
             match way {
-                Some((relation, end)) => {
+                Some(Way { id: relation, end }) => {
                     self.loads[relation.0] += size;
                     if self.covered[relation.0].objects.last() == Some(&profile) && end == 1 {
                         break;
@@ -82,8 +89,10 @@ impl Coverer<'_, '_> {
             (first..relations.len()).chain(0..first).map(RelationId).filter(|&id| !relations[id].is_data)
         {
             let [is_subject, is_object] = self.ends(id, profile);
-            options.extend(is_subject.then_some((id, 0)));
-            options.extend((is_object && !(is_subject && relations[id].free.is_some())).then_some((id, 1)));
+            options.extend(is_subject.then_some(Way { id, end: 0 }));
+            options.extend(
+                (is_object && !(is_subject && relations[id].free.is_some())).then_some(Way { id, end: 1 }),
+            );
             if options.len() >= OPTIONS {
                 break;
             }
@@ -96,9 +105,9 @@ impl Coverer<'_, '_> {
         [&relation.subjects, &relation.objects].map(|members| members.binary_search(&profile).is_ok())
     }
 
-    fn take(&mut self, cell: CellId, profile: usize, (id, end): Way) -> bool {
+    fn take(&mut self, cell: CellId, profile: usize, Way { id, end }: Way) -> bool {
         let (relation, profiles) = (&self.graph.relations[id], self.graph.profiles);
-        let Some(free) = relation.free else { return self.add_link(cell, (id, end)) };
+        let Some(free) = relation.free else { return self.add_link(cell, Way { id, end }) };
         // It stops early: a relation with no domain has every profile as a member.
         let have = |members: &[usize], entities: u64| {
             let take =
@@ -116,7 +125,7 @@ impl Coverer<'_, '_> {
         fits
     }
 
-    fn add_link(&mut self, cell: CellId, (id, end): Way) -> bool {
+    fn add_link(&mut self, cell: CellId, Way { id, end }: Way) -> bool {
         let graph = &mut *self.graph;
         let role = graph.relations[id].role();
         let outwards = if end == 0 { role } else { role.inverse() };
@@ -168,14 +177,15 @@ impl Coverer<'_, '_> {
         let first = shards::hash(0, profile as u64) as usize % relations.len().max(1);
         let ids =
             (first..relations.len()).chain(0..first).map(RelationId).filter(|&id| !relations[id].is_data);
-        let mut ways: Vec<Way> = ids.flat_map(|id| [(id, 0), (id, 1)]).take(16 * OPTIONS).collect();
+        let mut ways: Vec<Way> =
+            ids.flat_map(|id| [0, 1].map(|end| Way { id, end })).take(16 * OPTIONS).collect();
         // As an object of a free functional relation, it would take a slot that the relation's lane uses.
-        ways.retain(|&(id, end)| {
+        ways.retain(|&Way { id, end }| {
             let takes_slot = end == 1 && relations[id].free.is_some_and(|free| free.is_functional);
             !takes_slot && !self.ends(id, profile)[end]
         });
         // An Agent that turns out to be a Person is natural, so relations of its own kin go first.
-        ways.sort_by_cached_key(|&(id, end)| {
+        ways.sort_by_cached_key(|&Way { id, end }| {
             let members = if end == 0 { &relations[id].subjects } else { &relations[id].objects };
             let shared = |&kin: &usize| {
                 own.iter().filter(|&&class| graph.tableau.holds(graph.profiles[kin].prototype, class)).count()

@@ -1,4 +1,5 @@
-//! Lanes before they have budgets, and the drafts of edges and types.
+//! Turns free relations and links into drafts: lanes whose subjects, objects and capacity are known, but not
+//! yet their number of triples.
 
 use std::sync::Arc;
 

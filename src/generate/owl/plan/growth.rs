@@ -1,4 +1,7 @@
-//! Adds links until each relation has room for its share of the triples.
+//! Adds links to the cell graph until each relation has room for its share of the triples.
+//!
+//! A link is found by trial: pick two cells, and ask the tableau. The search gets more stubborn in steps (an
+//! [`Effort`]), so that ordinary sizes plan quickly and dense ones still get there.
 
 use std::rc::Rc;
 
@@ -6,7 +9,8 @@ use super::cell_graph::{CellGraph, CellId};
 use super::relation::RelationId;
 use crate::generate::owl::lanes::{Skew, scale};
 
-/// The links that relations get in all for variety's sake, when fewer would hold their triples.
+/// The links that relations get in all for variety's sake, when fewer would hold their triples. Chosen by
+/// hand: it is about what the tableau adds in a second.
 const VARIETY_LINKS: usize = 12_000;
 /// Bounds on the cell graph, which keep the time and memory of planning bounded at any density.
 const MAX_LINKS: usize = 600_000;

@@ -12,7 +12,8 @@ use crate::generate::owl::lanes::{Pool, Target};
 use crate::generate::owl::logic::Logic;
 use crate::generate::values::{Hint, Keys, Sampler, Space};
 
-/// The pairs of a cell and a restricted property that are tried in all.
+/// The pairs of a cell and a restricted property that are tried in all. As for links, a bound on planning
+/// time.
 const VARIETY: usize = 12_000;
 /// The classes that are looked at for a hint.
 const ANCESTORS: usize = 16;
@@ -24,7 +25,20 @@ struct KeyValues {
     used: u64,
 }
 
-type SamplerKey = (Property, Vec<DataRange>, Option<Atom>);
+/// All that decides which literals are drawn.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct SamplerKey {
+    property: Property,
+    ranges: Vec<DataRange>,
+    /// The class whose name hints at the values.
+    class: Option<Atom>,
+}
+
+/// The entities that a lane gives values, and where it is filed.
+struct Subjects {
+    pool: Arc<Pool>,
+    scope: Scope,
+}
 
 #[derive(Default)]
 pub(super) struct Literals {
@@ -99,26 +113,28 @@ impl Literals {
         let most = free.is_functional.then_some(1);
         let is_label = relation.property == logic.axioms.label;
         if is_label || Hint::is_own_name(&logic.axioms.property(relation.property).iri) {
-            let demand = if is_label { (1, Demand::Cover) } else { (0, Demand::None) };
+            let demand = if is_label { Demand::Cover } else { Demand::None };
             for &profile in relation.subjects.iter().filter(|&&profile| graph.profiles[profile].size > 0) {
                 let scope = Scope::Profile(profile);
-                let subjects = Arc::new(Pool::new([graph.positions(scope)]));
+                let subjects = Subjects { pool: Arc::new(Pool::new([graph.positions(scope)])), scope };
                 let types = &graph.profiles[profile].types;
                 let class = telling_class(logic, types).or(types.first().copied().filter(|_| is_label));
-                let sampler = self.sampler(logic, drafter, (relation.property, ranges.clone(), class));
-                drafts.extend(
-                    sampler.map(|sampler| values(drafter, id, (subjects, scope), sampler, most, demand)),
+                let sampler = self.sampler(
+                    logic,
+                    drafter,
+                    SamplerKey { property: relation.property, ranges: ranges.clone(), class },
                 );
+                drafts.extend(sampler.map(|sampler| values(drafter, id, subjects, sampler, 1, most, demand)));
             }
         } else {
             let classes =
                 logic.domain(relation.role()).iter().filter_map(|&class| logic.concepts.as_atom(class));
             let class = telling_class(logic, &Vec::from_iter(classes));
-            let subjects = (drafter.pool(graph, &relation.subjects), Scope::Anywhere);
-            let sampler = self.sampler(logic, drafter, (relation.property, ranges, class));
-            drafts.extend(
-                sampler.map(|sampler| values(drafter, id, subjects, sampler, most, (0, Demand::None))),
-            );
+            let subjects = Subjects { pool: drafter.pool(graph, &relation.subjects), scope: Scope::Anywhere };
+            let sampler =
+                self.sampler(logic, drafter, SamplerKey { property: relation.property, ranges, class });
+            drafts
+                .extend(sampler.map(|sampler| values(drafter, id, subjects, sampler, 0, most, Demand::None)));
         }
     }
 
@@ -152,12 +168,19 @@ impl Literals {
                 };
             let types = &graph.profiles[profile].types;
             let class = telling_class(logic, types).or(types.first().copied());
-            let place = (Arc::clone(&subjects), scope);
+            let (place, ranges) = (Subjects { pool: Arc::clone(&subjects), scope }, group.ranges);
             let draft = match group.properties.iter().find_map(|&property| key_above(logic, property)) {
-                Some(key) => self.draft_key(graph, drafter, id, place, (key, group.ranges, class), demand),
+                Some(key) => self.draft_key(
+                    graph,
+                    drafter,
+                    id,
+                    place,
+                    SamplerKey { property: key, ranges, class },
+                    demand,
+                ),
                 None => self
-                    .sampler(logic, drafter, (property, group.ranges, class))
-                    .map(|sampler| values(drafter, id, place, sampler, group.most, (group.count, demand))),
+                    .sampler(logic, drafter, SamplerKey { property, ranges, class })
+                    .map(|sampler| values(drafter, id, place, sampler, group.count, group.most, demand)),
             };
             written.extend(draft.is_some().then_some(id));
             drafts[id.0].extend(draft);
@@ -169,8 +192,8 @@ impl Literals {
         graph: &CellGraph,
         drafter: &mut Drafter,
         id: RelationId,
-        (subjects, scope): (Arc<Pool>, Scope),
-        (key, ranges, class): SamplerKey,
+        Subjects { pool: subjects, scope }: Subjects,
+        SamplerKey { property: key, ranges, class }: SamplerKey,
         demand: Demand,
     ) -> Option<LaneDraft> {
         let logic = &graph.tableau.logic;
@@ -198,14 +221,16 @@ impl Literals {
     }
 
     fn sampler(&mut self, logic: &Logic, drafter: &mut Drafter, key: SamplerKey) -> Option<Arc<Sampler>> {
-        let sampler = self.samplers.entry(key).or_insert_with_key(|(property, ranges, class)| {
-            let class = class.map(|class| logic.axioms.name(class));
-            if *property == logic.axioms.label && ranges.is_empty() {
-                return Some(Arc::new(Sampler::label(class, &mut drafter.vocabulary)));
-            }
-            let hint = Hint { property: &logic.axioms.property(*property).iri, class };
-            Sampler::new(&logic.space(ranges.iter().copied()), &hint, &mut drafter.vocabulary).map(Arc::new)
-        });
+        let sampler =
+            self.samplers.entry(key).or_insert_with_key(|SamplerKey { property, ranges, class }| {
+                let class = class.map(|class| logic.axioms.name(class));
+                if *property == logic.axioms.label && ranges.is_empty() {
+                    return Some(Arc::new(Sampler::label(class, &mut drafter.vocabulary)));
+                }
+                let hint = Hint { property: &logic.axioms.property(*property).iri, class };
+                Sampler::new(&logic.space(ranges.iter().copied()), &hint, &mut drafter.vocabulary)
+                    .map(Arc::new)
+            });
         sampler.clone()
     }
 }
@@ -228,10 +253,11 @@ fn telling_class(logic: &Logic, classes: &[Atom]) -> Option<Atom> {
 fn values(
     drafter: &Drafter,
     id: RelationId,
-    (subjects, scope): (Arc<Pool>, Scope),
+    Subjects { pool: subjects, scope }: Subjects,
     sampler: Arc<Sampler>,
+    least: u32,
     most: Option<u32>,
-    (least, demand): (u32, Demand),
+    demand: Demand,
 ) -> LaneDraft {
     let (each, cap) =
         (subjects.len(), sampler.size().min(most.map_or(MAX_DEGREE, u64::from)).min(MAX_DEGREE));

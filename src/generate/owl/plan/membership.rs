@@ -1,4 +1,5 @@
-//! Which profiles are in a class.
+//! Answers "which profiles are surely in this class expression?", which is how the domain and range of a
+//! property become sets of entities.
 
 use std::rc::Rc;
 

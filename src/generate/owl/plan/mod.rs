@@ -1,8 +1,18 @@
-//! From an ontology and a size to lanes with exact budgets.
+//! Decides, before any triple is made, which triples an ontology allows and how many of each sort to write.
+//! ARCHITECTURE.md works through an example.
 //!
-//! Classes become [`profile`]s, and a [`census`] gives each a range of entities. A [`relation`] on which
-//! only domains and ranges bear links whole ranges. All others go through the [`cell_graph`]. Each way to
-//! write triples is a [`draft`] with a known capacity, and the [`budget`] is split among the drafts.
+//! 1. [`taxonomy`] asks the tableau which classes can have members. Each becomes a [`profile`], and [`sizes`]
+//!    gives it a range of entity numbers.
+//!
+//! 2. A [`relation`] on which only domains and ranges bear can link whole ranges. For the others, profiles
+//!    are cut into the cells of the [`cell_graph`], and [`required`], [`cover`] and [`growth`] add the links
+//!    that the tableau accepts.
+//!
+//! 3. Each way to write triples becomes a [`draft`] of a lane, with a known capacity, and the [`budget`]
+//!    splits the triples among them.
+//!
+//! An [`attempt`] does all that for one number of entities. This file tries again with more where the triples
+//! do not fit.
 
 mod achieved;
 mod apportion;
@@ -29,9 +39,10 @@ use attempt::{Attempt, Planned};
 use cell_graph::Granularity;
 use shards::Vocabulary;
 
-/// Where only one size is given.
+/// Where only one size is given. A round figure near those of LUBM's and BSBM's data.
 const TRIPLES_PER_ENTITY: u64 = 10;
-/// How often the entities are raised, where they are ours to choose, before the graph is made dense.
+/// How often the entities are raised, where they are ours to choose, before the graph is made dense. Each
+/// raise is up to sixteenfold.
 const RAISES: usize = 6;
 
 /// No triple joins two entities of one cell, so a dense graph needs finer cells.

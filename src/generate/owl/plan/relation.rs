@@ -9,8 +9,10 @@ use crate::generate::owl::axioms::{Concept, DataRange, Form, Kind, Property, Rol
 use crate::generate::owl::logic::Logic;
 use crate::generate::owl::tableau::Tableau;
 
+/// Half way between a power law and equal shares.
 const DEFAULT_UNIFORMITY: f64 = 0.5;
-/// The exponent of the relations' power law at a uniformity of 0.
+/// The exponent of the relations' power law at a uniformity of 0. Chosen by hand, a little steeper than
+/// Zipf's law.
 const STEEPEST: f64 = 1.2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

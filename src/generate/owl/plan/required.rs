@@ -9,7 +9,8 @@ use super::relation::RelationId;
 use crate::generate::owl::axioms::{Concept, Form, Role};
 use crate::generate::owl::tableau::NodeId;
 
-/// The most edges written for one restriction on one entity.
+/// The most edges written for one restriction on one entity. The rest stay unnamed, as OWL allows. Like the
+/// next two, a bound on planning time chosen by hand.
 const MAX_REQUIRED: u32 = 64;
 /// Cells tried for each edge.
 const TRIES: usize = 8;

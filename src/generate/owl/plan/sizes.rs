@@ -1,10 +1,12 @@
-//! How many entities each profile gets.
+//! Shares the entities among the profiles, so that the averages that the user asked for (class depth, types
+//! per entity) come out.
 
 use super::apportion::{apportion, sum};
 use super::profile::{Need, Profile};
 use crate::OwlOptions;
 
-/// The steepest tilt, in powers of e for each level of depth or each type.
+/// The steepest tilt, in powers of e for each level of depth or each type. At e^40, one level takes all
+/// entities of the largest graph.
 const STEEPEST: f64 = 40.0;
 
 /// What the census steers: how deep types are, or how many there are.

@@ -14,6 +14,14 @@ pub(super) enum Membership {
     Open,
 }
 
+/// A maximum cardinality: at most `limit` neighbours along `role` are in `filler`.
+#[derive(Clone, Copy)]
+pub(super) struct Maximum {
+    pub(super) limit: u32,
+    pub(super) role: Role,
+    pub(super) filler: Concept,
+}
+
 impl Tableau {
     pub(super) fn membership(&self, id: NodeId, class: Concept) -> Membership {
         match self.nodes[id].fact(class) {
@@ -24,23 +32,23 @@ impl Tableau {
         }
     }
 
-    fn limits(&self, id: NodeId) -> impl Iterator<Item = (u32, Role, Concept)> {
+    fn limits(&self, id: NodeId) -> impl Iterator<Item = Maximum> {
         self.nodes[id].label.iter().filter_map(|&concept| match *self.logic.concepts.form(concept) {
-            Form::AtMost(limit @ 1.., role, filler) => Some((limit, role, filler)),
+            Form::AtMost(limit @ 1.., role, filler) => Some(Maximum { limit, role, filler }),
             _ => None,
         })
     }
 
     /// Whether a maximum cardinality on `id` counts `other`.
     pub(crate) fn counts(&self, id: NodeId, other: NodeId) -> bool {
-        (self.limits(id)).any(|(_, role, filler)| {
+        (self.limits(id)).any(|Maximum { role, filler, .. }| {
             self.edge(id, role, other).is_some() && self.membership(other, filler) != Membership::Out
         })
     }
 
     /// Whether a maximum cardinality surely leaves `id` no room for a `role` edge to a new neighbour.
     pub(crate) fn is_full(&self, id: NodeId, role: Role) -> bool {
-        self.limits(id).any(|(limit, above, filler)| {
+        self.limits(id).any(|Maximum { limit, role: above, filler }| {
             let is_named =
                 |(neighbour, _): &(NodeId, Dependencies)| self.nodes[*neighbour].parent().is_none();
             filler == Concept::THING
@@ -67,9 +75,8 @@ impl Tableau {
         &mut self,
         id: NodeId,
         concept: Concept,
-        limit: (u32, Role, Concept),
+        Maximum { limit, role, filler }: Maximum,
     ) -> Step {
-        let (limit, role, filler) = limit;
         let mut counted = self.neighbours(id, role);
         counted.retain(|&(neighbour, _)| self.membership(neighbour, filler) != Membership::Out);
         if let Some(&stranger) = counted.iter().find(|(neighbour, _)| !self.may_count(id, *neighbour)) {

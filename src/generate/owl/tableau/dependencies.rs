@@ -1,4 +1,7 @@
-//! Which choices a fact rests on, so that a clash jumps back to the last one that matters.
+//! Dependency sets: which choices each fact rests on.
+//!
+//! After a clash, the search jumps back to the last choice that the clash depends on, past all that had no
+//! part in it. A clash that depends on no choice is a proof.
 
 /// A set of choices, each named by its depth in the stack, from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,4 +1,5 @@
-//! What follows from a node's concepts and edges.
+//! The tableau's rules without counting: what a node must also have once it has a concept or an edge, and
+//! when that is a clash.
 
 use std::sync::Arc;
 

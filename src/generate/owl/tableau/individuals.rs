@@ -15,7 +15,7 @@ use crate::generate::owl::axioms::{Atom, Concept, Facts, Sort};
 use crate::generate::owl::logic::Logic;
 use crate::{Note, NoteKind};
 
-/// More steps for each fact about an individual.
+/// More steps for each fact about an individual. Chosen by hand, with room to spare for FIBO's.
 const STEPS_PER_FACT: u64 = 500;
 /// Setting some individuals aside can leave others without a model. After this many rounds, all are.
 const ROUNDS: usize = 4;

@@ -34,7 +34,8 @@ pub(crate) use bans::Wanted;
 pub(crate) use nodes::{NodeId, Origin};
 pub(crate) use refusal::Refusal;
 
-/// The rule applications that one transaction may take before it gives up.
+/// The rule applications that one transaction may take before it gives up. Chosen by hand: no class of FIBO,
+/// Wine or Pizza needs more, and giving up takes well under a second.
 const STEPS: u64 = 200_000;
 
 /// A step either succeeds or clashes, with the choices that it depends on.

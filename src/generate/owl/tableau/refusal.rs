@@ -1,4 +1,4 @@
-//! Why a transaction was refused.
+//! Why a transaction was refused, in a form that a note can put into words.
 
 use super::dependencies::Dependencies;
 use super::{Step, Tableau};

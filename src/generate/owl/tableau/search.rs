@@ -1,5 +1,6 @@
 //! The order of work within a transaction, and backtracking over its choices.
 
+use super::counting::Maximum;
 use super::dependencies::Dependencies;
 use super::{Cause, NodeId, Refusal, Step, Tableau};
 use crate::generate::owl::axioms::{Concept, Form};
@@ -177,7 +178,9 @@ impl Tableau {
             Check::Concept(id, _) | Check::Literals(id) if !self.nodes[id].is_alive() => Ok(()),
             Check::Concept(id, concept) => match self.logic.concepts.form(concept).clone() {
                 Form::Or(members) => self.choose_member(id, concept, &members),
-                Form::AtMost(limit, role, filler) => self.enforce_limit(id, concept, (limit, role, filler)),
+                Form::AtMost(limit, role, filler) => {
+                    self.enforce_limit(id, concept, Maximum { limit, role, filler })
+                }
                 _ => Ok(()),
             },
             Check::Literals(id) => self.value_groups(id).map(drop),

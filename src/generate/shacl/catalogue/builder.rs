@@ -1,7 +1,8 @@
-//! Solves requests until every template has what it links to.
+//! Finds a template for each request, and then for all that those templates link to.
 //!
-//! A template takes for granted that its requests can be met. When one cannot, it is refused, and the templates
-//! that made it are solved again. Refusals only accumulate, so this ends.
+//! A template takes for granted that what it links to can be made. When that turns out false, the request is
+//! refused, and the templates that made it are solved again without it. Refusals only accumulate, so this
+//! ends.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,5 @@
-//! Turns templates and their sizes into compiled templates.
+//! Prepares templates for writing: gives their nodes entity numbers, and their slots quotas and sets of
+//! values.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -8,7 +9,7 @@ use rustc_hash::FxHashMap;
 use shards::{Permutation, Predicate, Rng, Vocabulary, hash};
 
 use super::CopyPlan;
-use super::copies::{CompiledSlot, CompiledTemplate};
+use super::copies::{CompiledEdge, CompiledSlot, CompiledTemplate, Holder};
 use super::hierarchy;
 use super::unique::{Owner, UniqueValues};
 use super::value_set::{Constant, Links, Naming, Pool, ValueSet};
@@ -17,11 +18,12 @@ use crate::generate::shacl::catalogue::{Catalogue, PoolId, TemplateId};
 use crate::generate::shacl::logic::FormulaId;
 use crate::generate::shacl::model::{Role, TermId};
 use crate::generate::shacl::size::{Quota, Sizes};
-use crate::generate::shacl::solve::Choice;
+use crate::generate::shacl::solve::{Choice, LowerBound, Rival};
 use crate::generate::shacl::supply::{Identity, Purpose, REFERENCES, Supply};
 use crate::generate::skew::Skew;
 use crate::generate::values::Space;
 
+/// How unevenly entities are linked to, from 0 to 1. Chosen by hand, to give hubs but no giant.
 const DEGREE_SKEW: f64 = 0.6;
 /// The most constants in a list of genders.
 const GENDERS: usize = 16;
@@ -110,7 +112,9 @@ impl Compiler<'_, '_> {
                 .flatten()
                 .map(|&class| Naming::Named(vocabulary.term(logic.terms.text(class))))
                 .collect(),
-            edges: (0..pairs.len()).map(|pair| (2 * pair, predicate, 2 * pair + 1, 0)).collect(),
+            edges: (0..pairs.len())
+                .map(|pair| CompiledEdge { subject: 2 * pair, predicate, object: 2 * pair + 1, step: 0 })
+                .collect(),
             slots: Vec::new(),
         })
     }
@@ -124,12 +128,19 @@ impl Compiler<'_, '_> {
         let mut edges = Vec::new();
         for edge in &template.edges {
             let step = if edge.joins_next_copy { self.stride(copies) } else { 0 };
-            edges.push((edge.subject.index(), self.predicate(edge.predicate), edge.object.index(), step));
+            let predicate = self.predicate(edge.predicate);
+            edges.push(CompiledEdge {
+                subject: edge.subject.index(),
+                predicate,
+                object: edge.object.index(),
+                step,
+            });
         }
-        edges.sort_by_key(|edge| edge.0);
+        edges.sort_by_key(|edge| edge.subject);
         let mut is_tied = vec![false; template.slots.len()];
         for (place, slot) in template.slots.iter().enumerate() {
-            for (back, _) in slot.values.rivals.iter().chain(&slot.values.after) {
+            let rivals = slot.values.rivals.iter().map(|rival| rival.back);
+            for back in rivals.chain(slot.values.after.iter().map(|bound| bound.back)) {
                 (is_tied[place], is_tied[place - back]) = (true, true);
             }
         }
@@ -172,12 +183,13 @@ impl Compiler<'_, '_> {
         let sources = quota.iter().flat_map(|quota| choices.iter().map(move |choice| (quota, choice)));
         let sources =
             sources.map(|(&quota, choice)| self.source(id, place, choice, quota, choices.len())).collect();
-        let earlier =
-            |ties: &[(usize, bool)]| ties.iter().map(|&(back, flag)| (places[place - back], flag)).collect();
-        let holders = slot
-            .holders
-            .iter()
-            .map(|&(node, role)| (node.index(), self.predicate(role.predicate), role.inverse));
+        // The slots have been put in another order.
+        let moved = |back: usize| places[place] - places[place - back];
+        let holders = slot.holders.iter().map(|&(node, role)| Holder {
+            node: node.index(),
+            predicate: self.predicate(role.predicate),
+            is_object: role.inverse,
+        });
         CompiledSlot {
             holders: holders.collect(),
             sources,
@@ -187,8 +199,18 @@ impl Compiler<'_, '_> {
             least: slot.values.least.into(),
             tiers: quota.into_iter().flat_map(Quota::tiers).collect(),
             key: hash(hash(self.seed, id.index() as u64), slot.holders[0].0.index() as u64),
-            rivals: earlier(&slot.values.rivals),
-            after: earlier(&slot.values.after),
+            rivals: slot
+                .values
+                .rivals
+                .iter()
+                .map(|&rival| Rival { back: moved(rival.back), ..rival })
+                .collect(),
+            after: slot
+                .values
+                .after
+                .iter()
+                .map(|&bound| LowerBound { back: moved(bound.back), ..bound })
+                .collect(),
             is_tied,
         }
     }

@@ -1,4 +1,8 @@
-//! A template that is ready to be copied.
+//! Writes copies of one template: for each copy its nodes, the edges between them, and the values of its
+//! slots.
+//!
+//! How many values a copy gets follows from its number alone, which is why the size of the graph is known in
+//! advance.
 
 use std::ops::Range;
 
@@ -7,6 +11,7 @@ use shards::{Annotation, Batch, Node, Predicate, Rng, Vocabulary};
 
 use super::value_set::{Draw, Naming, ValueSet};
 use crate::generate::shacl::catalogue::TemplateId;
+use crate::generate::shacl::solve::{LowerBound, Rival};
 use crate::generate::skew::Skew;
 use crate::generate::values::Value;
 
@@ -18,14 +23,29 @@ pub(super) struct CompiledTemplate {
     pub copies: u64,
     pub triples: u64,
     pub nodes: Vec<Naming>,
-    /// Subject, predicate, object, and how many copies further on the object is.
-    pub edges: Vec<(usize, Predicate, usize, u64)>,
+    pub edges: Vec<CompiledEdge>,
     pub slots: Vec<CompiledSlot>,
 }
 
+/// An edge between two nodes, each given by its place.
+pub(super) struct CompiledEdge {
+    pub subject: usize,
+    pub predicate: Predicate,
+    pub object: usize,
+    /// How many copies further on the object is.
+    pub step: u64,
+}
+
+/// A node that has a slot's values.
+pub(super) struct Holder {
+    pub node: usize,
+    pub predicate: Predicate,
+    /// Whether the values are the subjects.
+    pub is_object: bool,
+}
+
 pub(super) struct CompiledSlot {
-    /// Each node that has the values, with the predicate and whether the value is the subject.
-    pub holders: Vec<(usize, Predicate, bool)>,
+    pub holders: Vec<Holder>,
     pub sources: Vec<ValueSet>,
     /// Copy `c` has the rank `(offset + c * stride) % copies`, and no other copy has.
     pub offset: u64,
@@ -36,11 +56,9 @@ pub(super) struct CompiledSlot {
     pub tiers: Vec<u64>,
     /// Added to the number of the copy, it gives the key on which the names of one entity agree.
     pub key: u64,
-    /// Earlier slots whose values, or if true whose languages, are avoided.
-    pub rivals: Vec<(usize, bool)>,
-    /// Earlier slots that the values must not be less than, and whether they must be greater.
-    pub after: Vec<(usize, bool)>,
-    /// Whether it is bound to another slot in one of these ways.
+    pub rivals: Vec<Rival>,
+    pub after: Vec<LowerBound>,
+    /// Whether it has a rival or a bound, or is one.
     pub is_tied: bool,
 }
 
@@ -89,7 +107,7 @@ impl CompiledTemplate {
                 *next -= if *next >= self.copies { self.copies } else { 0 };
                 slot.fill(place, copy, rank, &nodes, scratch, batch);
             }
-            for &(subject, predicate, object, step) in &self.edges {
+            for &CompiledEdge { subject, predicate, object, step } in &self.edges {
                 let object = if step == 0 {
                     nodes[object]
                 } else {
@@ -153,17 +171,17 @@ impl CompiledSlot {
         let has_rivals = !self.rivals.is_empty();
         if has_rivals {
             scratch.avoided.clear();
-            for &(rival, lingual) in &self.rivals {
-                for &value in &scratch.drawn[rival].0 {
+            for rival in &self.rivals {
+                for &value in &scratch.drawn[place - rival.back].0 {
                     scratch.avoided.insert(identity(value, batch, scratch.vocabulary));
-                    scratch.avoided.extend(scratch.language(value).filter(|_| lingual));
+                    scratch.avoided.extend(scratch.language(value).filter(|_| rival.in_language));
                 }
             }
         }
         let bounds = self
             .after
             .iter()
-            .filter_map(|&(earlier, strictly)| Some(scratch.drawn[earlier].1? + u32::from(strictly)));
+            .filter_map(|bound| Some(scratch.drawn[place - bound.back].1? + u32::from(bound.is_strict)));
         let (first, end) = (bounds.max().map_or(0, |bound| source.first_from(bound)), source.size());
         let mut index = first;
         scratch.taken.clear();
@@ -202,8 +220,8 @@ impl CompiledSlot {
 
     #[inline(always)]
     fn write(&self, value: Node, nodes: &[Node], batch: &mut Batch) {
-        for &(node, predicate, inverse) in &self.holders {
-            let (subject, object) = if inverse { (value, nodes[node]) } else { (nodes[node], value) };
+        for &Holder { node, predicate, is_object } in &self.holders {
+            let (subject, object) = if is_object { (value, nodes[node]) } else { (nodes[node], value) };
             batch.push(subject, predicate, object);
         }
     }

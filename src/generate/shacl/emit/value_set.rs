@@ -1,4 +1,5 @@
-//! Numbered values, of which a slot takes a few.
+//! The values that a slot chooses among: constants, literals, made-up IRIs or the entities of other
+//! templates. Each set is numbered, so a choice is a number.
 
 use std::sync::Arc;
 

@@ -12,7 +12,8 @@ use crate::generate::shacl::solve::{Choice, LeafValues};
 pub(super) const ENTITIES: usize = 0;
 pub(super) const VIOLATORS: usize = 1;
 
-/// How many links lead, on average, to an entity that exists only to be linked to.
+/// How many links lead, on average, to an entity that exists only to be linked to. Chosen by hand, so that
+/// such entities are shared but are no hubs.
 const SHARING: f64 = 2.5;
 
 pub(super) struct Costs {

@@ -9,8 +9,10 @@ use super::costs::unusable;
 use crate::generate::shacl::catalogue::{Catalogue, TemplateId};
 use crate::generate::shacl::solve::{Choice, Slot};
 
+/// Even odds, for want of anything in the shapes that says more.
 const USUAL_OPTIONAL: f64 = 0.5;
-/// The share of entities with some number of values that have one more, where more are natural.
+/// The share of entities with some number of values that have one more, where more are natural. Chosen by
+/// hand; it gives 1.4 values on average.
 const USUAL_MORE: f64 = 0.3;
 /// The most values in a slot beyond those that are required.
 const MAX_EXTRA: u64 = 1000;

@@ -1,4 +1,8 @@
-//! How many copies each template gets, and how many values each copy has.
+//! Fixes the size of the graph before any triple is made.
+//!
+//! [`costs`] says what one copy of each template adds, [`allocation`] gives each template a number of copies,
+//! and [`density`] gives each slot a quota of values. The triples are then a sum. To reach a size in triples,
+//! that sum is worked out for a few numbers of entities until one fits.
 
 mod allocation;
 mod costs;

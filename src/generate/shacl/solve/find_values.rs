@@ -3,7 +3,7 @@
 use oxrdf::Literal;
 use rustc_hash::FxHashSet;
 
-use super::leaf_values::{Choice, LeafValues};
+use super::leaf_values::{Choice, LeafValues, LowerBound, Rival};
 use super::partial::{Tie, VertexId};
 use super::search::Solver;
 use crate::common::sorted;
@@ -109,7 +109,7 @@ impl Solver<'_, '_> {
                 after: property
                     .after
                     .iter()
-                    .map(|&(earlier, strictly)| (index - earlier, strictly))
+                    .map(|&(earlier, strictly)| LowerBound { back: index - earlier, is_strict: strictly })
                     .collect(),
             });
         Some(all_values.collect())
@@ -117,12 +117,12 @@ impl Solver<'_, '_> {
 
     fn values(&mut self, leaf: VertexId, offers: &[Offer], earlier: &[LeafValues]) -> Option<LeafValues> {
         let least = self.partial.count(leaf);
-        let rivals: Vec<(usize, bool)> = sorted(self.partial[leaf].ties.iter().filter_map(|(other, tie)| {
+        let rivals = sorted(self.partial[leaf].ties.iter().filter_map(|(other, tie)| {
             let place = earlier.iter().position(|values| values.leaf == *other)?;
-            Some((earlier.len() - place, *tie == Tie::DiffersInLanguage))
+            Some(Rival { back: earlier.len() - place, in_language: *tie == Tie::DiffersInLanguage })
         }));
         let mut others: Vec<_> =
-            rivals.iter().map(|&(back, lingual)| (&earlier[earlier.len() - back], lingual)).collect();
+            rivals.iter().map(|rival| (&earlier[earlier.len() - rival.back], rival.in_language)).collect();
         // A rival in language is a rival in value too, and takes its share only once.
         others.reverse();
         others.dedup_by_key(|(values, _)| values.leaf);

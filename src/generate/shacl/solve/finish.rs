@@ -73,9 +73,9 @@ impl Solver<'_, '_> {
                 continue;
             }
             for values in self.leaf_values(&self.tied_group(leaf), true).ok()? {
-                for (back, _) in &values.rivals {
+                for rival in &values.rivals {
                     // Room was kept for the rival's least, and for no more.
-                    let place = slots.len() - back;
+                    let place = slots.len() - rival.back;
                     slots[place].values.most = slots[place].values.least;
                 }
                 let links = &self.partial[values.leaf].links;

@@ -16,12 +16,27 @@ pub(in crate::generate::shacl) struct LeafValues {
     /// The number of values, if there are any, and the most that the choices have room for.
     pub least: u32,
     pub most: u32,
-    /// Earlier sets of values, by how many places earlier, whose values (or, if true, languages) are avoided.
-    pub rivals: Vec<(usize, bool)>,
+    pub rivals: Vec<Rival>,
     /// How many of a choice's values the rivals may take.
     pub reserve: u32,
-    /// Earlier sets of values that the values must not be less than, and whether they must be greater.
-    pub after: Vec<(usize, bool)>,
+    pub after: Vec<LowerBound>,
+}
+
+/// A leaf that is drawn earlier, and whose values are avoided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::generate::shacl) struct Rival {
+    /// How many places earlier it is.
+    pub back: usize,
+    /// Whether its languages are avoided too.
+    pub in_language: bool,
+}
+
+/// A leaf that is drawn earlier, and whose values are not to be greater.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::generate::shacl) struct LowerBound {
+    pub back: usize,
+    /// Whether they must be less.
+    pub is_strict: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -19,6 +19,6 @@ mod template;
 mod variants;
 
 pub(super) use clash::Clash;
-pub(super) use leaf_values::{Choice, LeafValues};
+pub(super) use leaf_values::{Choice, LeafValues, LowerBound, Rival};
 pub(super) use search::{Violation, solve};
 pub(super) use template::{Slot, Template};

@@ -1,4 +1,5 @@
-//! A template in the making. It only grows, and can be wound back to any earlier mark.
+//! The template that the search is building. It only grows, and can be wound back to any earlier mark when a
+//! choice fails.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,4 +1,5 @@
-//! What follows from each fact and each edge.
+//! What the search must do about each formula on a node and each new edge: add what follows, or offer the
+//! moves that could meet it.
 
 use super::partial::{Dependencies, Fact, Link, Queue, Task, Tie, VertexId};
 use super::search::{Attachment, Move, Open, Outcome, Solver};

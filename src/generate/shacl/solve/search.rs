@@ -10,8 +10,11 @@ use crate::generate::shacl::logic::{Formula, FormulaId, Preference};
 use crate::generate::shacl::model::{Role, ShapeId, TermId};
 use crate::generate::shacl::supply::{Request, Supply};
 
-/// The effort that a search may spend after its first dead end: for what is required, and for anything else.
-const RETRY_EFFORT: (u64, u64) = (1_000_000, 20_000);
+/// The effort that a search may spend after its first dead end.
+/// Like all limits of the search, chosen by hand: a million steps take about a second.
+const RETRY_EFFORT: u64 = 1_000_000;
+/// The same, for what a template can do without.
+const OPTIONAL_RETRY_EFFORT: u64 = 20_000;
 /// The effort that a search may spend in all.
 const EFFORT: u64 = 50_000_000;
 /// Optional nodes are not added below this depth.
@@ -162,8 +165,11 @@ impl<'s, 'a> Solver<'s, 'a> {
         let named = request.name.map_or(FormulaId::TRUE, |name| self.supply.logic.is(name));
         let is_required = self.violation.is_none() && self.variants.searches == 0;
         // Hard shapes come up again in many requests, so each search that gives up halves the effort for the next.
-        let retry_effort =
-            if is_required { RETRY_EFFORT.0 >> self.supply.searches_given_up.min(5) } else { RETRY_EFFORT.1 };
+        let retry_effort = if is_required {
+            RETRY_EFFORT >> self.supply.searches_given_up.min(5)
+        } else {
+            OPTIONAL_RETRY_EFFORT
+        };
         self.attempt(Move::Assert(vec![(root, named), (root, request.formula)]), retry_effort)
             .inspect_err(|clash| self.supply.searches_given_up += u32::from(is_required && clash.gave_up))?;
         let is_violated = |violation: Violation| self.meets(root, violation.formula);
@@ -268,7 +274,7 @@ impl<'s, 'a> Solver<'s, 'a> {
                 if let Formula::Onward(rest) = self.supply.logic[fact]
                     && self.partial.neighbours(node, Role::TYPE).is_empty()
                 {
-                    self.attempt(Move::Assert(vec![(node, rest)]), RETRY_EFFORT.1).ok();
+                    self.attempt(Move::Assert(vec![(node, rest)]), OPTIONAL_RETRY_EFFORT).ok();
                 }
             }
         }
@@ -319,12 +325,12 @@ impl<'s, 'a> Solver<'s, 'a> {
             if !with_nodes {
                 return Err(Clash::default());
             }
-            if self.attempt(as_node, RETRY_EFFORT.1).is_ok() {
+            if self.attempt(as_node, OPTIONAL_RETRY_EFFORT).is_ok() {
                 self.go_onward();
                 return Ok(());
             }
         }
-        let tried = self.attempt(leaf(true), RETRY_EFFORT.1);
+        let tried = self.attempt(leaf(true), OPTIONAL_RETRY_EFFORT);
         if !with_nodes {
             // What only this property needs should not burden the entities that lack it.
             let is_firm = |edge: &super::partial::Link| !self.partial.is_optional(edge.to);
@@ -337,8 +343,10 @@ impl<'s, 'a> Solver<'s, 'a> {
         let Err(clash) = tried else { return Ok(()) };
         let node = (self.partial[from].depth < OPTIONAL_DEPTH && self.may_grow(from, role))
             .then(|| attach(Attachment::Node));
-        let works =
-            [leaf(false)].into_iter().chain(node).any(|next| self.attempt(next, RETRY_EFFORT.1).is_ok());
+        let works = [leaf(false)]
+            .into_iter()
+            .chain(node)
+            .any(|next| self.attempt(next, OPTIONAL_RETRY_EFFORT).is_ok());
         self.go_onward();
         if works { Ok(()) } else { Err(clash) }
     }

@@ -1,4 +1,7 @@
-//! A finished template.
+//! A template: a small graph whose root meets a request, and of which any number of copies still do.
+//!
+//! Its nodes and edges are the same in every copy. Its slots are filled with values that differ from copy to
+//! copy.
 
 use super::clash::Clash;
 use super::leaf_values::{Choice, LeafValues};

@@ -1,4 +1,7 @@
-//! Where values can come from: lists, samplers, IRIs without edges, or the entities of other templates.
+//! Answers the solver's question "where can values that meet this formula come from?".
+//!
+//! Each answer is an [`Offer`]: a list of constants, a sampler of literals, made-up IRIs, or the entities of
+//! other templates. Answers are kept, since the same question comes up in many shapes.
 
 mod case;
 mod list;
@@ -23,6 +26,7 @@ use super::model::{Role, TermId};
 use crate::common::iri::{rdf, xsd};
 use crate::generate::values::{Hint, Sampler, Space};
 
+/// What the search for one sampler counts as, in steps of `Supply::effort`. A rough estimate.
 const SAMPLER_EFFORT: u64 = 500;
 
 /// A node that some template needs: one that meets a formula, and perhaps has a given IRI.
