@@ -81,7 +81,7 @@ impl Graph {
         refuse_overwrite(path, self.account.inputs.iter().map(|input| &input.name))
     }
 
-    /// The triples that writing will give: exact for some generators, an estimate for others.
+    /// The triples that writing will give: exact for `owl`, and for the others to within a few triples a shard.
     pub(crate) fn expected_triples(&self, output: &Output) -> Result<u64> {
         Ok(output.settings()?.part.triples(&*self.plan))
     }

@@ -84,7 +84,7 @@ impl Shapes {
         let mut sizer = Sizer::new(&catalogue, &mut supply.logic, options, shacl.optional, &counts, rate);
         let (sizes, unique) = loop {
             let sizes = sizer.sizes()?;
-            match UniqueValues::open(&catalogue, &sizes, &mut supply) {
+            match UniqueValues::grant_all(&catalogue, &sizes, &mut supply) {
                 Ok(unique) => break (sizes, unique),
                 Err(caps) => sizer.cap(&caps),
             }

@@ -44,7 +44,10 @@ pub(crate) struct Objects {
     pub(crate) stride: u64,
     pub(crate) pick: Pick,
     /// Members that each get a triple before any is drawn by chance, and the order in which they do.
-    pub(crate) cover: Option<(Arc<Pool>, Permutation)>,
+    ///
+    /// This keeps objects from being isolated. It also keeps inverse functional properties so: their lanes
+    /// have no more triples than members, so none is left to draw.
+    pub(crate) in_turn: Option<(Arc<Pool>, Permutation)>,
     /// Decides which objects are hubs.
     pub(crate) key: u64,
 }

@@ -140,7 +140,7 @@ impl<'a> Shard<'a> {
             u64::from(is_new)
         };
         let mut left = turn.count;
-        if let Some((cover, order)) = &objects.cover {
+        if let Some((cover, order)) = &objects.in_turn {
             let covered = |triples| share(cover.len().min(lane.budget), triples, lane.budget);
             for step in covered(turn.first)..covered(turn.first + turn.count) {
                 left -= offer(cover.at(order.apply(step)));

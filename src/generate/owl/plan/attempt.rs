@@ -1,4 +1,5 @@
-//! Plans a graph for a fixed number of entities.
+//! Plans a graph for a fixed number of entities. [`Attempt::run`] goes through every step of planning, from
+//! classes to lanes, so start reading there.
 
 use std::collections::BTreeMap;
 use std::ops::Range;

@@ -3,7 +3,7 @@
 //! Each node is a *cell* of alike entities, and each edge a *link* that allows triples from one cell to
 //! another. Mapping every entity to its cell maps every triple to a link. A clash among the triples, such
 //! as a cycle or a pair in two disjoint properties, would map to a clash in the cell graph, so there is
-//! none. Counts do not carry over in that way, so where a maximum cardinality counts a link, each entity
+//! none. Counts do not carry over in that way, so where a maximum counts one end of a link, each entity there
 //! gets at most one of its triples.
 
 use std::ops::Range;
@@ -182,8 +182,8 @@ impl<'a> CellGraph<'a> {
         let mut start = profile.start;
         for cell in 0..cells {
             // Profiles can share a prototype, but a node that stood for two cells would count them as one.
-            let is_free = !self.node_cells.contains_key(&profile.prototype);
-            let node = if is_free && (profile.is_single || !self.is_exact) {
+            let is_unused = !self.node_cells.contains_key(&profile.prototype);
+            let node = if is_unused && (profile.is_single || !self.is_exact) {
                 Some(profile.prototype)
             } else {
                 let origin = if self.is_exact { Origin::One } else { Origin::Many };
@@ -303,6 +303,8 @@ impl<'a> CellGraph<'a> {
         // A cardinality counts a neighbour once however many links lead to it, so those links must agree.
         let must_agree =
             is_counted && self.pairs[&unordered(ends)].len() > 1 && (objects > 1 || objects_once);
+        // Likewise where a chain carries the link into a role that is counted: two objects for one subject
+        // would be two inferred neighbours, where the tableau saw one.
         if ends[0] == ends[1] || must_agree || logic.feeds_count[role.index()] {
             let twins = subjects.min(objects);
             return LinkCapacity {
@@ -314,6 +316,7 @@ impl<'a> CellGraph<'a> {
                 is_counted,
             };
         }
+        // The window keeps closures small. Consistency does not rest on it.
         let is_chained = !logic.roles[role].uses.is_empty() && objects > self.window && !objects_once;
         let (pick, width) =
             if is_chained { (Pick::Nearby(self.window), self.window) } else { (Pick::Anywhere, objects) };

@@ -179,10 +179,10 @@ impl Coverer<'_, '_> {
             (first..relations.len()).chain(0..first).map(RelationId).filter(|&id| !relations[id].is_data);
         let mut ways: Vec<Way> =
             ids.flat_map(|id| [0, 1].map(|end| Way { id, end })).take(16 * OPTIONS).collect();
-        // As an object of a free functional relation, it would take a slot that the relation's lane uses.
+        // As an object of a free functional relation, it would use up the one edge that the relation's lane counts on.
         ways.retain(|&Way { id, end }| {
-            let takes_slot = end == 1 && relations[id].free.is_some_and(|free| free.is_functional);
-            !takes_slot && !self.ends(id, profile)[end]
+            let uses_up_maximum = end == 1 && relations[id].free.is_some_and(|free| free.is_functional);
+            !uses_up_maximum && !self.ends(id, profile)[end]
         });
         // An Agent that turns out to be a Person is natural, so relations of its own kin go first.
         ways.sort_by_cached_key(|&Way { id, end }| {

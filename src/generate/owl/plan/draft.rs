@@ -65,6 +65,7 @@ impl LaneDraft {
     }
 
     pub(super) fn with_budget(self, budget: u64) -> (Scope, Lane) {
+        assert!(budget <= self.capacity, "consistency rests on the capacity of a lane");
         let floor = self.lane.floor.min(budget / self.lane.subjects.len().max(1));
         (self.scope, Lane { budget, floor, ..self.lane })
     }
@@ -140,7 +141,7 @@ impl Drafter {
                     first: 0,
                     stride: 1,
                     pick: Pick::Anywhere,
-                    cover: None,
+                    in_turn: None,
                     key,
                 };
                 let mut draft = LaneDraft::new(
@@ -160,7 +161,7 @@ impl Drafter {
         {
             draft.demand(needy.len(), Demand::Cover);
             if let Target::Entities(objects) = &mut draft.lane.target {
-                objects.cover = Some((Arc::new(needy.clone()), Permutation::new(needy.len(), key)));
+                objects.in_turn = Some((Arc::new(needy.clone()), Permutation::new(needy.len(), key)));
             }
         }
         drafts
@@ -178,9 +179,9 @@ impl Drafter {
                 let key =
                     shards::hash(shards::hash(self.seed, link.relation.0 as u64), link.ends[1].0 as u64);
                 let takes_turns = room.objects_once || link.demands[1] != Demand::None;
-                let cover = takes_turns
+                let in_turn = takes_turns
                     .then(|| (Arc::clone(&pool), Permutation::new(pool.len(), key ^ number as u64)));
-                Target::Entities(Objects { pool, first, stride, pick: room.pick, cover, key })
+                Target::Entities(Objects { pool, first, stride, pick: room.pick, in_turn, key })
             }
         };
         let subjects = Arc::new(Pool::span(from.positions.start, room.subjects));

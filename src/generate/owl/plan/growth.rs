@@ -96,7 +96,7 @@ impl Growth {
         Self { frontiers, skew: Skew::new(degree_skew), hubs: degree_skew.min(0.6), variety, deadline }
     }
 
-    /// Gives each relation one link, before others can fill the slots that it shares with them.
+    /// Gives each relation one link, before others can use up the maxima that it shares with them.
     pub(super) fn start(&mut self, graph: &mut CellGraph) {
         (0..self.frontiers.len()).for_each(|number| self.extend(graph, number, Effort(0)));
     }
@@ -130,7 +130,7 @@ impl Growth {
 
     /// Grows each relation towards its wish, and returns whether anything changed.
     ///
-    /// Relations take turns, so that those that share a functional slot each get some of it.
+    /// Relations take turns, so that those that share a maximum each get some of it.
     pub(super) fn grow(
         &mut self,
         graph: &mut CellGraph,

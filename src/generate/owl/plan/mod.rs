@@ -4,7 +4,7 @@
 //! 1. [`taxonomy`] asks the tableau which classes can have members. Each becomes a [`profile`], and [`sizes`]
 //!    gives it a range of entity numbers.
 //!
-//! 2. A [`relation`] on which only domains and ranges bear can link whole ranges. For the others, profiles
+//! 2. A [`relation`] on which only domains, ranges and a maximum of its own bear can link whole ranges. For the others, profiles
 //!    are cut into the cells of the [`cell_graph`], and [`required`], [`cover`] and [`growth`] add the links
 //!    that the tableau accepts.
 //!
@@ -45,7 +45,7 @@ const TRIPLES_PER_ENTITY: u64 = 10;
 /// raise is up to sixteenfold.
 const RAISES: usize = 6;
 
-/// No triple joins two entities of one cell, so a dense graph needs finer cells.
+/// No link joins two entities of one cell, so a dense graph needs finer cells.
 const COARSE: Granularity = Granularity { cells: 256, per_profile: 4 };
 const FINE: Granularity = Granularity { cells: 640, per_profile: 48 };
 

@@ -28,7 +28,7 @@ pub(super) struct Profile {
     pub(super) depths: u32,
     pub(super) need: Need,
     order: usize,
-    /// Its entities, once the census is taken.
+    /// Its entities, once `sizes::assign` has shared them out.
     pub(super) start: u64,
     pub(super) size: u64,
     pub(super) typed: u64,

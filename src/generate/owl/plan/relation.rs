@@ -162,7 +162,7 @@ fn plain_domain(logic: &Logic, role: Role) -> Vec<Concept> {
     logic.domain(role).iter().copied().filter(|&concept| functional_role(logic, concept).is_none()).collect()
 }
 
-/// A property is free if nothing bears on its triples but domains, ranges and a functional slot of its own.
+/// A property is free if nothing bears on its triples but domains, ranges and being functional by itself.
 fn freedom(logic: &Logic, property: Property) -> Option<Free> {
     let (roles, role) = (&logic.roles, property.role());
     let facts = &roles[role];
@@ -176,8 +176,9 @@ fn freedom(logic: &Logic, property: Property) -> Option<Free> {
     {
         return None;
     }
-    let slots = |role| logic.domain(role).iter().filter_map(|&concept| functional_role(logic, concept));
-    let is_own = |slot: Role| roles[slot].subs == [role] && !facts.reflexive && facts.sources.is_empty();
-    (slots(role.inverse()).next().is_none() && slots(role).all(is_own))
-        .then(|| Free { is_functional: slots(role).next().is_some() })
+    let maxima = |role| logic.domain(role).iter().filter_map(|&concept| functional_role(logic, concept));
+    let is_own =
+        |limited: Role| roles[limited].subs == [role] && !facts.reflexive && facts.sources.is_empty();
+    (maxima(role.inverse()).next().is_none() && maxima(role).all(is_own))
+        .then(|| Free { is_functional: maxima(role).next().is_some() })
 }

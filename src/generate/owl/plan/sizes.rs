@@ -138,16 +138,16 @@ impl<'a> Sizing<'a> {
     fn steer(&mut self, targets: [Option<f64>; 2]) {
         const CLOSE: f64 = 0.0005;
         for _ in 0..if targets.contains(&None) { 1 } else { 8 } {
-            for (slot, target) in targets.into_iter().enumerate() {
+            for (figure, target) in targets.into_iter().enumerate() {
                 let Some(target) = target else { continue };
                 let (mut low, mut high) = (-STEEPEST, STEEPEST);
                 for _ in 0..24 {
-                    match self.excess(FIGURES[slot], target) {
+                    match self.excess(FIGURES[figure], target) {
                         excess if excess.abs() <= CLOSE => break,
-                        excess if excess < 0.0 => low = self.tilts[slot],
-                        _ => high = self.tilts[slot],
+                        excess if excess < 0.0 => low = self.tilts[figure],
+                        _ => high = self.tilts[figure],
                     }
-                    self.tilts[slot] = (low + high) / 2.0;
+                    self.tilts[figure] = (low + high) / 2.0;
                 }
             }
             if self.within(targets, 4.0 * CLOSE) {

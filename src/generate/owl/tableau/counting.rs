@@ -66,6 +66,8 @@ impl Tableau {
         parent.is_none() || parent == Some(id) || other == id || self.nodes[id].parent() == Some(other)
     }
 
+    /// Whether a maximum at `id` may count `other` as one neighbour. A node that exists once is not copied
+    /// with its neighbours, so it would see every entity of a cell and not one.
     fn may_count(&self, id: NodeId, other: NodeId) -> bool {
         let exists_once = matches!(self.nodes[id].origin, Origin::Individual(_) | Origin::One);
         self.is_reliable(id, other) && !(exists_once && self.nodes[other].origin == Origin::Many)

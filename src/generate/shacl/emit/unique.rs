@@ -59,7 +59,7 @@ type Caps = Vec<(TemplateId, u64)>;
 
 impl UniqueValues {
     /// Grants every claim, or else says which templates must have fewer copies.
-    pub fn open(catalogue: &Catalogue, sizes: &Sizes, supply: &mut Supply) -> Result<Self, Caps> {
+    pub fn grant_all(catalogue: &Catalogue, sizes: &Sizes, supply: &mut Supply) -> Result<Self, Caps> {
         // The keys of each predicate are a realm of their own, and IRIs are another.
         let mut realms = BTreeMap::<Option<TermId>, BTreeMap<FormulaId, Claims>>::new();
         for (id, copies) in sizes.live() {

@@ -24,7 +24,7 @@ pub(super) struct Allocation<'c> {
 
 impl<'c> Allocation<'c> {
     /// A budget of `u64::MAX` entities lets the counted shapes set the scale. The error names a target node.
-    pub fn take(catalogue: &'c Catalogue, costs: &'c [Costs], budgets: Vec<u64>) -> Result<Self, &'c str> {
+    pub fn new(catalogue: &'c Catalogue, costs: &'c [Costs], budgets: Vec<u64>) -> Result<Self, &'c str> {
         let mut allocation = Self {
             catalogue,
             costs,

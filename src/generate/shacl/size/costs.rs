@@ -31,7 +31,7 @@ pub(super) struct Costs {
     pub constants: Vec<TemplateId>,
 }
 
-pub(super) fn take(
+pub(super) fn of_all(
     catalogue: &Catalogue,
     logic: &mut Logic,
     counted: impl Iterator<Item = TermId>,

@@ -69,7 +69,8 @@ impl<'c> Sizer<'c> {
         counts: &'c BTreeMap<TermId, u64>,
         violations: f64,
     ) -> Self {
-        let costs = costs::take(catalogue, logic, counts.keys().copied(), Density::usual(optional).optional);
+        let costs =
+            costs::of_all(catalogue, logic, counts.keys().copied(), Density::usual(optional).optional);
         Self { catalogue, costs, options, optional, counts, violations }
     }
 
@@ -109,7 +110,7 @@ impl<'c> Sizer<'c> {
     fn allocation(&self, entities: Option<u64>) -> Result<Allocation<'_>> {
         let fixed = [entities.unwrap_or(u64::MAX), self.violators(entities.unwrap_or(0))];
         let budgets = fixed.into_iter().chain(self.counts.values().copied()).collect();
-        Allocation::take(self.catalogue, &self.costs, budgets).map_err(|subject| {
+        Allocation::new(self.catalogue, &self.costs, budgets).map_err(|subject| {
             Error::unsatisfiable(format!("{subject} needs more IRIs or keys than the shapes allow"))
         })
     }
