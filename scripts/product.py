@@ -25,12 +25,21 @@ def tool(name: str) -> str:
     return shutil.which(name, path=path) or sys.exit(f"`{name}` is not installed")
 
 
-def kgsynth(*arguments: str | float | Path) -> str:
-    """Runs the binary and returns its stdout. A failure raises its stderr."""
-    run = subprocess.run([binary(), *map(str, arguments)], capture_output=True, text=True)
-    if run.returncode != 0:
-        raise RuntimeError(run.stderr)
-    return run.stdout
+class ProductError(RuntimeError):
+    """kgsynth ended with an error. The message is its stderr."""
+
+
+def run(*arguments: str | float | Path, cwd: Path | None = None) -> subprocess.CompletedProcess[str]:
+    """Runs the binary, whatever its exit code. The judges' planted faults take the place of this function."""
+    return subprocess.run([binary(), *map(str, arguments)], cwd=cwd, capture_output=True, text=True)
+
+
+def kgsynth(*arguments: str | float | Path, cwd: Path | None = None) -> str:
+    """Runs the binary, which must succeed, and returns its stdout."""
+    ended = run(*arguments, cwd=cwd)
+    if ended.returncode != 0:
+        raise ProductError(ended.stderr or f"exit code {ended.returncode}")
+    return ended.stdout
 
 
 def generate(graph: Path, *arguments: str | float | Path) -> dict[str, Any]:

@@ -1,13 +1,6 @@
-"""Writes random OWL 2 DL ontologies, full of nested class expressions, for judge_ontologies.
+"""Random ontologies, as Turtle: some in OWL 2 DL for HermiT, and some beyond it for the rule closure."""
 
-usage: python -m scripts.random_ontologies FOLDER [--count N] [--first SEED]
-
-Some are inconsistent, and the judge then checks that kgsynth and HermiT agree on it.
-"""
-
-import argparse
 from collections.abc import Callable
-from pathlib import Path
 from random import Random
 
 PREFIXES = """@prefix : <https://example.org/random#> .
@@ -15,7 +8,7 @@ PREFIXES = """@prefix : <https://example.org/random#> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
 @prefix swrl: <http://www.w3.org/2003/11/swrl#> .
 @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
-<https://example.org/random> a owl:Ontology .
+<https://example.org/random#> a owl:Ontology .
 """
 CLASSES = [f":C{n}" for n in range(7)]
 # OWL 2 DL allows counts and disjointness only on properties that no chain or transitivity implies.
@@ -26,7 +19,7 @@ INDIVIDUALS = [":i0", ":i1", ":i2"]
 LITERALS = ["1", "2", "7", '"a"', '"b"', "true"]
 
 
-class Author:
+class RandomAxioms:
     def __init__(self, seed: int) -> None:
         self.rng = Random(seed)
         self.pick = self.rng.choice
@@ -153,16 +146,32 @@ class Author:
         return PREFIXES + "".join(f"{statement} .\n" for statement in statements)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--count", type=int, default=50)
-    parser.add_argument("--first", type=int, default=0)
-    args = parser.parse_args()
-    args.folder.mkdir(parents=True, exist_ok=True)
-    for seed in range(args.first, args.first + args.count):
-        (args.folder / f"random-{seed}.ttl").write_text(Author(seed).ontology())
+def dl_ontology(seed: int) -> str:
+    """An ontology in OWL 2 DL, full of nested class expressions. Some are inconsistent."""
+    return RandomAxioms(seed).ontology()
 
 
-if __name__ == "__main__":
-    main()
+def property_ontology(seed: int) -> str:
+    """Named classes, and properties whose axioms OWL 2 DL forbids together, such as transitive with
+    irreflexive. It has no individual and nothing reflexive, so it is consistent."""
+    rng = Random(seed)
+    properties = [f":p{n}" for n in range(8)]
+    statements = [f"{name} a owl:Class" for name in CLASSES]
+    for number, name in enumerate(CLASSES[1:], 1):
+        if rng.random() < 0.6:
+            link = rng.choice(["rdfs:subClassOf", "owl:disjointWith"])
+            statements.append(f"{name} {link} {rng.choice(CLASSES[:number])}")
+    for number, name in enumerate(properties):
+        traits = ["Functional", "InverseFunctional", "Transitive", "Irreflexive"]
+        # kgsynth refuses a property that is declared both symmetric and asymmetric.
+        traits.append(rng.choice(["Symmetric", "Asymmetric"]))
+        kinds = ["Object", *rng.sample(traits, rng.randrange(3))]
+        statements += [f"{name} a owl:{kind}Property" for kind in kinds]
+        ends = [end for end in ["domain", "range"] if rng.random() < 0.5]
+        statements += [f"{name} rdfs:{end} {rng.choice(CLASSES)}" for end in ends]
+        if number >= 2 and rng.random() < 0.7:
+            p, q = rng.sample(properties[:number], 2)
+            links = ["rdfs:subPropertyOf", "rdfs:subPropertyOf", "owl:inverseOf", "owl:propertyDisjointWith"]
+            axioms = [f"{link} {p}" for link in links] + [f"owl:propertyChainAxiom ({p} {q})"]
+            statements.append(f"{name} {rng.choice(axioms)}")
+    return PREFIXES + "".join(f"{statement} .\n" for statement in statements)

@@ -1,22 +1,7 @@
-"""Makes up shapes that combine all of SHACL Core, generates from them, and has pySHACL rule on the graphs.
+"""Random shapes that combine all of SHACL Core. Many cannot be satisfied."""
 
-usage: python -m scripts.judge_random_shapes --judges DIR [--cases N] [--first N] [--show]
-
-Every other case has --violations. `--show` prints the shapes. Exit 1 means a failure.
-"""
-
-import argparse
 import random
-import subprocess
-import sys
-import tempfile
-from collections import Counter
 from collections.abc import Callable
-from pathlib import Path
-
-from pyshacl.errors import ReportableRuntimeError
-
-from scripts.judge_shapes import Case
 
 PREFIXES = """@prefix : <https://example.org/t#> .
 @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .
@@ -50,7 +35,7 @@ SCALES = {
 OTHER_DATATYPES = ["string", "boolean", "anyURI", "gYear", "float", "nonNegativeInteger", "duration", "byte"]
 
 
-class Inventor:
+class RandomShapes:
     """Shapes refer only to later shapes, except by `sh:node` in a property, so no negation is recursive."""
 
     def __init__(self, seed: int) -> None:
@@ -172,47 +157,6 @@ class Inventor:
         return "\n".join(lines) + "\n"
 
 
-def trial(case: Case, seed: int) -> str:
-    """How the case came out. Only an outcome that starts with FAIL is a failure."""
-    is_broken = seed % 2 == 1
-    try:
-        report = case.generate(
-            "--entities", 30, "--seed", seed, *(["--violations", "0.3"] if is_broken else [])
-        )
-    except (RuntimeError, subprocess.TimeoutExpired) as error:
-        return "unsatisfiable" if "no shape can be satisfied" in str(error) else f"FAIL {error}"
-    # A target node is there to be judged even if the graph says nothing of it.
-    if any(" for :" in note["subject"] and note["subject"][-1] in "xyz" for note in report["notes"]):
-        return "unsatisfiable"
-    try:
-        found = case.results()
-    except (ReportableRuntimeError, RuntimeError, TypeError):
-        return "pySHACL has no answer"
-    odd = sorted(found ^ (case.listed() if is_broken else set()))
-    return f"FAIL {case.repeats()} repeats, {odd[:2]}" if odd or case.repeats() else "agreed"
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--judges", type=Path, required=True)
-    parser.add_argument("--cases", type=int, default=100)
-    parser.add_argument("--first", type=int, default=0, help="the seed of the first case")
-    parser.add_argument("--show", action="store_true")
-    args = parser.parse_args()
-    outcomes: Counter[str] = Counter()
-    with tempfile.TemporaryDirectory() as folder:
-        case = Case(Path(folder) / "shapes.ttl", args.judges, Path(folder) / "kg.nt", range(0))
-        for seed in range(args.first, args.first + args.cases):
-            case.shapes.write_text(Inventor(seed).shapes())
-            if args.show:
-                print(case.shapes.read_text())
-            outcome = trial(case, seed)
-            if outcome.startswith("FAIL"):
-                print(f"case {seed}: {outcome}", flush=True)
-            outcomes["failures" if outcome.startswith("FAIL") else outcome] += 1
-    print(", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common()))
-    return int(outcomes["failures"] > 0)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def shapes(seed: int) -> str:
+    """A shapes graph, as Turtle."""
+    return RandomShapes(seed).shapes()

@@ -1,0 +1,112 @@
+"""Judges `kgsynth mimic` and `kgsynth stats`: a series is learnt without its last release, the target.
+
+An input is a folder of releases whose names sort from oldest to newest. On the corpus, the trials `methods`
+and `scale` print the rows of the tables in docs/mimic.md.
+"""
+
+import json
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import mean
+
+from scripts.judges.drivers.structure import Figures, mean_relative_error, measure, structuredness_error
+from scripts.judges.inputs.releases import releases
+from scripts.judges.trial import Case, Input, Request, Verdict, passed_if
+from scripts.product import ProductError, kgsynth
+
+METHODS = ["stars", "bpbc", "bpuc", "upbc", "upuc", "ba", "ws"]
+MAX_STRUCTUREDNESS_ERROR = 0.03
+MAX_RELATIVE_ERROR = 0.15
+# For the series that the SimplexKG paper has too, where its bpbc has an error of 0.184.
+MAX_BPBC_ERROR = {"isc": 0.2}
+SCALE = 100
+
+
+class Series:
+    """A model of all releases but the last, and the figures of that one."""
+
+    def __init__(self, case: Case) -> None:
+        *learnt, held_out = sorted(case.input.iterdir())
+        self.case, self.model, self.target = case, case.work / "model.json", measure(held_out)
+        kgsynth("mimic", *learnt, "--save-model", self.model)
+
+    def mimic(self, method: str, scale: int = 1) -> list[Figures]:
+        """The figures of a graph for each seed."""
+        graph, entities = self.case.work / "kg.nt.zst", int(self.target["resources"]) * scale
+        runs = []
+        for seed in self.case.seeds:
+            flags: list[str | int] = ["--method", method, "--seed", seed, "--entities", entities]
+            kgsynth("mimic", "--model", self.model, *flags, "-o", graph)
+            runs.append(measure(graph))
+            if runs[-1]["resources"] != entities:
+                raise ProductError(f"{method} made {runs[-1]['resources']:.0f} entities, not {entities}")
+        return runs
+
+
+def stats(case: Case) -> Iterator[Verdict]:
+    """`kgsynth stats` gives the figures that DuckDB does."""
+    newest = max(case.input.iterdir())
+    ours, theirs = json.loads(kgsynth("stats", newest, "--json")), measure(newest)
+    wrong = [key for key, value in theirs.items() if not math.isclose(ours[key], value, rel_tol=1e-9)]
+    said = "".join(f"; {key} is {theirs[key]}, not {ours[key]}" for key in wrong)
+    yield passed_if(not wrong, f"{len(theirs) - len(wrong)} of {len(theirs)} figures agree{said}")
+
+
+def methods(case: Case) -> Iterator[Verdict]:
+    """All make the entities asked for, `stars` is near the target, and `bpbc` beats the baselines."""
+    series = Series(case)
+    structuredness, relative = {}, {}
+    for method in METHODS:
+        runs = series.mimic(method)
+        structuredness[method] = mean(structuredness_error(run, series.target) for run in runs)
+        relative[method] = mean(mean_relative_error(run, series.target) for run in runs)
+        is_near = (
+            structuredness[method] <= MAX_STRUCTUREDNESS_ERROR and relative[method] <= MAX_RELATIVE_ERROR
+        )
+        said = (
+            f"structuredness error {structuredness[method]:.3f}, mean relative error {relative[method]:.3f}"
+        )
+        yield passed_if(is_near or method != "stars", f"{method:5} {said}")
+    for name, errors in [("structuredness error", structuredness), ("mean relative error", relative)]:
+        is_better = errors["bpbc"] < min(errors["ba"], errors["ws"])
+        yield passed_if(is_better, f"bpbc must beat both baselines in {name}")
+    if limit := MAX_BPBC_ERROR.get(case.input.name):
+        yield passed_if(structuredness["bpbc"] <= limit, f"bpbc may have a structuredness error of {limit}")
+
+
+def scale(case: Case) -> Iterator[Verdict]:
+    """A much larger graph keeps the target's structure for each entity, and its hubs do not shrink."""
+    series = Series(case)
+    runs, target = series.mimic("stars", SCALE), series.target
+    large = {key: mean(run[key] for run in runs) for key in target}
+    change = large["structuredness"] - target["structuredness"]
+    said = f"at {SCALE} times the size, structuredness {change:+.3f}"
+    yield passed_if(abs(change) <= MAX_STRUCTUREDNESS_ERROR, said)
+    for key in ["edges", "node_triangles", "edge_triangles"]:
+        change = (large[key] / SCALE - target[key]) / max(target[key], 1)
+        yield passed_if(abs(change) <= MAX_RELATIVE_ERROR, f"{key} per entity {change:+.1%}")
+    for key in ["max_in", "max_out"]:
+        yield passed_if(large[key] >= target[key], f"{key} {large[key] / max(target[key], 1):.1f} times")
+
+
+def example_series(request: Request) -> Path:
+    """Graphs of growing size from the example shapes."""
+    folder = request.folder / "example"
+    folder.mkdir(parents=True)
+    for number, entities in enumerate([800, 900, 1000]):
+        kgsynth("shacl", "--entities", entities, "-o", folder / f"{number}.nt")
+    return folder
+
+
+def random_series(request: Request, seed: int) -> Path:
+    for number, text in enumerate(releases(seed)):
+        release = request.write(f"series-{seed}/{number}.ttl", text)
+    return release.parent
+
+
+def inputs(request: Request) -> Iterator[Input]:
+    for path in [*(request.paths or [example_series(request)]), *request.from_corpus("versions", quick=1)]:
+        yield Input(path, [stats, methods, scale])
+    for seed in request.random_seeds(quick=1, full=10):
+        yield Input(random_series(request, seed), [stats, methods, scale], seed)
