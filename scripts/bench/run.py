@@ -34,7 +34,7 @@ BENCHMARKS = [
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("corpus", type=Path, help="holds ontologies/, shapes/, versions/ and pygraft/")
+    parser.add_argument("corpus", type=Path, help="laid out as docs/sources.md says")
     parser.add_argument("--only", nargs="+", choices=BENCHMARKS, default=BENCHMARKS)
     parser.add_argument("--work", type=Path, default=ROOT / "target" / "bench", help="needs 5 GB")
     parser.add_argument("--threads", type=int, default=os.cpu_count())

@@ -11,10 +11,10 @@ import pyoxigraph as ox
 from scripts import product
 from scripts.judges.drivers import NoAnswer, closure, hermit, rdf
 from scripts.judges.inputs.ontologies import dl_ontology, property_ontology
-from scripts.judges.trial import EXAMPLES, Case, Input, Request, Verdict, failed, passed_if, skipped
+from scripts.judges.trial import EXAMPLES, Case, Input, Request, Verdict, failed, passed, passed_if, skipped
 
 # The XML Schema datatypes that OWL 2 leaves out. HermiT lets their literals be anything.
-BEYOND_OWL = re.compile(r"XMLSchema#(date|time|g[A-Z]\w+|\w*[dD]uration)>")
+BEYOND_OWL = re.compile(r"(XMLSchema#|xsd:)(date|time|g[A-Z]\w+|\w*[dD]uration)\b")
 # For each seed, a graph is damaged once for each of these. False stands for --no-unique-names.
 UNIQUE_NAMES = [True, True, False]
 INDIVIDUAL, OBJECT_PROPERTY, DATA_PROPERTY, ANNOTATION_PROPERTY = (
@@ -79,9 +79,17 @@ def confirm_clash(case: Case, finding: dict[str, Any], are_unique: bool) -> Verd
     """The triples that `check` gives for a clash must suffice."""
     example = finding["examples"][0]
     triples = [quad.triple for quad in ox.parse("\n".join(example["triples"]), ox.RdfFormat.N_TRIPLES)]
-    if not is_consistent(case, triples, are_unique, example["node"]):
-        return passed_if(True, f"a clash ({finding['kind']}), which HermiT confirms")
-    if BEYOND_OWL.search(json.dumps(example)):
+    try:
+        if not is_consistent(case, triples, are_unique, example["node"]):
+            return passed(f"a clash ({finding['kind']}), which HermiT confirms")
+    except NoAnswer:
+        # The closure can confirm a clash, but knows too little to deny one.
+        evidence = case.work / "evidence.nt"
+        ox.serialize(triples, evidence, ox.RdfFormat.N_TRIPLES)
+        if are_unique and closure.clashes(case.input, evidence, case.seconds):
+            return passed(f"a clash ({finding['kind']}), which the rule closure confirms")
+        raise
+    if BEYOND_OWL.search(finding["axiom"] + json.dumps(example)):
         return skipped("a clash in a datatype that HermiT does not know")
     return failed(f"HermiT sees no clash in {json.dumps(finding)}")
 
@@ -90,8 +98,13 @@ def confirm_no_clash(case: Case, report: dict[str, Any], are_unique: bool) -> Ve
     """`check` must find all that the rule closure does, and all that HermiT does unless it admits a gap."""
     if are_unique and (clashes := closure.clashes(case.input, case.graph, case.seconds)):
         return failed(f"only the rule closure finds {clashes}")
-    if is_consistent(case, rdf.graph(case.graph), are_unique):
-        return passed_if(True, "no clash, which HermiT confirms")
+    try:
+        if is_consistent(case, rdf.graph(case.graph), are_unique):
+            return passed("no clash, which HermiT confirms")
+    except NoAnswer as error:
+        if are_unique:
+            return passed(f"no clash, and the rule closure finds none; {error}")
+        raise
     if report["not_fully_checked"]:
         return skipped("a clash that only HermiT finds, with axioms reported as not fully checked")
     return failed("everything was checked, and yet HermiT finds a clash")

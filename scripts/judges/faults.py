@@ -191,30 +191,38 @@ EXTRACTION_FAULTS = [
 # Each clash needs other rules of the closure: an ontology, a graph, and the clash that they have.
 INFERRED_CLASHES = [
     (":p rdfs:subPropertyOf :q . :q a owl:FunctionalProperty .", ":a :p 1 ; :q 2 .", "functional"),
-    (":q owl:equivalentProperty :p ; a owl:InverseFunctionalProperty .", ":a :p :c . :b :p :c .", "inverse"),
+    (
+        ":q owl:equivalentProperty :p ; a owl:InverseFunctionalProperty .",
+        ":a :p :c . :b :p :c .",
+        "inverse_functional",
+    ),
     (":p a owl:TransitiveProperty, owl:IrreflexiveProperty .", ":a :p :b . :b :p :a .", "irreflexive"),
     (
         ":p rdfs:subPropertyOf [ owl:inverseOf :q ] . :q a owl:AsymmetricProperty .",
         ":a :p :b ; :q :b .",
-        "asym",
+        "asymmetric",
     ),
-    (":p a owl:SymmetricProperty ; owl:propertyDisjointWith :q .", ":a :p :b . :b :q :a .", "disjoint prop"),
     (
-        ":q owl:propertyChainAxiom (:p :r) . [] a owl:AllDisjointProperties ; owl:members (:s :t :q) .",
-        ":a :p :b ; :t :c . :b :r :c .",
-        "disjoint prop",
+        ":p a owl:SymmetricProperty ; owl:propertyDisjointWith :q .",
+        ":a :p :b . :b :q :a .",
+        "disjoint_properties",
+    ),
+    (
+        ":q owl:propertyChainAxiom (:p :r :p) . [] a owl:AllDisjointProperties ; owl:members (:s :t :q) .",
+        ":a :p :b ; :t :d . :b :r :c . :c :p :d .",
+        "disjoint_properties",
     ),
     (
         ":p rdfs:domain :A . :A rdfs:subClassOf :B . :B owl:disjointWith :C .",
         ":a a :C ; :p 1 .",
-        "disjoint class",
+        "disjoint_classes",
     ),
     (
         ":p rdfs:range :A . :B owl:equivalentClass :A . [] a owl:AllDisjointClasses ; owl:members (:B :C) .",
         ":a :p :b . :b a :C .",
-        "disjoint class",
+        "disjoint_classes",
     ),
-    (":A owl:disjointUnionOf (:B :C) .", ":a a :B, :C .", "disjoint class"),
+    (":A owl:disjointUnionOf (:B :C) .", ":a a :B, :C .", "disjoint_classes"),
 ]
 
 
@@ -224,7 +232,7 @@ def inference(case: Case) -> Iterator[Verdict]:
     for axioms, facts, clash in INFERRED_CLASHES:
         ontology.write_text(ntriples(axioms))
         case.graph.write_text(ntriples(facts))
-        found = closure.count_clashes(ontology, case.graph)
+        found = closure.clashes(ontology, case.graph, case.seconds)
         is_right = len(found) == 1 and next(iter(found)).startswith(clash)
         yield passed_if(is_right, f"the closure finds {found or 'no clash'}")
 

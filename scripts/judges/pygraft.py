@@ -21,8 +21,7 @@ from scripts.product import kgsynth
 
 CONFIG = "pygraft.config.json"
 SYNTHETIC = "http://pygraf.t/"
-# pygraft-gen refuses a depth that a flat ontology does not reach.
-SMALL = {"num_entities": 200, "num_triples": 600, "avg_specific_class_depth": 1.0}
+SMALL = {"num_entities": 200, "num_triples": 600}
 # The configuration and three files of metadata.
 EXTRACTED_FILES = 4
 
@@ -32,11 +31,16 @@ def read(file: Path) -> dict[str, Any]:
     return found
 
 
-def configure(source: Path, folder: Path, **kg: float) -> None:
+def configure(source: Path, folder: Path, *, is_small: bool) -> None:
     """Writes a configuration to `folder`, with a seed, for N-Triples, and with no check of the graph."""
     config = read(source)
     config["general"] |= {"rdf_format": "nt", "rng_seed": config["general"]["rng_seed"] or 1}
-    config["kg"] |= {"check_kg_consistency": False} | kg
+    config["kg"]["check_kg_consistency"] = False
+    if is_small:
+        # pygraft-gen refuses a depth that the classes do not reach. At depth 1, an ontology with one top
+        # class gets no entity that its relations can join.
+        depth = min(2, config["schema"]["classes"]["max_hierarchy_depth"])
+        config["kg"] |= SMALL | {"avg_specific_class_depth": float(depth)}
     (folder / CONFIG).write_text(json.dumps(config))
 
 
@@ -75,9 +79,9 @@ def takeover(case: Case) -> Iterator[Verdict]:
         folder.mkdir(parents=True)
         for file in case.input.iterdir():
             shutil.copyfile(file, folder / file.name)
-        configure(case.input / CONFIG, case.work)
+        configure(case.input / CONFIG, case.work, is_small=False)
     else:
-        configure(case.input, case.work, **SMALL)
+        configure(case.input, case.work, is_small=True)
         try:
             pygraft_gen.run(case.work, case.seconds, "build", CONFIG)
         except NoAnswer as error:
@@ -107,11 +111,11 @@ def prepare(case: Case, folder: Path, run: Callable[..., object]) -> None:
     """Makes a project in `folder` with `schema` or `extract`, of the tool that `run` runs."""
     folder.mkdir()
     if case.input.suffix == ".json":
-        configure(case.input, folder, **SMALL)
+        configure(case.input, folder, is_small=True)
         run("schema", CONFIG)
     else:
         run("extract", case.input)
-        configure(folder / CONFIG, folder, **SMALL)
+        configure(folder / CONFIG, folder, is_small=True)
 
 
 def handover(case: Case) -> Iterator[Verdict]:
@@ -128,8 +132,9 @@ def handover(case: Case) -> Iterator[Verdict]:
             prepare(case, theirs, partial(pygraft_gen.run, theirs, case.seconds))
             pygraft_gen.run(theirs, case.seconds, "kg", CONFIG)
         except NoAnswer as own_error:
-            if str(own_error) == str(error):
-                yield skipped(f"on its own files too, {error}")
+            # It refuses many random ontologies, and then may stop sooner on its own files than on ours.
+            if case.is_random or str(own_error) == str(error):
+                yield skipped(f"on its own files too, {own_error}")
                 return
         raise
     made = read(project(ours) / "kg_info.json")["statistics"]["num_triples"]
@@ -169,7 +174,7 @@ def example_configuration(request: Request) -> Path:
     """The one that `init` writes, at a size for HermiT."""
     request.folder.mkdir(parents=True, exist_ok=True)
     kgsynth("pygraft", "init", "json", cwd=request.folder)
-    configure(request.folder / CONFIG, request.folder, **SMALL)
+    configure(request.folder / CONFIG, request.folder, is_small=True)
     return request.folder / CONFIG
 
 

@@ -28,6 +28,10 @@ def passed_if(condition: bool, said: str) -> Verdict:
     return Verdict(Outcome.PASSED if condition else Outcome.FAILED, said)
 
 
+def passed(said: str) -> Verdict:
+    return Verdict(Outcome.PASSED, said)
+
+
 def failed(said: str) -> Verdict:
     return Verdict(Outcome.FAILED, said)
 

@@ -1,133 +1,143 @@
-"""Has Oxigraph infer all that some simple OWL rules give, and count the clashes in the result.
+"""Has DuckDB infer all that some simple OWL rules give, and count the clashes in the result.
 
 It serves where HermiT cannot: on graphs that span several shards, and on axioms that OWL 2 DL forbids
 together. It knows hierarchies, domains, ranges and the axioms of properties, but not what a class expression
-means, nor the ontology's own facts. Different names are different things.
+means, nor the ontology's own facts. Different terms are different things.
 
-Each table below maps a SPARQL pattern, which finds axioms in the ontology, to a piece of SPARQL over the
-graph, in which `$p`, `$q`, `$c` and `$d` stand for what the pattern found.
+SPARQL finds the axioms, and each kind becomes a table. The rules and the clashes are joins with those tables.
 """
 
-import json
-import subprocess
-import sys
-from collections.abc import Iterator
+import csv
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
-from string import Template
 
+import duckdb
 import pyoxigraph as ox
 
 from scripts.judges.drivers import OutOfTime, rdf
-from scripts.product import ROOT
+from scripts.judges.drivers.database import scratch
 
-PROPERTY_RULES = {
-    "?p rdfs:subPropertyOf|owl:equivalentProperty|^owl:equivalentProperty ?q": "{?x $q ?y} WHERE {?x $p ?y}",
-    "?p owl:inverseOf|^owl:inverseOf ?q": "{?y $q ?x} WHERE {?x $p ?y}",
-    "?p a owl:SymmetricProperty": "{?y $p ?x} WHERE {?x $p ?y}",
-    "?p a owl:TransitiveProperty": "{?x $p ?y} WHERE {?x $p+ ?y}",
+# Each row of a table has three terms. An axiom about fewer is padded with None.
+Row = tuple[object, object, object]
+
+TWO_MEMBERS = "?list rdf:rest* ?cell . ?cell rdf:first ?a ; rdf:rest+/rdf:first ?b"
+# The tables of axioms, whose columns are a, b and c. In `chain`, a step of a and one of b imply one of c.
+AXIOMS = {
+    "subproperty": "?a rdfs:subPropertyOf|owl:equivalentProperty|^owl:equivalentProperty ?b",
+    "inverse": "{ ?a owl:inverseOf|^owl:inverseOf ?b } UNION { ?a a owl:SymmetricProperty BIND(?a AS ?b) }",
+    "chain": "?a a owl:TransitiveProperty BIND(?a AS ?b) BIND(?a AS ?c)",
+    "domains": "?a rdfs:domain ?b",
+    "ranges": "?a rdfs:range ?b",
+    "subclass": "?a rdfs:subClassOf|owl:equivalentClass|^owl:equivalentClass ?b",
+    "functional": "?a a owl:FunctionalProperty",
+    "inverse_functional": "?a a owl:InverseFunctionalProperty",
+    "irreflexive": "?a a owl:IrreflexiveProperty",
+    "asymmetric": "?a a owl:AsymmetricProperty",
+    "disjoint_properties": f"""{{ ?a owl:propertyDisjointWith ?b }}
+        UNION {{ [] a owl:AllDisjointProperties ; owl:members ?list . {TWO_MEMBERS} }}""",
+    "disjoint_classes": f"""{{ ?a owl:disjointWith ?b }}
+        UNION {{ [] a owl:AllDisjointClasses ; owl:members ?list . {TWO_MEMBERS} }}
+        UNION {{ [] owl:disjointUnionOf ?list . {TWO_MEMBERS} }}""",
 }
-END_RULES = {
-    "?p rdfs:domain ?c": "{?x a $c} WHERE {SELECT DISTINCT ?x {?x $p ?y}}",
-    "?p rdfs:range ?c": "{?y a $c} WHERE {SELECT DISTINCT ?y {?x $p ?y}}",
-}
-CLASS_RULES = {"?c rdfs:subClassOf|owl:equivalentClass|^owl:equivalentClass ?d": "{?x a $d} WHERE {?x a $c}"}
-MEMBER = "owl:members/rdf:rest*/rdf:first"
-# By the name that a clash is reported under.
+# Each is repeated until it gives nothing new. No rule infers an edge from a type, so one pass suffices.
+RULES = [
+    """SELECT s, b, o FROM triple JOIN subproperty ON p = a
+       UNION SELECT o, b, s FROM triple JOIN inverse ON p = a
+       UNION SELECT x.s, c, y.o FROM triple x JOIN chain ON x.p = a JOIN triple y ON y.p = b AND y.s = x.o""",
+    """SELECT s, $type, b FROM triple JOIN domains ON p = a
+       UNION SELECT o, $type, b FROM triple JOIN ranges ON p = a""",
+    "SELECT s, p, b FROM triple JOIN subclass ON p = $type AND o = a",
+]
+# For each table of axioms that can be broken, what follows `SELECT a, b FROM table` to list the clashes.
 CLASHES = {
-    "functional $p": ("?p a owl:FunctionalProperty", "SELECT ?x {?x $p ?y} GROUP BY ?x HAVING(COUNT(*) > 1)"),
-    "inverse functional $p": (
-        "?p a owl:InverseFunctionalProperty",
-        "SELECT ?y {?x $p ?y} GROUP BY ?y HAVING(COUNT(*) > 1)",
-    ),
-    "irreflexive $p": ("?p a owl:IrreflexiveProperty", "?x $p ?x"),
-    "asymmetric $p": ("?p a owl:AsymmetricProperty", "?x $p ?y . ?y $p ?x"),
-    "disjoint properties $p $q": (
-        "{?p owl:propertyDisjointWith ?q} UNION "
-        f"{{[] a owl:AllDisjointProperties ; {MEMBER} ?p, ?q FILTER(STR(?p) < STR(?q))}}",
-        "?x $p ?y ; $q ?y",
-    ),
-    "disjoint classes $c $d": (
-        "{?c owl:disjointWith ?d} UNION "
-        f"{{[] a owl:AllDisjointClasses ; {MEMBER} ?c, ?d FILTER(STR(?c) < STR(?d))}} UNION "
-        "{[] owl:disjointUnionOf ?list . ?list rdf:rest*/rdf:first ?c, ?d FILTER(STR(?c) < STR(?d))}",
-        "?x a $c, $d",
-    ),
+    "functional": "JOIN triple ON p = a GROUP BY a, b, s HAVING count(*) > 1",
+    "inverse_functional": "JOIN triple ON p = a GROUP BY a, b, o HAVING count(*) > 1",
+    "irreflexive": "JOIN triple ON p = a AND s = o",
+    "asymmetric": "JOIN triple x ON x.p = a JOIN triple y ON y.p = a AND y.s = x.o AND y.o = x.s",
+    "disjoint_properties": "JOIN triple x ON x.p = a JOIN triple y ON y.p = b AND y.s = x.s AND y.o = x.o",
+    "disjoint_classes": """JOIN triple x ON x.p = $type AND x.o = a
+        JOIN triple y ON y.p = $type AND y.o = b AND y.s = x.s""",
 }
 
 
-def load_ontology(path: Path) -> ox.Store:
-    """Blank nodes get IRIs, so that `[ owl:inverseOf :p ]` can be a predicate like any other."""
-    triples = [
-        [ox.NamedNode(f"urn:blank:{part.value}") if isinstance(part, ox.BlankNode) else part for part in each]
-        for each in rdf.source(path)
-    ]
-    return rdf.store([ox.Triple(*parts) for parts in triples])
+def axioms(ontology: ox.Store) -> dict[str, list[Row]]:
+    tables: dict[str, list[Row]] = {}
+    for name, pattern in AXIOMS.items():
+        found = rdf.select(ontology, f"SELECT DISTINCT ?a ?b ?c {{ {pattern} }}")
+        tables[name] = [(row["a"], row["b"], row["c"]) for row in found]
+    for implied, (path, *steps) in chains(ontology):
+        # A long chain is taken two steps at a time, through made-up properties.
+        for step in steps:
+            longer = ox.BlankNode()
+            tables["chain"].append((path, step, longer))
+            path = longer
+        tables["subproperty"].append((path, implied, None))
+    return tables
 
 
-def axioms(ontology: ox.Store, pattern: str) -> Iterator[dict[str, str]]:
-    """A literal or an invalid IRI in the place of a class or property cannot be in a generated graph."""
-    for row in rdf.select(ontology, f"SELECT DISTINCT ?p ?q ?c ?d {{ {pattern} }}"):
-        found = {name: row[name] for name in "pqcd" if row[name] is not None}
-        try:
-            yield {name: str(ox.NamedNode(value.value)) for name, value in found.items()}
-        except ValueError:
-            continue
+def chains(ontology: ox.Store) -> Iterator[tuple[object, list[object]]]:
+    """The property that each chain implies, and its steps."""
+    found = rdf.select(ontology, "SELECT * { ?cell rdf:first ?first ; rdf:rest ?rest }")
+    cells = {row["cell"]: row for row in found}
+    for chain in rdf.select(ontology, "SELECT * { ?implied owl:propertyChainAxiom ?cell }"):
+        steps: list[object] = []
+        cell = chain["cell"]
+        while cell in cells and len(steps) < len(cells):
+            steps.append(cells[cell]["first"])
+            cell = cells[cell]["rest"]
+        if steps:
+            yield chain["implied"], steps
 
 
-def updates(ontology: ox.Store, rules: dict[str, str]) -> list[str]:
-    return [
-        "INSERT " + Template(rule).substitute(axiom)
-        for pattern, rule in rules.items()
-        for axiom in axioms(ontology, pattern)
-    ]
+class Database:
+    """Tables of terms, each of which is held as a number."""
 
+    def __init__(self, sql: duckdb.DuckDBPyConnection, folder: Path) -> None:
+        self.sql, self.folder = sql, folder
+        self.numbers: dict[object, int] = {rdf.TYPE: 0}
 
-def chain_updates(ontology: ox.Store) -> Iterator[str]:
-    for chain in rdf.select(ontology, "SELECT * { ?p owl:propertyChainAxiom ?list }"):
-        steps, cell = [], chain["list"]
-        while rows := rdf.select(ontology, f"SELECT * {{ {cell} rdf:first ?step ; rdf:rest ?rest }}"):
-            steps.append(str(rows[0]["step"]))
-            cell = rows[0]["rest"]
-        yield f"INSERT {{?x {chain['p']} ?y}} WHERE {{SELECT DISTINCT ?x ?y {{?x {'/'.join(steps)} ?y}}}}"
+    def create(self, table: str, columns: str, rows: Iterable[Iterable[object]]) -> None:
+        """Through a file, which is far quicker than inserting rows."""
+        file = self.folder / f"{table}.csv"
+        with file.open("w", newline="") as out:
+            numbered = ([self.numbers.setdefault(term, len(self.numbers)) for term in row] for row in rows)
+            csv.writer(out).writerows([list(columns), *numbered])
+        source = "read_csv(?, header = true, types = ['INTEGER', 'INTEGER', 'INTEGER'])"
+        self.sql.execute(f'CREATE TABLE "{table}" AS SELECT DISTINCT * FROM {source}', [str(file)])
 
+    def query(self, text: str) -> list[tuple[int, ...]]:
+        return self.sql.execute(text.replace("$type", str(self.numbers[rdf.TYPE]))).fetchall()
 
-def repeat_until_closed(graph: ox.Store, rules: list[str]) -> None:
-    while True:
-        before = len(graph)
-        for rule in rules:
-            graph.update(rule)
-        if len(graph) == before:
-            return
-
-
-def count_clashes(ontology_file: Path, graph_file: Path) -> dict[str, int]:
-    ontology, graph = load_ontology(ontology_file), rdf.store(rdf.graph(graph_file))
-    # No rule infers an edge from a type, so each stage needs only those before it.
-    repeat_until_closed(graph, [*updates(ontology, PROPERTY_RULES), *chain_updates(ontology)])
-    for rule in updates(ontology, END_RULES):
-        graph.update(rule)
-    repeat_until_closed(graph, updates(ontology, CLASS_RULES))
-    counts = {}
-    for name, (pattern, clash) in CLASHES.items():
-        for axiom in axioms(ontology, pattern):
-            [row] = rdf.select(graph, f"SELECT (COUNT(*) AS ?n) {{ {Template(clash).substitute(axiom)} }}")
-            if count := int(row["n"].value):
-                counts[Template(name).substitute(axiom)] = count
-    return counts
+    def count_clashes(self) -> dict[str, int]:
+        for rule in RULES:
+            while self.query(f"INSERT INTO triple ({rule}) EXCEPT FROM triple") != [(0,)]:
+                pass
+        terms, counts = list(self.numbers), {}
+        for table, join in CLASHES.items():
+            found = f'SELECT a, b FROM "{table}" {join}'
+            for *axiom, count in self.query(
+                f"SELECT a, b, count(*) FROM ({found}) GROUP BY ALL ORDER BY ALL"
+            ):
+                counts[" ".join([table, *(str(terms[each]) for each in axiom if terms[each])])] = count
+        return counts
 
 
 def clashes(ontology: Path, graph: Path, seconds: float) -> dict[str, int]:
-    """The number of clashes with each axiom that has any. Raises `OutOfTime`.
-
-    A closure can be vast and an update cannot be interrupted, so the work is done in a process of its own.
-    """
-    command = [sys.executable, "-m", __name__, str(ontology.resolve()), str(graph.resolve())]
-    try:
-        found: dict[str, int] = json.loads(subprocess.check_output(command, cwd=ROOT, timeout=seconds))
-    except subprocess.TimeoutExpired:
-        raise OutOfTime("the rule closure", seconds) from None
-    return found
-
-
-if __name__ == "__main__":
-    print(json.dumps(count_clashes(Path(sys.argv[1]), Path(sys.argv[2]))))
+    """The number of clashes with each axiom that has any. Raises `OutOfTime`."""
+    with scratch() as (sql, folder):
+        database = Database(sql, folder)
+        database.create("triple", "spo", rdf.graph(graph))
+        for table, rows in axioms(rdf.store(rdf.source(ontology))).items():
+            database.create(table, "abc", rows)
+        with ThreadPoolExecutor(1) as thread:
+            counting = thread.submit(database.count_clashes)
+            try:
+                return counting.result(seconds)
+            except TimeoutError:
+                raise OutOfTime("the rule closure", seconds) from None
+            finally:
+                # An interrupt that falls between two queries is lost.
+                while not counting.done():
+                    sql.interrupt()
+                    wait([counting], timeout=0.1)

@@ -1,12 +1,11 @@
 """Has DuckDB measure a graph, with the definitions of docs/stats.md written in SQL."""
 
-import tempfile
 from pathlib import Path
 
-import duckdb
 import pyoxigraph as ox
 
 from scripts.judges.drivers import rdf
+from scripts.judges.drivers.database import scratch
 
 Figures = dict[str, float]
 
@@ -50,17 +49,16 @@ IN_MEAN_RELATIVE_ERROR = ["edges", "node_triangles", "edge_triangles", "max_in",
 
 def measure(graph: Path) -> Figures:
     """The figures of `kgsynth stats --json`, by their keys there."""
-    with tempfile.TemporaryDirectory() as folder:
-        lines = f"{folder}/graph.nt"
+    with scratch() as (sql, folder):
+        lines = folder / "graph.nt"
         ox.serialize(rdf.parse(graph, is_source=True), lines, ox.RdfFormat.N_TRIPLES)
-        with duckdb.connect(config={"temp_directory": folder, "autoinstall_known_extensions": False}) as sql:
-            sql.execute("SET enable_progress_bar = false; SET VARIABLE file = ?", [lines])
-            sql.execute(TABLES)
-            figures: Figures = {}
-            for table in map(sql.sql, QUERIES):
-                [row] = table.fetchall()
-                figures |= {key: float(value or 0) for key, value in zip(table.columns, row, strict=True)}
-            return figures
+        sql.execute("SET VARIABLE file = ?", [str(lines)])
+        sql.execute(TABLES)
+        figures: Figures = {}
+        for table in map(sql.sql, QUERIES):
+            [row] = table.fetchall()
+            figures |= {key: float(value or 0) for key, value in zip(table.columns, row, strict=True)}
+        return figures
 
 
 def structuredness_error(graph: Figures, target: Figures) -> float:
