@@ -140,6 +140,6 @@ def inputs(request: Request) -> Iterator[Input]:
         yield Input(path, [rules, coverage, hermit, dense])
     for path in request.from_corpus("ontologies", quick=3):
         yield Input(path, [coverage, hermit] if request.is_quick else [rules, coverage, hermit, dense])
-    for seed in request.random_seeds(quick=4, full=50):
+    for seed in request.random_seeds(quick=3, full=50):
         yield Input(request.write(f"dl-{seed}.ttl", dl_ontology(seed)), [coverage, hermit, dense], seed)
         yield Input(request.write(f"properties-{seed}.ttl", property_ontology(seed)), [rules, coverage], seed)

@@ -186,7 +186,7 @@ def inputs(request: Request) -> Iterator[Input]:
         *request.from_corpus("ontologies", quick=1),
     ]:
         yield Input(path, trials_for(path))
-    for seed in request.random_seeds(quick=2, full=30):
+    for seed in request.random_seeds(quick=1, full=30):
         path = request.write(f"configuration-{seed}.json", json.dumps(configuration(seed)))
         yield Input(path, trials_for(path), seed)
         path = request.write(f"properties-{seed}.ttl", property_ontology(seed))
