@@ -39,8 +39,12 @@ QUERIES = [
     "SELECT count(*) AS triples FROM triple",
     """SELECT count(*) AS resources, sum(leaving) AS edges, max(entering) AS max_in, max(leaving) AS max_out,
               stddev_pop(entering) AS sd_in, stddev_pop(leaving) AS sd_out FROM resource""",
-    """SELECT count(*) AS node_triangles, sum(ab.edges * bc.edges * ac.edges) AS edge_triangles
-       FROM pair ab JOIN pair bc ON bc.low = ab.high JOIN pair ac ON ac.low = ab.low AND ac.high = bc.high""",
+    # Left to choose, the optimiser may first join two pairs at their higher ends, which are the hubs.
+    """WITH wedge AS MATERIALIZED (
+           SELECT x.high AS low, y.high AS high, x.edges * y.edges AS choices
+           FROM pair x JOIN pair y ON x.low = y.low WHERE x.high < y.high)
+       SELECT count(*) AS node_triangles, sum(choices * edges) AS edge_triangles
+       FROM wedge JOIN pair USING (low, high)""",
     """SELECT weighted_avg(covered / (members * predicates), members + predicates) AS structuredness
        FROM coverage""",
 ]
