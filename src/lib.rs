@@ -20,16 +20,20 @@
 //! assert_eq!(graph.triples().count(), 1000);
 //! # Ok::<(), kgsynth::Error>(())
 //! ```
+//!
+//! The modules hold the rest of what the `kgsynth` command does, which is itself a client of this API. A
+//! [`Control`] gives any long call its threads, a progress callback and a way to cancel it. The library prints
+//! nothing, keeps no global state and never uses the network.
+//!
+//! The default feature `cli` builds the command. A program should turn it off with `default-features = false`.
 
-mod cli;
 mod common;
 mod examine;
 mod generate;
 mod read;
 mod write;
 
-#[doc(hidden)]
-pub use cli::run_command;
+pub use common::control::{Control, Progress, Stage};
 pub use common::error::{Error, ErrorKind};
 pub use common::note::{Note, NoteKind};
 pub use common::options::Options;
@@ -42,6 +46,77 @@ pub use read::Input;
 pub use write::graph::Graph;
 pub use write::output::{Compression, Output, Syntax};
 pub use write::report::Report;
+
+pub mod check {
+    //! Finds where a graph from any source contradicts an OWL ontology. Start with [`Checker`].
+    //!
+    //! A clash is real. The rules cover OWL 2 RL, cardinalities and datatypes, so finding none is no proof of
+    //! consistency, and the [`Outcome`] lists the axioms that were not fully checked.
+
+    pub use crate::examine::check::{CheckOptions, Checker, ClashKind, Example, Finding, Outcome, Verdict};
+}
+
+pub mod file {
+    //! Writes a program's own files as safely as kgsynth writes graphs. Start with [`replace`].
+
+    pub use crate::write::file::{is_folder, is_stream, refuse_overwrite, replace};
+}
+
+pub mod parts {
+    //! A graph as numbered files with a manifest. [`Parts`] writes and resumes them, and [`verify`] checks them.
+    //!
+    //! Whatever reads a graph takes the manifest, or its folder, as one [`Input`](crate::Input).
+
+    pub use crate::write::parts::{Entry, Fault, Manifest, Parts, Verification, Written, files, verify};
+}
+
+pub mod pygraft {
+    //! PyGraft-gen's commands, on its configurations and folders.
+    //!
+    //! PyGraft works in the current folder. Here that is the argument `root`. Its `build` is [`schema`] and then
+    //! a [`Kg`]:
+    //!
+    //! ```
+    //! use kgsynth::pygraft::{self, Config, ConfigFormat, Kg};
+    //! use kgsynth::{Control, Input};
+    //!
+    //! # let folder = tempfile::tempdir()?;
+    //! # let root = folder.path();
+    //! let control = Control::new();
+    //! let template = pygraft::init(root, ConfigFormat::Yaml, &control)?.config;
+    //! let edited = std::fs::read_to_string(template)?.replace("rng_seed: null", "rng_seed: 7");
+    //! let config = Config::load(&Input::bytes("config.yml", edited))?;
+    //!
+    //! let project = pygraft::schema(root, &config, &control)?;
+    //! let kg = Kg::plan(&project.folder, &config, &control)?;
+    //! assert_eq!(kg.write(&control)?.num_triples, 30_000);
+    //! assert!(!pygraft::explain(kg.file(), &control)?.has_clash());
+    //! # Ok::<(), kgsynth::Error>(())
+    //! ```
+
+    pub use crate::generate::pygraft::{
+        Config, ConfigFormat, Initialized, Kg, ProjectFiles, Statistics, explain, extract, find_project,
+        init, schema,
+    };
+}
+
+pub mod queries {
+    //! SPARQL queries that have answers in a given graph. [`draw`] returns them, and [`write()`] also stores them.
+
+    pub use crate::examine::queries::{Query, QueryOptions, Reach, Workload, draw, write};
+}
+
+pub mod schema {
+    //! Synthetic OWL ontologies of a given size and shape. Start with [`Schema`].
+
+    pub use crate::generate::schema::{Figures, Schema, SchemaOptions, Sides};
+}
+
+pub mod stats {
+    //! The structure of a graph from any source, alone or beside another's. Start with [`measure`].
+
+    pub use crate::examine::stats::{Distance, Figures, Measurements, measure};
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

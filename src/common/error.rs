@@ -1,3 +1,5 @@
+//! The one error type, which names the file, the place and the cause.
+
 use std::{fmt, io};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -29,10 +31,31 @@ pub enum ErrorKind {
     Unsatisfiable,
     /// A fault in kgsynth.
     Internal,
+    /// The caller stopped the call, through a [`Control`](crate::Control).
+    Cancelled,
+}
+
+/// The cause of [`ErrorKind::Cancelled`]. It can pass through a writer inside an [`io::Error`].
+#[derive(Debug, thiserror::Error)]
+#[error("the run was cancelled")]
+pub(super) struct Cancelled;
+
+impl From<Cancelled> for Error {
+    fn from(cause: Cancelled) -> Self {
+        Self::new(ErrorKind::Cancelled, cause)
+    }
 }
 
 impl Error {
-    fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
+    /// An error of a program's own, such as one to return from [`file::replace`](crate::file::replace).
+    ///
+    /// ```
+    /// use kgsynth::{Error, ErrorKind};
+    ///
+    /// let error = Error::new(ErrorKind::Option, "this name is taken").in_file("kg.nt");
+    /// assert_eq!(error.to_string(), "kg.nt: this name is taken");
+    /// ```
+    pub fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
         Self(Box::new(Details { kind, file: None, position: None, cause: cause.to_string(), io: None }))
     }
 
@@ -61,9 +84,12 @@ impl Error {
         Self::new(ErrorKind::Internal, cause)
     }
 
-    /// Names the file, unless one is named already.
-    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
-        self.0.file.get_or_insert_with(|| file.to_string());
+    /// Names the file, unless one is named already. A cancellation concerns no file.
+    #[must_use]
+    pub fn in_file(mut self, file: impl fmt::Display) -> Self {
+        if self.0.kind != ErrorKind::Cancelled {
+            self.0.file.get_or_insert_with(|| file.to_string());
+        }
         self
     }
 
@@ -71,10 +97,6 @@ impl Error {
     pub(crate) fn at(mut self, line: u64, column: u64) -> Self {
         self.0.position = Some((line, column));
         self
-    }
-
-    pub(crate) fn is_closed_pipe(&self) -> bool {
-        self.0.io.as_ref().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
     }
 
     /// The broad cause.
@@ -107,6 +129,9 @@ impl std::error::Error for Error {
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
+        if error.get_ref().is_some_and(|inner| inner.is::<Cancelled>()) {
+            return Cancelled.into();
+        }
         let mut wrapped = Self::new(ErrorKind::Io, &error);
         wrapped.0.io = Some(error);
         wrapped

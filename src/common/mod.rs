@@ -1,5 +1,7 @@
-//! What every other folder uses: errors and notes, IRIs, and the options that all generators take.
+//! What every other folder uses: errors and notes, progress and cancellation, IRIs, and the options that all
+//! generators take.
 
+pub(crate) mod control;
 pub(crate) mod error;
 pub(crate) mod iri;
 pub(crate) mod lookup;
@@ -12,4 +14,11 @@ pub(crate) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     items.sort_unstable();
     items.dedup();
     items
+}
+
+/// `1,234,567`
+pub(crate) fn grouped(count: u64) -> String {
+    let digits = count.to_string();
+    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+    groups.collect::<Vec<_>>().join(",")
 }

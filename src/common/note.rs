@@ -1,3 +1,5 @@
+//! What a run has to tell its user short of an error. Notes are returned, and the library prints nothing.
+
 use std::fmt;
 
 use serde::Serialize;

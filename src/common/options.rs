@@ -1,3 +1,6 @@
+//! The options that all generators share.
+
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::common::note::{Note, NoteKind};
 
@@ -6,8 +9,6 @@ pub(crate) const MAX_COUNT: u64 = 1_000_000_000_000_000;
 
 /// The size of a graph for which no size is given.
 pub(crate) const DEFAULT_TRIPLES: u64 = 10_000;
-
-pub(crate) const DEFAULT_BASE: &str = "https://example.org/kg/";
 
 /// What every generator takes: the size, the seed and the namespace of entities.
 ///
@@ -20,15 +21,23 @@ pub struct Options {
     pub(crate) seed: u64,
     pub(crate) base: String,
     pub(crate) strict: bool,
+    pub(crate) control: Control,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { triples: None, entities: None, seed: 0, base: DEFAULT_BASE.to_owned(), strict: false }
+        let base = Self::DEFAULT_BASE.to_owned();
+        Self { triples: None, entities: None, seed: 0, base, strict: false, control: Control::new() }
     }
 }
 
 impl Options {
+    /// The namespace of entities, if no [`base`](Self::base) is given.
+    pub const DEFAULT_BASE: &str = "https://example.org/kg/";
+
+    /// The most triples or entities in one graph.
+    pub const MAX_COUNT: u64 = MAX_COUNT;
+
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
@@ -64,6 +73,12 @@ impl Options {
         self
     }
 
+    /// Watches and cancels the planning. Writing has [a control of its own](crate::Output::control).
+    pub fn control(mut self, control: &Control) -> Self {
+        self.control = control.clone();
+        self
+    }
+
     /// A warning if names would run on from the host of the base, as in `http://example.orgE1`.
     pub(crate) fn base_note(&self) -> Option<Note> {
         let base = &self.base;
@@ -73,8 +88,8 @@ impl Options {
         ends_in_host.then(|| Note::new(NoteKind::Warning, format!("the base {base}"), reason))
     }
 
-    /// Generators call this before they plan.
-    pub(crate) fn validate(&self) -> Result<()> {
+    /// Finds the faults that planning would, for a program that wants them before it reads a source.
+    pub fn validate(&self) -> Result<()> {
         for (name, count) in [("triples", self.triples), ("entities", self.entities)] {
             if let Some(count) = count.filter(|&count| count > MAX_COUNT) {
                 return Err(Error::option(format!("{count} {name} is past the limit of {MAX_COUNT}")));

@@ -16,7 +16,7 @@ pub(super) fn order(terms: &[TermRef<'_>], triples: &[[usize; 3]]) -> Vec<usize>
     named.sort_unstable_by_key(|&index| match terms[index] {
         TermRef::Literal(literal) => (true, literal.value(), literal.datatype().as_str(), literal.language()),
         TermRef::NamedNode(node) => (false, node.as_str(), "", None),
-        TermRef::BlankNode(node) => (false, node.as_str(), "", None),
+        _ => (false, "", "", None),
     });
     let mut graph = Blanks::new(terms, blanks, triples);
     for (rank, &index) in (1..).zip(&named) {

@@ -5,7 +5,8 @@ use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 use super::dictionary::{Dictionary, DictionaryBuilder, TermId};
 use super::input::{Digest, Input};
 use super::loader::Loader;
-use super::scan::{Progress, Scan, scan};
+use super::scan::{Scan, scan};
+use crate::common::control::Meter;
 use crate::common::error::Result;
 use crate::common::note::Note;
 
@@ -23,14 +24,14 @@ pub(crate) struct Dataset {
 }
 
 impl Dataset {
-    pub(crate) fn load(inputs: &[Input], threads: usize, progress: Progress<'_>) -> Result<Self> {
+    pub(crate) fn load(inputs: &[Input], threads: usize, meter: &Meter<'_>) -> Result<Self> {
         let builder = DictionaryBuilder::new();
-        let Scan { visitors, digests, notes, .. } =
-            scan(inputs, threads, progress, || Loader::new(&builder))?;
+        let Scan { visitors, digests, notes, .. } = scan(inputs, threads, meter, || Loader::new(&builder))?;
         let mut shares = visitors.into_iter().map(|loader| loader.triples);
         let mut triples = shares.next().unwrap_or_default();
         shares.for_each(|share| triples.extend(share));
         let (dictionary, renumber) = builder.finish();
+        meter.control.check()?;
         for triple in &mut triples {
             *triple = triple.map(&renumber);
         }
@@ -38,6 +39,7 @@ impl Dataset {
             .sort_unstable_by_key(|triple| triple.iter().fold(0, |key, id| key << 32 | id.index() as u128));
         triples.dedup();
         triples.shrink_to_fit();
+        meter.control.check()?;
         let [iris, nodes] = dictionary.kinds();
         Ok(Self { dictionary, iris, nodes, triples, digests, notes })
     }

@@ -33,6 +33,8 @@ pub(super) fn encode(term: TermRef<'_>, key: &mut String) {
             (value, xsd::STRING, None) => key.extend(["S", value]),
             (value, datatype, None) => key.extend(["T", datatype.as_str(), " ", value]),
         },
+        #[allow(unreachable_patterns, reason = "oxrdf has triple terms if any crate turns on its rdf-12")]
+        _ => unreachable!("reading refuses triple terms"),
     }
 }
 

@@ -6,15 +6,16 @@ use oxrdf::{BlankNode, Literal, Term, TermRef, TripleRef};
 
 use super::canonical;
 use super::dictionary::{DictionaryBuilder, TermId};
-use super::imports::{self, Header};
+use super::imports::{self, Header, MAX_TRIPLES};
 use super::input::{Digest, Input};
 use super::loader::Loader;
-use super::scan::{Scan, Scanner, Visitor};
+use super::scan::{Scan, Scanner};
+use super::visitor::Visitor;
+use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, Result};
 use crate::common::iri::{self, rdf, rdfs, sh};
 use crate::common::note::Note;
 
-pub(super) const MAX_TRIPLES: usize = 10_000_000;
 /// Of all distinct terms.
 const MAX_TEXT_BYTES: usize = 512 << 20;
 const MAX_LIST_MEMBERS: usize = 1_000_000;
@@ -42,15 +43,19 @@ pub(crate) struct Document {
 
 impl Document {
     /// Reads files and folders, and all that they import from one another or through a catalog.
-    pub(crate) fn load(inputs: &[Input]) -> Result<Self> {
+    pub(crate) fn load(inputs: &[Input], control: &Control) -> Result<Self> {
+        let meter = control.begin(Stage::Reading, None)?;
         let builder = DictionaryBuilder::new();
         let collector =
             Collector { loader: Loader::new(&builder), starts: Vec::new(), header: Header::default() };
-        let mut scanner = Scanner::new(vec![collector], true, &|_| {});
-        let imports = imports::follow(inputs, &mut |input| {
+        let mut scanner = Scanner::new(vec![collector], true, &meter);
+        let imports = imports::follow(inputs, &meter, &mut |input| {
             scanner.read(input)?;
             Ok(std::mem::take(&mut scanner.visitors[0].header))
-        })?;
+        });
+        // The search passes over files that it cannot read, and a cancellation makes every file one of those.
+        control.check()?;
+        let imports = imports?;
         let Scan { mut visitors, digests, prefixes, notes } = scanner.finish();
         let Collector { loader: Loader { triples, .. }, starts, .. } = visitors.swap_remove(0);
         let (dictionary, renumber) = builder.finish();
@@ -62,6 +67,7 @@ impl Document {
         let terms: Vec<TermRef<'_>> =
             (0..dictionary.len()).map(|index| dictionary.term(TermId::from_index(index))).collect();
         let order = canonical::order(&terms, &triples);
+        control.check()?;
         let mut ids = vec![Id(0); order.len()];
         for (id, &index) in (0..).zip(&order) {
             ids[index] = Id(id);
@@ -227,7 +233,7 @@ impl Document {
                 let members = cells.map_while(|cell| self.object(cell, rdf!("first")));
                 format!("( {} )", self.show_each(members.map(|member| (None, member)), room).join(" "))
             }
-            Term::BlankNode(_) => {
+            _ => {
                 let asides = [rdf!("type"), rdfs!("comment"), sh!("description"), sh!("message")];
                 let tells = |predicate| !self.iri(predicate).is_some_and(|iri| asides.contains(&iri));
                 let is_described = self.about(id).any(|(predicate, _)| tells(predicate));

@@ -14,10 +14,11 @@ use rustc_hash::FxHashMap;
 use super::decode::Decoded;
 use super::fault::{Fault, Position};
 use super::intake::{BASE, Intake, clean, excerpt};
-use super::rdf12::{self, Recent};
-use super::scan::{Progress, Visitor};
+use super::rdf12_turtle::Rdf11Turtle;
+use super::visitor::Visitor;
 use super::xml::PlainXml;
 use super::{json_ld, whole};
+use crate::common::control::Meter;
 use crate::common::error::Error;
 use crate::common::iri;
 
@@ -31,22 +32,13 @@ pub(super) type Prefixes = BTreeMap<String, String>;
 pub(super) struct Grammars<'a, 'v, V> {
     pub(super) intake: &'a mut Intake<'v, V>,
     pub(super) prefixes: &'a mut Prefixes,
-    pub(super) progress: Progress<'a>,
+    pub(super) meter: &'a Meter<'a>,
 }
 
 impl<V: Visitor> Grammars<'_, '_, V> {
     pub(super) fn turtle(mut self, text: &mut Decoded<'_>) -> Result<(), Fault> {
-        let (mut text, mut offset) = (Recent::new(text), None);
-        let outcome = self.parse(parser(RdfFormat::TriG)?.lenient(), &mut text, |error| {
-            if let RdfParseError::Syntax(error) = &error {
-                offset = error.location().map(|range| range.start.offset);
-            }
-            explain(error, "Turtle", None)
-        });
-        match (outcome, offset.and_then(|offset| text.token_at(offset))) {
-            (Err(Fault::Content(_, place)), Some(cause)) => Err(Fault::Content(cause.to_owned(), place)),
-            (outcome, _) => outcome.map(drop),
-        }
+        let explain = |error| explain(error, "Turtle", None);
+        self.parse(parser(RdfFormat::TriG)?.lenient(), Rdf11Turtle::new(text), explain).map(drop)
     }
 
     pub(super) fn rdf_xml(mut self, text: &mut Decoded<'_>) -> Result<(), Fault> {
@@ -100,10 +92,10 @@ impl<V: Visitor> Grammars<'_, '_, V> {
             }
             count += 1;
             if count % STRIDE == 0 {
-                (self.progress)(STRIDE);
+                self.meter.add(STRIDE)?;
             }
         }
-        (self.progress)(count % STRIDE);
+        self.meter.add(count % STRIDE)?;
         self.keep(parser.prefixes());
         Ok(count)
     }
@@ -146,10 +138,7 @@ fn explain(error: RdfParseError, syntax: &str, reached: Option<Position>) -> Fau
         Some((place, cause)) if place.starts_with("Parser error") => cause,
         _ => &message,
     };
-    let cause = match cause.starts_with("Literal base direction") {
-        true => rdf12::DIRECTIONS.to_owned(),
-        false => format!("{} (read as {syntax})", &cause[..cause.floor_char_boundary(400)]),
-    };
+    let cause = format!("{} (read as {syntax})", &cause[..cause.floor_char_boundary(400)]);
     let start =
         error.location().map(|range| Position { line: range.start.line + 1, column: range.start.column + 1 });
     Fault::Content(cause, start.or(reached))

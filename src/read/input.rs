@@ -12,6 +12,7 @@ use sha2::{Digest as _, Sha256};
 use super::decode::Decoded;
 use super::decompress::decompress;
 use super::fault::Fault;
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::common::note::Note;
 
@@ -46,18 +47,6 @@ enum Source {
 pub(crate) struct Digest {
     pub(crate) name: String,
     pub(crate) sha256: String,
-}
-
-/// The inputs that the arguments of a command name: paths, and `-` for standard input.
-pub(crate) fn inputs(arguments: &[PathBuf]) -> Result<Vec<Input>> {
-    let is_stdin = |argument: &&PathBuf| argument.as_os_str() == "-";
-    if arguments.iter().filter(is_stdin).count() > 1 {
-        return Err(Error::option("standard input (-) can be read only once"));
-    }
-    Ok(arguments
-        .iter()
-        .map(|path| if is_stdin(&path) { Input::stdin() } else { Input::path(path) })
-        .collect())
 }
 
 impl Input {
@@ -108,15 +97,15 @@ impl Input {
     }
 
     /// The same input, fit to be read many times. A pipe is first copied to a nameless file in `folder`.
-    pub(crate) fn spooled(self, folder: &std::path::Path) -> Result<Self> {
+    pub(crate) fn spooled(self, folder: &std::path::Path, control: &Control) -> Result<Self> {
         if !matches!(self.source, Source::Stdin)
             && !self.file().is_some_and(|path| path.exists() && !path.is_file())
         {
             return Ok(self);
         }
         let mut stream = self.open().map_err(|error| Error::io(&self.name, error))?;
-        let copy =
-            tempfile::tempfile_in(folder).and_then(|mut copy| io::copy(&mut stream, &mut copy).and(Ok(copy)));
+        let copy = tempfile::tempfile_in(folder)
+            .and_then(|copy| io::copy(&mut stream, &mut control.stoppable(&copy)).and(Ok(copy)));
         let copy = copy.map_err(|error| {
             Error::io(format_args!("a copy of {} in {}", self.name, folder.display()), error)
         })?;

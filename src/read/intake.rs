@@ -7,7 +7,8 @@ use oxrdf::vocab::xsd;
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use super::fault::Fault;
-use super::scan::Visitor;
+use super::rdf12::TRIPLE_TERMS;
+use super::visitor::Visitor;
 use crate::common::iri::{self, rdf};
 use crate::common::note::{Note, NoteKind};
 
@@ -64,6 +65,8 @@ impl<'a, V: Visitor> Intake<'a, V> {
     pub(super) fn accept(&mut self, triple: TripleRef<'_>) -> Result<(), Fault> {
         match clean(triple, self.scope, &mut self.buffers) {
             Ok(triple) => self.visitor.visit(triple).map_err(Fault::new),
+            // A parser that reads RDF 1.2 has found a spelling of one that `rdf12` passed over.
+            Err(reason) if reason == TRIPLE_TERMS => Err(Fault::new(reason)),
             Err(reason) => {
                 self.skip(1, reason);
                 Ok(())
@@ -93,6 +96,8 @@ pub(super) fn clean<'a>(
             TermRef::NamedNode(node) => absolute(node, object)?.into(),
             TermRef::BlankNode(node) => scoped(node, scope, object).into(),
             TermRef::Literal(value) => literal(value, object)?.into(),
+            #[allow(unreachable_patterns, reason = "oxrdf has triple terms if any crate turns on its rdf-12")]
+            _ => return Err(TRIPLE_TERMS.to_owned()),
         },
     })
 }

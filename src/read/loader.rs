@@ -3,7 +3,7 @@
 use oxrdf::{TermRef, TripleRef};
 
 use super::dictionary::{DictionaryBuilder, TermId, encode};
-use super::scan::Visitor;
+use super::visitor::Visitor;
 
 pub(super) struct Loader<'a> {
     builder: &'a DictionaryBuilder,

@@ -19,10 +19,12 @@ mod json_ld;
 mod lines;
 mod loader;
 mod rdf12;
+mod rdf12_turtle;
 mod scan;
 mod sniff;
 #[cfg(test)]
 mod tests;
+mod visitor;
 mod whole;
 mod xml;
 mod xml_entities;
@@ -32,8 +34,9 @@ pub(crate) use {
     dataset::Dataset,
     dictionary::TermId,
     document::{Document, Id},
-    input::{Digest, inputs},
+    input::Digest,
     intake::BASE as DEFAULT_BASE,
-    scan::{Progress, Visitor, scan},
+    scan::scan,
+    visitor::Visitor,
     whole::{json, text, versioned_json},
 };

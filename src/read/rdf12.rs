@@ -1,9 +1,8 @@
-//! Recognises RDF 1.2, so that it is refused by name. The RDF 1.1 parsers would call it a syntax error,
-//! or pass over it in silence.
+//! Recognises RDF 1.2, so that it is refused by name and at its place.
 //!
-//! They have a feature that reads it, but that adds a variant to `oxrdf::Term`, which our API exposes.
-
-use std::io::{self, Read};
+//! Oxigraph's parsers call it a syntax error, or pass over it in silence, or read it if any crate of the program
+//! turns on their feature `rdf-12`. So it is found here, before a parser sees it. We do not turn that feature on,
+//! since it adds a variant to `oxrdf::Term`, which our API exposes.
 
 use quick_xml::events::attributes::Attributes;
 
@@ -27,42 +26,6 @@ pub(super) fn token(text: &[u8]) -> Option<&'static str> {
         [b'<', b'<', ..] => Some(TRIPLE_TERMS),
         [b'{', b'|', ..] | [b'~', ..] => Some(ANNOTATIONS),
         _ => is_version.then_some(VERSION),
-    }
-}
-
-/// Remembers the latest text that a parser has read, since its errors do not always quote the token.
-pub(super) struct Recent<R> {
-    source: R,
-    text: Vec<u8>,
-    /// The offset of `text` in the source.
-    start: u64,
-}
-
-impl<R: Read> Recent<R> {
-    /// The most that is read at once, and the least that is remembered from before that.
-    const WINDOW: usize = 64 << 10;
-
-    pub(super) fn new(source: R) -> Self {
-        Self { source, text: Vec::new(), start: 0 }
-    }
-
-    /// The refusal for the token at an offset, if RDF 1.2 added it.
-    pub(super) fn token_at(mut self, offset: u64) -> Option<&'static str> {
-        // The parser may have stopped before the text that tells.
-        self.source.take(64).read_to_end(&mut self.text).ok();
-        token(self.text.get(usize::try_from(offset.checked_sub(self.start)?).ok()?..)?)
-    }
-}
-
-impl<R: Read> Read for Recent<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.text.len() > 4 * Self::WINDOW {
-            self.start += self.text.drain(..self.text.len() - Self::WINDOW).len() as u64;
-        }
-        let room = buffer.len().min(Self::WINDOW);
-        let length = self.source.read(&mut buffer[..room])?;
-        self.text.extend_from_slice(&buffer[..length]);
-        Ok(length)
     }
 }
 

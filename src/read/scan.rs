@@ -4,8 +4,6 @@ use std::io::BufRead;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
-use oxrdf::TripleRef;
-
 use super::decode::Decoded;
 use super::fault::{Fault, Position};
 use super::grammars::{Grammars, Prefixes};
@@ -13,22 +11,12 @@ use super::input::{Digest, Input};
 use super::intake::{Dropped, Intake};
 use super::lines::{Line, LineParser};
 use super::sniff::{Syntax, sniff, table_fault};
+use super::visitor::Visitor;
+use crate::common::control::Meter;
 use crate::common::error::{Error, Result};
 use crate::common::note::{Note, NoteKind};
 
 const MAX_LINE_BYTES: usize = 64 << 20;
-
-/// Told, now and then and from any thread, how many more triples have been read.
-pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
-
-/// Receives a share of the triples, in no fixed order, repeats included and graph names dropped.
-pub(crate) trait Visitor: Send {
-    /// The triples that follow are from the input with this index.
-    fn start(&mut self, _file: usize) {}
-
-    /// An error is the reason to stop, and is reported as a fault of the input.
-    fn visit(&mut self, triple: TripleRef<'_>) -> Result<(), String>;
-}
 
 /// What a [`scan`] found.
 pub(crate) struct Scan<V> {
@@ -44,10 +32,10 @@ pub(crate) struct Scan<V> {
 pub(crate) fn scan<V: Visitor>(
     inputs: &[Input],
     threads: usize,
-    progress: Progress<'_>,
+    meter: &Meter<'_>,
     make: impl Fn() -> V,
 ) -> Result<Scan<V>> {
-    let mut scanner = Scanner::new((0..threads.max(1)).map(|_| make()).collect(), inputs.len() > 1, progress);
+    let mut scanner = Scanner::new((0..threads.max(1)).map(|_| make()).collect(), inputs.len() > 1, meter);
     inputs.iter().try_for_each(|input| scanner.read(input))?;
     Ok(scanner.finish())
 }
@@ -57,7 +45,7 @@ pub(super) struct Scanner<'a, V> {
     pub(super) visitors: Vec<V>,
     /// Whether there may be several inputs, whose blank nodes must then be kept apart.
     is_scoped: bool,
-    progress: Progress<'a>,
+    meter: &'a Meter<'a>,
     digests: Vec<Digest>,
     prefixes: Prefixes,
     notes: Vec<Note>,
@@ -66,29 +54,33 @@ pub(super) struct Scanner<'a, V> {
 }
 
 impl<'a, V: Visitor> Scanner<'a, V> {
-    pub(super) fn new(visitors: Vec<V>, is_scoped: bool, progress: Progress<'a>) -> Self {
+    pub(super) fn new(visitors: Vec<V>, is_scoped: bool, meter: &'a Meter<'a>) -> Self {
         let (digests, prefixes, notes, with_graphs) = Default::default();
-        Self { visitors, is_scoped, progress, digests, prefixes, notes, with_graphs }
+        Self { visitors, is_scoped, meter, digests, prefixes, notes, with_graphs }
     }
 
     pub(super) fn read(&mut self, input: &Input) -> Result<()> {
-        let (file, progress) = (self.digests.len(), self.progress);
+        let (file, meter) = (self.digests.len(), self.meter);
         self.visitors.iter_mut().for_each(|visitor| visitor.start(file));
         let scope = self.is_scoped.then_some(file);
         let mut intakes: Vec<_> =
             self.visitors.iter_mut().map(|visitor| Intake::new(visitor, scope)).collect();
-        let ((), digest) = input.read(|text| {
+        meter.control.check()?;
+        let read = input.read(|text| {
             let ((head, is_whole), extension) = (text.head(), input.extension());
             let syntax = sniff(head, is_whole, &extension)?;
             let table = (syntax == Syntax::Turtle).then(|| table_fault(head, &extension)).flatten();
-            let grammars = Grammars { intake: &mut intakes[0], prefixes: &mut self.prefixes, progress };
+            let grammars = Grammars { intake: &mut intakes[0], prefixes: &mut self.prefixes, meter };
             match syntax {
                 Syntax::Turtle => grammars.turtle(text).map_err(|fault| table.unwrap_or(fault)),
                 Syntax::RdfXml => grammars.rdf_xml(text),
                 Syntax::JsonLd => grammars.json_ld(text),
-                Syntax::Lines => scan_lines(text, &mut intakes, progress),
+                Syntax::Lines => scan_lines(text, &mut intakes, meter),
             }
-        })?;
+        });
+        // A cancellation must not pass for a fault of the text.
+        meter.control.check()?;
+        let ((), digest) = read?;
         self.digests.push(digest);
         let dropped = intakes.into_iter().fold(Dropped::default(), |all, intake| all.merge(intake.dropped));
         self.with_graphs.extend(dropped.graph_names.then(|| input.name().to_owned()));
@@ -120,12 +112,12 @@ struct Chunk {
 fn scan_lines<V: Visitor>(
     text: &mut Decoded<'_>,
     intakes: &mut [Intake<'_, V>],
-    progress: Progress<'_>,
+    meter: &Meter<'_>,
 ) -> Result<(), Fault> {
     let mut line = 1;
     if intakes.len() == 1 || text.head().1 {
         while let Some(chunk) = next_chunk(text, &mut line)? {
-            progress(parse_chunk(&chunk, &mut intakes[0])?);
+            parse_chunk(&chunk, &mut intakes[0], meter)?;
         }
         return Ok(());
     }
@@ -137,7 +129,7 @@ fn scan_lines<V: Visitor>(
             let chunks = receiver.clone();
             workers.push(thread::Builder::new().spawn_scoped(scope, move || {
                 chunks.iter().try_for_each(|chunk| {
-                    parse_chunk(&chunk, intake).map(progress).map_err(|error| {
+                    parse_chunk(&chunk, intake, meter).map_err(|error| {
                         failed.store(true, Ordering::Relaxed);
                         (chunk.first_line, error)
                     })
@@ -185,8 +177,11 @@ fn next_chunk(text: &mut Decoded<'_>, line: &mut u64) -> Result<Option<Chunk>, F
     Ok(Some(chunk))
 }
 
-/// Returns the number of statements.
-fn parse_chunk<V: Visitor>(chunk: &Chunk, intake: &mut Intake<'_, V>) -> Result<u64, Fault> {
+fn parse_chunk<V: Visitor>(
+    chunk: &Chunk,
+    intake: &mut Intake<'_, V>,
+    meter: &Meter<'_>,
+) -> Result<(), Fault> {
     let text = str::from_utf8(&chunk.text).map_err(Error::internal)?;
     let mut parser = LineParser::default();
     let (mut start, mut statements) = (0, 0);
@@ -204,5 +199,5 @@ fn parse_chunk<V: Visitor>(chunk: &Chunk, intake: &mut Intake<'_, V>) -> Result<
             }
         }
     }
-    Ok(statements)
+    Ok(meter.add(statements)?)
 }

@@ -1,63 +1,69 @@
+//! What every generator returns: a plan that can be written any number of times, with what is known about it.
+
 use std::fmt;
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
 use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, json};
 use shards::{Annotation, Batch, Node, Plan, Tally, Vocabulary};
 
+use crate::common::control::{Meter, Stage};
 use crate::common::error::{Error, Result};
 use crate::read::Digest;
-use crate::write::output::{refuse_overwrite, replace_file};
-use crate::write::report::Recipe;
+use crate::write::file;
+use crate::write::provenance::Provenance;
+use crate::write::report::PlanInfo;
 use crate::{Note, Options, Output, Report};
 
-/// What a generator says about its plan.
-pub(crate) struct Account {
-    pub(crate) generator: &'static str,
-    pub(crate) inputs: Vec<Digest>,
-    /// The generator's own options. Every one that changes the graph must be here, for `--resume`.
-    pub(crate) parameters: Map<String, Value>,
-    pub(crate) entities: u64,
-    pub(crate) achieved: Map<String, Value>,
-    pub(crate) notes: Vec<Note>,
-}
-
 /// A planned graph. It holds no triples: they are made as they are written, the same ones each time.
+///
+/// ```
+/// use kgsynth::{Ontology, Options, Output, OwlOptions};
+///
+/// let graph = Ontology::example()?.plan(&Options::new().triples(1000), &OwlOptions::new())?;
+/// # let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("kg.ttl.gz");
+/// let report = graph.write_file(&path, &Output::for_path(&path)?)?;
+/// assert_eq!((report.triples(), report.bytes()), (1000, path.metadata()?.len()));
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
 pub struct Graph {
     plan: Arc<dyn Plan>,
     options: Options,
-    account: Account,
+    info: PlanInfo,
 }
 
 impl Graph {
-    pub(crate) fn new(plan: Arc<dyn Plan>, options: &Options, mut account: Account) -> Result<Self> {
-        account.notes.extend(options.base_note());
-        account.notes.sort();
-        account.notes.dedup();
+    pub(crate) fn new(plan: Arc<dyn Plan>, options: &Options, mut info: PlanInfo) -> Result<Self> {
+        options.control.check()?;
+        info.notes.extend(options.base_note());
+        info.notes.sort();
+        info.notes.dedup();
         let faults: Vec<String> =
-            account.notes.iter().filter(|note| note.fails_strict()).map(Note::to_string).collect();
+            info.notes.iter().filter(|note| note.fails_strict()).map(Note::to_string).collect();
         if options.strict && !faults.is_empty() {
             return Err(Error::unsatisfiable(format!("in strict mode:\n  {}", faults.join("\n  "))));
         }
-        Ok(Self { plan, options: options.clone(), account })
+        Ok(Self { plan, options: options.clone(), info })
     }
 
     /// Everything that is left out, not enforced or not reached, the gravest first.
     pub fn notes(&self) -> &[Note] {
-        &self.account.notes
+        &self.info.notes
     }
 
     /// Writes the graph to any writer.
     pub fn write(&self, mut out: impl Write, output: &Output) -> Result<Report> {
-        Ok(self.report(output, &self.run(&mut out, output, &mut |_| ())?))
+        let meter = output.control.begin(Stage::Writing, Some(self.expected_triples(output)?))?;
+        Ok(self.report(output, &self.run(&mut out, output, &meter)?))
     }
 
     /// Writes the graph to a file, which appears only when it is complete.
     pub fn write_file(&self, path: impl AsRef<Path>, output: &Output) -> Result<Report> {
-        self.protect_inputs(path.as_ref())?;
-        replace_file(path, |out| self.write(out, output))
+        self.refuse_overwrite(&path)?;
+        file::replace(path, &output.control, |out| self.write(out, output))
     }
 
     /// The triples in the order in which they are written, made on the calling thread as they are needed.
@@ -77,38 +83,40 @@ impl Graph {
     }
 
     /// Fails if writing `path` would destroy a file that the graph is made from.
-    pub(crate) fn protect_inputs(&self, path: &Path) -> Result<()> {
-        refuse_overwrite(path, self.account.inputs.iter().map(|input| &input.name))
+    pub fn refuse_overwrite(&self, path: impl AsRef<Path>) -> Result<()> {
+        file::refuse_overwrite(path, self.info.inputs.iter().map(|input| &input.name))
     }
 
     /// The triples that writing will give: exact for `owl`, and for the others to within a few triples a shard.
-    pub(crate) fn expected_triples(&self, output: &Output) -> Result<u64> {
+    pub fn expected_triples(&self, output: &Output) -> Result<u64> {
         Ok(output.settings()?.part.triples(&*self.plan))
     }
 
-    pub(crate) fn entities(&self) -> u64 {
-        self.account.entities
+    /// Entities in the whole graph.
+    pub fn entities(&self) -> u64 {
+        self.info.entities
     }
 
     pub(crate) fn empty_tally(&self) -> Tally {
         Tally::new(self.plan.vocabulary())
     }
 
-    /// Writes the graph, and tells `progress` how many triples each step added.
-    pub(crate) fn run(
-        &self,
-        out: &mut dyn Write,
-        output: &Output,
-        progress: &mut dyn FnMut(u64),
-    ) -> Result<Tally> {
-        shards::write(&*self.plan, &output.settings()?, out, progress).map_err(|error| match error {
-            shards::Error::Io(error) => error.into(),
-            shards::Error::Inexpressible(cause) => Error::option(cause),
-            other => Error::internal(other),
-        })
+    /// Writes the graph, and adds its triples to `meter`.
+    pub(crate) fn run(&self, out: &mut dyn Write, output: &Output, meter: &Meter<'_>) -> Result<Tally> {
+        // A cancellation fails the next write, which stops the workers as a full disk would.
+        let (mut out, mut progress) = (meter.control.stoppable(out), |triples| drop(meter.add(triples)));
+        let tally =
+            shards::write(&*self.plan, &output.settings()?, &mut out, &mut progress).map_err(|error| {
+                match error {
+                    shards::Error::Io(error) => error.into(),
+                    shards::Error::Inexpressible(cause) => Error::option(cause),
+                    other => Error::internal(other),
+                }
+            })?;
+        meter.control.check().map(|()| tally)
     }
 
-    pub(crate) fn recipe(&self, output: &Output) -> Recipe {
+    pub(crate) fn provenance(&self, output: &Output) -> Provenance {
         let Options { triples, entities, seed, base, .. } = &self.options;
         let shared = [
             ("triples", json!(triples)),
@@ -118,29 +126,29 @@ impl Graph {
         ];
         let mut parameters: Map<_, _> =
             shared.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
-        parameters.extend(self.account.parameters.clone());
+        parameters.extend(self.info.parameters.clone());
         parameters.extend(output.parameters());
         // Without its folder, an input has the same name on every machine of a cluster.
-        let inputs = self.account.inputs.iter().map(|input| {
+        let inputs = self.info.inputs.iter().map(|input| {
             let name = Path::new(&input.name).file_name().map(|name| name.to_string_lossy().into_owned());
             Digest { name: name.unwrap_or_default(), sha256: input.sha256.clone() }
         });
-        Recipe {
+        Provenance {
             kgsynth: env!("CARGO_PKG_VERSION").to_owned(),
-            generator: self.account.generator.to_owned(),
+            generator: self.info.generator.to_owned(),
             inputs: inputs.collect(),
             parameters,
         }
     }
 
     pub(crate) fn report(&self, output: &Output, tally: &Tally) -> Report {
-        Report::new(self.recipe(output), output.part_number(), &self.account, tally, self.plan.vocabulary())
+        Report::new(self.provenance(output), output.part_number(), &self.info, tally, self.plan.vocabulary())
     }
 }
 
 impl fmt::Debug for Graph {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Account { generator, entities, .. } = &self.account;
+        let PlanInfo { generator, entities, .. } = &self.info;
         f.debug_struct("Graph")
             .field("generator", generator)
             .field("entities", entities)

@@ -1,9 +1,12 @@
 //! Turns a plan into files, so that a file has its name only once it is whole.
 //!
-//! A [`graph`] is a plan with its notes. [`output`] says how to write it and keeps files safe, [`parts`] cuts it
-//! into numbered files with a manifest, and a [`report`] says what was written. The `shards` crate does the work.
+//! A [`graph`] is a plan with its notes, and [`output`] says how to write it. [`file`](mod@file) keeps files safe, and
+//! [`parts`] cuts a graph into numbered files with a manifest. A [`report`] says what was written, and its
+//! [`provenance`] from what. The `shards` crate does the work.
 
+pub(crate) mod file;
 pub(crate) mod graph;
 pub(crate) mod output;
 pub(crate) mod parts;
+pub(crate) mod provenance;
 pub(crate) mod report;

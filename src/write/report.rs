@@ -1,43 +1,28 @@
+//! Says what a write produced: what the generator planned, beside what was counted on the way out.
+
 use std::collections::BTreeMap;
 use std::io::Write;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 use shards::{Tally, Vocabulary};
 
+use super::provenance::Provenance;
 use crate::Note;
 use crate::common::error::Result;
 use crate::read::Digest;
 
 const REPORT_VERSION: u32 = 1;
 
-/// Everything that the bytes of a graph depend on.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Recipe {
-    /// The version of kgsynth.
-    pub(crate) kgsynth: String,
-    pub(crate) generator: String,
+/// What a generator says about its plan.
+pub(crate) struct PlanInfo {
+    pub(crate) generator: &'static str,
     pub(crate) inputs: Vec<Digest>,
+    /// The generator's own options. Every one that changes the graph must be here, for `--resume`.
     pub(crate) parameters: Map<String, Value>,
-}
-
-impl Recipe {
-    /// The first way in which an `earlier` recipe makes other bytes than this one.
-    pub(crate) fn difference(&self, earlier: &Self) -> Option<String> {
-        let facts = |recipe: &Self| {
-            let hashes: Vec<&str> = recipe.inputs.iter().map(|input| input.sha256.as_str()).collect();
-            let mut facts = recipe.parameters.clone();
-            facts.insert("the kgsynth version".into(), json!(recipe.kgsynth));
-            facts.insert("the generator".into(), json!(recipe.generator));
-            facts.insert("the SHA-256 of the inputs".into(), json!(hashes));
-            facts
-        };
-        let (now, then) = (facts(self), facts(earlier));
-        now.keys().rev().chain(then.keys()).find_map(|key| {
-            let [now, then] = [&now, &then].map(|facts| facts.get(key).unwrap_or(&Value::Null));
-            (now != then).then(|| format!("{key} was {then} and is now {now}"))
-        })
-    }
+    pub(crate) entities: u64,
+    pub(crate) achieved: Map<String, Value>,
+    pub(crate) notes: Vec<Note>,
 }
 
 /// What a write produced. Counts come from the triples that were written, and for a part cover that part.
@@ -45,7 +30,7 @@ impl Recipe {
 pub struct Report {
     version: u32,
     #[serde(flatten)]
-    recipe: Recipe,
+    provenance: Provenance,
     #[serde(skip_serializing_if = "Option::is_none")]
     part: Option<u64>,
     triples: u64,
@@ -60,31 +45,31 @@ pub struct Report {
 
 impl Report {
     pub(crate) fn new(
-        recipe: Recipe,
+        provenance: Provenance,
         part: Option<u64>,
-        account: &crate::write::graph::Account,
+        info: &PlanInfo,
         tally: &Tally,
         vocabulary: &Vocabulary,
     ) -> Self {
         let owned = |(iri, count): (&str, u64)| (iri.to_owned(), count);
         Self {
             version: REPORT_VERSION,
-            recipe,
+            provenance,
             part,
             triples: tally.triples(),
             literals: tally.literals(),
             bytes: tally.bytes(),
-            entities: account.entities,
-            achieved: account.achieved.clone(),
+            entities: info.entities,
+            achieved: info.achieved.clone(),
             classes: tally.classes(vocabulary).map(owned).collect(),
             relations: tally.predicates(vocabulary).map(owned).collect(),
-            notes: account.notes.clone(),
+            notes: info.notes.clone(),
         }
     }
 
     /// Records that the counts are those of all `parts` together.
-    pub(crate) fn set_parts(&mut self, parts: Option<u64>) {
-        self.recipe.parameters.insert("parts".to_owned(), json!(parts));
+    pub(crate) fn set_parts(&mut self, parts: u64) {
+        self.provenance.parameters.insert("parts".to_owned(), json!(parts));
     }
 
     /// Triples written.

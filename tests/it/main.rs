@@ -8,6 +8,7 @@ mod faults;
 mod harness;
 mod imports;
 mod input;
+mod library;
 mod mimic;
 mod mimic_values;
 mod output;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::axioms::AxiomId;
 use super::identity::Source;
-use super::kinds::Kind;
+use super::kinds::ClashKind;
 use super::model::Model;
 use super::outcome::{Example, Finding};
 use super::premise::Premise;
@@ -18,7 +18,7 @@ type Clash = (Node, Vec<Premise>);
 
 pub(super) struct Clashes {
     /// An axiom of None is that `owl:differentFrom` is irreflexive.
-    by_axiom: BTreeMap<(Option<AxiomId>, Kind), Vec<Clash>>,
+    by_axiom: BTreeMap<(Option<AxiomId>, ClashKind), Vec<Clash>>,
     /// Whether some triple is a clash on its own.
     has_misuse: bool,
 }
@@ -37,7 +37,7 @@ impl Clashes {
         for (source, [one, other]) in model.facts.identity.contradictions() {
             let axiom = if let Source::Axiom(axiom) = source { Some(axiom) } else { None };
             let premises = source.premise().into_iter().chain([Premise::Same(one, other)]).collect();
-            by_axiom.entry((axiom, Kind::DifferentIndividuals)).or_default().push((one, premises));
+            by_axiom.entry((axiom, ClashKind::DifferentIndividuals)).or_default().push((one, premises));
         }
         Self { by_axiom, has_misuse: !model.facts.misuses.is_empty() }
     }

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Settings;
 use super::axioms::{AxiomId, Ontology, Statement, Usage, is_reserved};
 use super::identity::{Different, Identity, Merge, Source};
-use super::kinds::Kind;
+use super::kinds::ClashKind;
 use super::node_set::NodeSet;
+use super::options::CheckOptions;
 use super::premise::Premise;
 use super::roles::{Hierarchy, Role};
 use super::rules::{Body, Program};
@@ -45,7 +45,7 @@ pub(super) struct Facts<'a> {
     /// Sorted edges between roots, for both directions of each property that a rule uses.
     edges: FxHashMap<Role, Vec<Pair>>,
     /// By kind and by the rule, as Turtle.
-    pub(super) misuses: BTreeMap<(Kind, String), Misuse>,
+    pub(super) misuses: BTreeMap<(ClashKind, String), Misuse>,
     /// The terms that make axioms in the graph, which are not read.
     pub(super) unread: BTreeSet<Node>,
     /// The datatypes of the literals on `edges` whose values are not known.
@@ -68,7 +68,7 @@ impl<'a> Facts<'a> {
         ontology: &Ontology<'_>,
         program: &Program,
         terms: &'a Terms<'a>,
-        settings: &Settings,
+        options: &CheckOptions,
     ) -> Self {
         let roles = program.rules.iter().flat_map(|rule| match &rule.body {
             Body::Reached(_, role) => vec![*role],
@@ -83,7 +83,7 @@ impl<'a> Facts<'a> {
             roles.collect::<FxHashSet<Role>>().into_iter().flat_map(|role| ontology.roles.below(role));
         let mut facts = Self {
             terms,
-            identity: Identity::new(terms, settings.unique_names),
+            identity: Identity::new(terms, options.unique_names),
             individuals: NodeSet::default(),
             stated_names: Vec::new(),
             members: FxHashMap::default(),
@@ -91,11 +91,11 @@ impl<'a> Facts<'a> {
             misuses: BTreeMap::new(),
             unread: BTreeSet::new(),
             unknown_datatypes: BTreeSet::new(),
-            examples: settings.examples,
+            examples: options.examples,
         };
         facts.read(ontology);
         facts.reindex();
-        if settings.reasoner.is_some() {
+        if options.reasoner.is_some() {
             facts.stated_names = facts.individuals.to_vec();
             facts.stated_names.retain(|&node| terms.is_iri(node) && facts.identity.root(node) == node);
         }
@@ -124,7 +124,7 @@ impl<'a> Facts<'a> {
             if in_graph && is_literal && self.identity.ill_typed.contains(object) {
                 let datatype = terms.literal(object).map_or("", |literal| literal.datatype().as_str());
                 self.misuse(
-                    Kind::IllTypedLiteral,
+                    ClashKind::IllTypedLiteral,
                     format!("{} a rdfs:Datatype", iri::show(datatype)),
                     triple,
                 );
@@ -132,7 +132,7 @@ impl<'a> Facts<'a> {
             match predicate(verb) {
                 Predicate::Type => match class(object) {
                     Some(owl!("Nothing")) if in_graph => {
-                        self.misuse(Kind::EmptyClass, "owl:Nothing a owl:Class".into(), triple)
+                        self.misuse(ClashKind::EmptyClass, "owl:Nothing a owl:Class".into(), triple)
                     }
                     Some(owl!("Thing") | owl!("NamedIndividual")) => self.add_individual(subject),
                     Some(class) if is_characteristic(class) => self.leave_unread(object, triple),
@@ -154,7 +154,7 @@ impl<'a> Facts<'a> {
                         .push(Different { nodes: vec![subject, object], source: Source::Graph(triple) });
                 }
                 Predicate::Bottom => {
-                    self.misuse(Kind::EmptyClass, format!("{} a rdf:Property", terms.show(verb)), triple)
+                    self.misuse(ClashKind::EmptyClass, format!("{} a rdf:Property", terms.show(verb)), triple)
                 }
                 Predicate::Axiom => self.leave_unread(verb, triple),
                 Predicate::DifferentFrom | Predicate::Property(_, Usage::Annotation) => {}
@@ -163,7 +163,7 @@ impl<'a> Facts<'a> {
                 {
                     if in_graph && (is_literal || terms.is_iri(object)) {
                         let class = if is_literal { "owl:ObjectProperty" } else { "owl:DatatypeProperty" };
-                        self.misuse(Kind::ValueSort, format!("{} a {class}", terms.show(verb)), triple);
+                        self.misuse(ClashKind::ValueSort, format!("{} a {class}", terms.show(verb)), triple);
                     }
                 }
                 Predicate::Property(property, usage) => {
@@ -209,7 +209,7 @@ impl<'a> Facts<'a> {
         }
     }
 
-    fn misuse(&mut self, kind: Kind, rule: String, triple: Triple) {
+    fn misuse(&mut self, kind: ClashKind, rule: String, triple: Triple) {
         let misuse = self.misuses.entry((kind, rule)).or_default();
         misuse.count += 1;
         if misuse.examples.len() < self.examples {

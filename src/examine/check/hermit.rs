@@ -2,39 +2,47 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
+use super::options::Reasoner;
 use super::terms::{Node, Terms};
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::common::iri::{owl, rdf};
 
 const MAX_TRIPLES: usize = 200_000;
 
-/// HermiT's jar, and how long it may take.
-pub(crate) struct Reasoner {
-    jar: PathBuf,
-    time_limit: Duration,
-}
-
+/// HermiT's answer.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case", tag = "verdict", content = "reason")]
-pub(super) enum Verdict {
+#[non_exhaustive]
+pub enum Verdict {
+    /// The graph and the ontology have a model.
     Consistent,
+    /// They have none.
     Inconsistent,
+    /// It ran out of time or refused the ontology, as the text says.
     NoAnswer(String),
 }
 
 impl Reasoner {
-    pub(crate) fn new(jar: &Path, time_limit: Duration) -> Result<Self> {
-        let absolute = jar.metadata().and_then(|_| std::path::absolute(jar));
-        Ok(Self { jar: absolute.map_err(|error| Error::io(jar.display(), error))?, time_limit })
+    /// The same with an absolute path, since Java runs in another folder. Fails if there is no such jar.
+    pub(super) fn located(&self) -> Result<Self> {
+        let absolute = self.jar.metadata().and_then(|_| std::path::absolute(&self.jar));
+        Ok(Self { jar: absolute.map_err(|error| Error::io(self.jar.display(), error))?, ..*self })
     }
 
-    pub(super) fn ask(&self, terms: &Terms<'_>, names: &[Node], unique_names: bool) -> Result<Verdict> {
+    pub(super) fn ask(
+        &self,
+        terms: &Terms<'_>,
+        names: &[Node],
+        unique_names: bool,
+        control: &Control,
+    ) -> Result<Verdict> {
         if terms.dataset.triples().len() > MAX_TRIPLES {
             return Err(Error::option(format!(
                 "the graph is past the reasoner's limit of {MAX_TRIPLES} triples"
@@ -64,9 +72,10 @@ impl Reasoner {
             })?;
         let start = Instant::now();
         while java.try_wait()?.is_none() {
-            if start.elapsed() > self.time_limit {
+            if start.elapsed() > self.time_limit || control.is_cancelled() {
                 java.kill()?;
                 java.wait()?;
+                control.check()?;
                 return Ok(Verdict::NoAnswer(format!(
                     "it ran out of time after {} s",
                     self.time_limit.as_secs()

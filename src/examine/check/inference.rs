@@ -13,6 +13,8 @@ use super::node_set::NodeSet;
 use super::roles::Role;
 use super::rules::{Body, Concept, Program, Sort};
 use super::terms::{Node, Pair, Terms};
+use crate::common::control::Control;
+use crate::common::error::Result;
 
 /// Rounds are bounded so that they handle about this many triples in all, within `ROUNDS`.
 const MAX_TRIPLE_ROUNDS: usize = 50_000_000;
@@ -25,7 +27,8 @@ impl<'a> Model<'a> {
         terms: &'a Terms<'a>,
         facts: Facts<'a>,
         examples: usize,
-    ) -> Self {
+        control: &Control,
+    ) -> Result<Self> {
         let (concepts, matched, cut_short) = Default::default();
         let mut model = Self {
             ontology,
@@ -41,12 +44,14 @@ impl<'a> Model<'a> {
         let size = terms.dataset.triples().len() + terms.len() + program.rules.len();
         let mut rounds = (MAX_TRIPLE_ROUNDS / size.max(1)).clamp(*ROUNDS.start(), *ROUNDS.end());
         while !model.is_complete && rounds > 0 {
+            control.check()?;
             rounds -= 1;
             model.concepts.clear();
             model.concepts = Saturation::run(&model);
+            control.check()?;
             model.is_complete = !model.conclude(rounds > 0);
         }
-        model
+        Ok(model)
     }
 
     /// Returns whether there is more to derive. The facts change only if `goes_on`.

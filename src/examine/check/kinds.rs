@@ -5,26 +5,43 @@ use serde::{Serialize, Serializer};
 /// What sort of rule a clash breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Kind {
+#[non_exhaustive]
+pub enum ClashKind {
+    /// A member of disjoint classes, or of a class and its complement.
     DisjointClasses,
+    /// A member of `owl:Nothing`, or a use of a bottom property.
     EmptyClass,
+    /// A member of a union that can be in none of its alternatives.
     Union,
+    /// A member of an `owl:oneOf` that is none of those listed.
     Enumeration,
+    /// More values than a maximum or exact cardinality allows.
     Cardinality,
+    /// Two values for a functional property.
     Functional,
+    /// Two subjects for one value of an inverse functional property.
     InverseFunctional,
+    /// Two individuals with one `owl:hasKey`.
     Key,
+    /// A loop in an irreflexive property.
     Irreflexive,
+    /// A pair that an asymmetric property relates both ways.
     Asymmetric,
+    /// A pair that is in two disjoint properties.
     DisjointProperties,
+    /// A value that the ontology denies.
     NegativeAssertion,
+    /// `owl:sameAs` against `owl:differentFrom` or `owl:AllDifferent`.
     DifferentIndividuals,
+    /// A literal outside its range.
     Datatype,
+    /// Text that its datatype does not allow.
     IllTypedLiteral,
+    /// A literal for an object property, or an IRI for a datatype property.
     ValueSort,
 }
 
-impl Kind {
+impl ClashKind {
     pub(super) fn words(self) -> &'static str {
         match self {
             Self::DisjointClasses => "is in a class that it cannot be in",

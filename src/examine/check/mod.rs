@@ -20,6 +20,7 @@ mod inference;
 mod kinds;
 mod model;
 mod node_set;
+mod options;
 mod outcome;
 mod paths;
 mod pattern;
@@ -33,81 +34,119 @@ mod tests;
 mod translate;
 mod value;
 
+use std::fmt;
+use std::sync::Arc;
+
 use clashes::Clashes;
-pub(crate) use hermit::Reasoner;
-pub(crate) use outcome::Outcome;
+use options::Reasoner;
+pub use {
+    hermit::Verdict,
+    kinds::ClashKind,
+    options::CheckOptions,
+    outcome::{Example, Finding, Outcome},
+};
 
+use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, Result};
-use crate::read::{Dataset, Document, Input, Progress, TermId};
+use crate::common::note::Note;
+use crate::read::{Dataset, Document, Input, TermId};
+use crate::write::parts::graph_inputs;
 
-/// How to check.
-pub(crate) struct Settings {
-    /// Whether different IRIs name different things, unless `owl:sameAs` says otherwise.
-    pub(crate) unique_names: bool,
-    /// The clashes to explain for each axiom.
-    pub(crate) examples: usize,
-    pub(crate) reasoner: Option<Reasoner>,
-    /// Threads for reading.
-    pub(crate) threads: usize,
+/// An ontology against which graphs are checked.
+///
+/// ```
+/// use kgsynth::check::{CheckOptions, Checker, ClashKind};
+/// use kgsynth::{Control, Input};
+///
+/// let ontology = "<x:Cat> <http://www.w3.org/2002/07/owl#disjointWith> <x:Dog> .";
+/// let graph = [Input::bytes("pets.ttl", "<x:rex> a <x:Cat>, <x:Dog> .")];
+///
+/// let control = Control::new();
+/// let checker = Checker::load(&[Input::bytes("onto.ttl", ontology)], &control)?;
+/// let outcome = checker.check(&graph, &CheckOptions::new(), &control)?;
+/// assert!(outcome.has_clash());
+/// assert_eq!(outcome.findings()[0].kind, ClashKind::DisjointClasses);
+/// assert_eq!(outcome.findings()[0].examples[0].node, "<x:rex>");
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Checker {
+    ontology: Arc<Document>,
 }
 
-impl Settings {
-    pub(crate) const EXAMPLES: usize = 3;
-
-    /// Unique names and no reasoner.
-    pub(crate) fn new(threads: usize) -> Self {
-        Self { unique_names: true, examples: Self::EXAMPLES, reasoner: None, threads }
-    }
-}
-
-/// Refuses a file that any graph would pass, as when the graph and the ontology are swapped.
-pub(crate) fn require_ontology(document: &Document) -> Result<()> {
-    if axioms::has_schema(document) {
-        return Ok(());
-    }
-    let files: Vec<&str> = document.digests().iter().map(|input| input.name.as_str()).collect();
-    Err(Error::input(files.join(", "), "this is no ontology: it has no axiom, class or property"))
-}
-
-/// Checks the merge of `graph`. Print the outcome, and ask it [`Outcome::has_clash`].
-pub(crate) fn check(
-    ontology: &Document,
-    graph: &[Input],
-    settings: &Settings,
-    progress: Progress<'_>,
-) -> Result<Outcome> {
-    let dataset = Dataset::load(graph, settings.threads, progress)?;
-    let axioms = axioms::Ontology::read(ontology);
-    with_model(&axioms, &dataset, settings, |model| {
-        let ask =
-            |reasoner: &Reasoner| reasoner.ask(model.terms, &model.facts.stated_names, settings.unique_names);
-        let verdict = settings.reasoner.as_ref().map(ask).transpose()?;
-        let mut clashes = Clashes::of(model);
-        let mut own = Vec::new();
-        if !clashes.is_empty() && !model.terms.graph_is_ontology() {
-            let nothing = Dataset::load(&[], 1, &|_| {})?;
-            own = with_model(&axioms, &nothing, settings, |alone| {
-                let own = Clashes::of(alone);
-                clashes.remove(model, &own, alone);
-                Ok(own.findings(alone))
-            })?;
+impl Checker {
+    /// Reads and merges files and folders, with their imports. Unlike an [`Ontology`](crate::Ontology), they
+    /// may be inconsistent.
+    ///
+    /// It is an error if any graph would pass, as when the graph is given in the ontology's place.
+    pub fn load(ontology: &[Input], control: &Control) -> Result<Self> {
+        let document = Document::load(ontology, control)?;
+        if !axioms::has_schema(&document) {
+            let files: Vec<&str> = document.digests().iter().map(|input| input.name.as_str()).collect();
+            return Err(Error::input(
+                files.join(", "),
+                "this is no ontology: it has no axiom, class or property",
+            ));
         }
-        Ok(Outcome::new(model, clashes.findings(model), own, settings.unique_names, verdict))
-    })
+        Ok(Self::new(Arc::new(document)))
+    }
+
+    pub(crate) fn new(ontology: Arc<Document>) -> Self {
+        Self { ontology }
+    }
+
+    /// What was skipped or missed in reading the ontology. Each outcome accounts for these too.
+    pub fn notes(&self) -> &[Note] {
+        self.ontology.notes()
+    }
+
+    /// Checks the merge of `graph`, which is held in memory. A folder or a manifest stands for its parts.
+    ///
+    /// A clash is no error: ask [`Outcome::has_clash`].
+    pub fn check(&self, graph: &[Input], options: &CheckOptions, control: &Control) -> Result<Outcome> {
+        let reasoner = options.reasoner.as_ref().map(Reasoner::located).transpose()?;
+        let (threads, graph) = (control.thread_count()?.get(), graph_inputs(graph)?);
+        let meter = control.begin(Stage::Reading, None)?;
+        let dataset = Dataset::load(&graph, threads, &meter)?;
+        let axioms = axioms::Ontology::read(&self.ontology);
+        with_model(&axioms, &dataset, options, control, |model| {
+            let names = &model.facts.stated_names;
+            let ask = |reasoner: Reasoner| reasoner.ask(model.terms, names, options.unique_names, control);
+            let verdict = reasoner.map(ask).transpose()?;
+            let mut clashes = Clashes::of(model);
+            let mut own = Vec::new();
+            if !clashes.is_empty() && !model.terms.graph_is_ontology() {
+                let nothing = Dataset::load(&[], 1, &meter)?;
+                own = with_model(&axioms, &nothing, options, control, |alone| {
+                    let own = Clashes::of(alone);
+                    clashes.remove(model, &own, alone);
+                    Ok(own.findings(alone))
+                })?;
+            }
+            Ok(Outcome::new(model, clashes.findings(model), own, options.unique_names, verdict))
+        })
+    }
+}
+
+impl fmt::Debug for Checker {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Checker").field("inputs", &self.ontology.digests()).finish_non_exhaustive()
+    }
 }
 
 fn with_model<T>(
     axioms: &axioms::Ontology<'_>,
     dataset: &Dataset,
-    settings: &Settings,
+    options: &CheckOptions,
+    control: &Control,
     examine: impl FnOnce(&model::Model<'_>) -> Result<T>,
 ) -> Result<T> {
     let terms = terms::Terms::new(axioms.document, dataset)?;
     // A blank node may be any individual, whatever is assumed of names.
     let last_node = dataset.nodes().checked_sub(1).map(TermId::from_index);
-    let all_named = settings.unique_names && last_node.is_none_or(|node| dataset.is_iri(node));
+    let all_named = options.unique_names && last_node.is_none_or(|node| dataset.is_iri(node));
     let program = translate::translate(axioms, &terms, all_named);
-    let facts = facts::Facts::new(axioms, &program, &terms, settings);
+    let facts = facts::Facts::new(axioms, &program, &terms, options);
 
-    examine(&model::Model::build(axioms, &program, &terms, facts, settings.examples))
+    examine(&model::Model::build(axioms, &program, &terms, facts, options.examples, control)?)
 }

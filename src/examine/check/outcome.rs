@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::hermit::Verdict;
 
-use super::kinds::{Gap, Kind};
+use super::kinds::{ClashKind, Gap};
 use super::model::Model;
 
 use crate::common::iri;
@@ -18,13 +18,17 @@ const SHOWN_TRIPLES: usize = 20;
 const SHOWN_AXIOMS: usize = 3;
 
 /// One axiom that the graph breaks.
-#[derive(Debug, Serialize)]
-pub(super) struct Finding {
-    pub(super) kind: Kind,
-    pub(super) axiom: String,
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The sort of clash.
+    pub kind: ClashKind,
+    /// The axiom, in a form like Turtle.
+    pub axiom: String,
     /// The nodes at which it breaks, or the triples if one alone breaks it.
-    pub(super) count: usize,
-    pub(super) examples: Vec<Example>,
+    pub count: usize,
+    /// The first few of those.
+    pub examples: Vec<Example>,
 }
 
 impl Finding {
@@ -39,24 +43,27 @@ impl Finding {
     }
 }
 
-#[derive(Debug, Serialize)]
-pub(super) struct Example {
-    pub(super) node: String,
-    /// In N-Triples.
-    pub(super) triples: Vec<String>,
+/// One clash, with stated triples that suffice for it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Example {
+    /// The node at which the axiom breaks.
+    pub node: String,
+    /// Those of the graph, in N-Triples.
+    pub triples: Vec<String>,
     /// Statements about individuals that the ontology makes.
-    pub(super) ontology_triples: Vec<String>,
+    pub ontology_triples: Vec<String>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(super) struct Unchecked {
     pub(super) reason: Gap,
     pub(super) axioms: Vec<String>,
 }
 
-/// The result of a check. It displays as a report for people, and serialises as one for programs.
-#[derive(Debug, Serialize)]
-pub(crate) struct Outcome {
+/// The result of a check. It displays as a report for people, and serialises as the JSON of `check --json`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Outcome {
     version: u32,
     triples: usize,
     unique_names: bool,
@@ -123,22 +130,33 @@ impl Outcome {
     }
 
     /// Whether the graph is shown to contradict the ontology. If not, it is not shown to be consistent.
-    pub(crate) fn has_clash(&self) -> bool {
+    pub fn has_clash(&self) -> bool {
         self.clashes > 0 || self.reasoner == Some(Verdict::Inconsistent)
     }
 
-    /// Whether a reasoner was asked and gave no verdict.
-    pub(crate) fn is_unanswered(&self) -> bool {
-        matches!(self.reasoner, Some(Verdict::NoAnswer(_)))
+    /// The axioms that the graph breaks. Clashes that the ontology has on its own are among the warnings.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// Each axiom that was checked in part or not at all, after the reason for that.
+    pub fn not_fully_checked(&self) -> impl Iterator<Item = (&str, &str)> {
+        let gaps = self.not_fully_checked.iter();
+        gaps.flat_map(|gap| gap.axioms.iter().map(|axiom| (gap.reason.words(), axiom.as_str())))
+    }
+
+    /// The answer of the reasoner, if one was asked.
+    pub fn verdict(&self) -> Option<&Verdict> {
+        self.reasoner.as_ref()
     }
 
     /// Triples that were skipped in reading, and clashes within the ontology.
-    pub(crate) fn warnings(&self) -> &[Note] {
+    pub fn warnings(&self) -> &[Note] {
         &self.warnings
     }
 
     /// The last line of the report.
-    pub(crate) fn summary(&self) -> String {
+    pub fn summary(&self) -> String {
         let Self { triples, axioms, axioms_fully_checked, .. } = self;
         let found = match self.clashes {
             0 => "no clash found".to_owned(),

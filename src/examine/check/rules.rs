@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::axioms::AxiomId;
-use super::kinds::{Gap, Kind};
+use super::kinds::{ClashKind, Gap};
 use super::roles::Role;
 use super::terms::Node;
 use crate::read::Id;
@@ -98,7 +98,7 @@ pub(super) struct Program {
     pub(super) rules: Vec<Rule>,
     pub(super) links: Vec<Link>,
     /// The concepts whose members are clashes, sorted.
-    pub(super) clashes: Vec<(AxiomId, Kind, Concept)>,
+    pub(super) clashes: Vec<(AxiomId, ClashKind, Concept)>,
     /// The axiom that each rule on values first served.
     pub(super) origins: FxHashMap<Concept, AxiomId>,
     pub(super) gaps: Vec<(AxiomId, Gap)>,

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axioms::{AxiomId, Ontology, Statement};
 use super::expression::{Class, Expression};
-use super::kinds::{Gap, Kind};
+use super::kinds::{ClashKind, Gap};
 use super::roles::{Automaton, Role};
 use super::rules::{Body, Concept, Condition, Link, Program, Rule, Sort};
 use super::terms::{Node, Terms};
@@ -81,7 +81,7 @@ impl Translator<'_> {
         self.rule(Body::All(vec![from]), to);
     }
 
-    fn forbid(&mut self, body: Body, kind: Kind) {
+    fn forbid(&mut self, body: Body, kind: ClashKind) {
         let own = self.program.clashes.iter().rev().take_while(|clash| clash.0 == self.axiom);
         let head = own.into_iter().find(|clash| clash.1 == kind).map(|clash| clash.2).unwrap_or_else(|| {
             let concept = self.concept(Sort::Any);
@@ -111,7 +111,7 @@ impl Translator<'_> {
             Statement::SubClass(child, parent) => return self.subclass(child, parent),
             Statement::NegativeAssertion(individual, class) => {
                 let both = vec![self.known(individual), self.known(!class)];
-                return self.forbid(Body::All(both), Kind::NegativeAssertion);
+                return self.forbid(Body::All(both), ClashKind::NegativeAssertion);
             }
             Statement::Values(role, range) => {
                 let values = self.must(range);
@@ -119,18 +119,19 @@ impl Translator<'_> {
             }
             Statement::Key(class, ref roles) => {
                 let members = self.known(class);
-                return self.forbid(Body::Values(Some(members), Condition::Key(roles.clone())), Kind::Key);
+                return self
+                    .forbid(Body::Values(Some(members), Condition::Key(roles.clone())), ClashKind::Key);
             }
             Statement::Different(_) => return,
             Statement::Unchecked(gap) => return self.lack(gap),
             Statement::Functional(role) => (
                 Condition::Count { role, filler: None, count: 2, merges: true },
-                if role.backwards { Kind::InverseFunctional } else { Kind::Functional },
+                if role.backwards { ClashKind::InverseFunctional } else { ClashKind::Functional },
             ),
-            Statement::Irreflexive(role) => (Condition::Loop(role), Kind::Irreflexive),
+            Statement::Irreflexive(role) => (Condition::Loop(role), ClashKind::Irreflexive),
             Statement::DisjointRoles(left, right) => (
                 Condition::Overlap(left, right),
-                if left == right.inverse() { Kind::Asymmetric } else { Kind::DisjointProperties },
+                if left == right.inverse() { ClashKind::Asymmetric } else { ClashKind::DisjointProperties },
             ),
         };
         self.forbid(Body::Values(None, condition), kind);
@@ -283,15 +284,15 @@ impl Translator<'_> {
         let classes = &self.ontology.classes;
         match (classes.get(class), class.negated) {
             (Expression::Thing | Expression::Named(_), false) => {}
-            (Expression::Thing, true) => self.forbid(Body::All(vec![members]), Kind::EmptyClass),
+            (Expression::Thing, true) => self.forbid(Body::All(vec![members]), ClashKind::EmptyClass),
             (Expression::Unread(_), _) => self.lack(Gap::Malformed),
             (Expression::Named(_) | Expression::OneOf(_), true) => {
                 let inside = self.known(!class);
-                self.forbid(Body::All(vec![members, inside]), Kind::DisjointClasses);
+                self.forbid(Body::All(vec![members, inside]), ClashKind::DisjointClasses);
             }
             (&Expression::Data(range), negated) => {
                 self.known(class);
-                self.forbid(Body::InRange(members, range, negated), Kind::Datatype);
+                self.forbid(Body::InRange(members, range, negated), ClashKind::Datatype);
             }
             (Expression::And(parts), false) => {
                 for &part in parts {
@@ -302,14 +303,14 @@ impl Translator<'_> {
             (Expression::And(parts), true) => self.union(parts, members),
             (Expression::OneOf(individuals), false) => {
                 self.need_unique_names();
-                self.forbid(Body::NoneOf(members, self.nodes(individuals)), Kind::Enumeration);
+                self.forbid(Body::NoneOf(members, self.nodes(individuals)), ClashKind::Enumeration);
             }
             (&Expression::AtLeast(count, role, filler), false) => {
                 self.existential(count, role, filler, members)
             }
             (&Expression::AtLeast(1, _, Class::THING), true) => {
                 let with_value = self.known(!class);
-                self.forbid(Body::All(vec![members, with_value]), Kind::Cardinality);
+                self.forbid(Body::All(vec![members, with_value]), ClashKind::Cardinality);
             }
             (&Expression::AtLeast(1, role, filler), true) => {
                 let values = self.must(!filler);
@@ -321,13 +322,13 @@ impl Translator<'_> {
                 }
                 let (filler, count) = (self.filler(role, filler), count.try_into().unwrap_or(usize::MAX));
                 let condition = Condition::Count { role, filler, count, merges: count == 2 };
-                self.forbid(Body::Values(Some(members), condition), Kind::Cardinality);
+                self.forbid(Body::Values(Some(members), condition), ClashKind::Cardinality);
             }
             (&Expression::HasSelf(role), false) => {
                 self.program.links.push(Link { members, role, target: None })
             }
             (&Expression::HasSelf(role), true) => {
-                self.forbid(Body::Values(Some(members), Condition::Loop(role)), Kind::Irreflexive);
+                self.forbid(Body::Values(Some(members), Condition::Loop(role)), ClashKind::Irreflexive);
             }
         }
     }
@@ -350,7 +351,7 @@ impl Translator<'_> {
                 });
             }
         }
-        self.forbid(Body::All(all), if is_union { Kind::Union } else { Kind::DisjointClasses });
+        self.forbid(Body::All(all), if is_union { ClashKind::Union } else { ClashKind::DisjointClasses });
     }
 
     /// No value is made up, but what would follow from any value does follow.

@@ -4,15 +4,14 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::workload::Workload;
+use super::workload::{RECORD, Workload};
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::read::Input;
-use crate::write::output::{Lock, sync, sync_folder, uninterrupted};
+use crate::write::file::{Lock, sync, sync_folder};
 use crate::write::report::write_json;
 
-const RECORD: &str = "workload.json";
-
-pub(crate) struct Folder {
+pub(super) struct Folder {
     path: PathBuf,
     is_new: bool,
     lock: Option<Lock>,
@@ -21,20 +20,15 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// The record of the workload that `path` is, or holds.
-    pub(crate) fn record(path: &Path) -> Input {
-        Input::path(if path.is_dir() { path.join(RECORD) } else { path.to_owned() })
-    }
-
     /// Finds what faults it can before the graph is read.
-    pub(crate) fn open(path: &Path) -> Result<Self> {
+    pub(super) fn open(path: &Path, control: &Control) -> Result<Self> {
         if path == Path::new("-") || path.exists() && !path.is_dir() {
             return Err(Error::option("a workload is several files; name a folder").in_file(path.display()));
         }
         let mut folder =
             Self { path: path.to_owned(), is_new: !path.exists(), lock: None, earlier: HashMap::new() };
         fs::create_dir_all(path).map_err(|error| Error::io(path.display(), error))?;
-        folder.lock = Some(Lock::exclusive(path, "workload")?);
+        folder.lock = Some(Lock::exclusive(path, "workload", control)?);
         let record = path.join(RECORD);
         if record.symlink_metadata().is_ok() {
             let earlier = record.is_file().then(|| Workload::load(&Input::path(&record)).ok()).flatten();
@@ -45,7 +39,7 @@ impl Folder {
     }
 
     /// All files are written aside first, so a full disk leaves the earlier workload as it was.
-    pub(crate) fn write(&self, workload: &Workload) -> Result<()> {
+    pub(super) fn write(&self, workload: &Workload, control: &Control) -> Result<()> {
         let files = workload.files();
         files.iter().try_for_each(|(name, text)| self.may_replace(name, Some(text)))?;
         let stale = self.earlier.keys().filter(|name| files.iter().all(|(new, _)| new != *name));
@@ -66,7 +60,7 @@ impl Folder {
                 .iter()
                 .try_for_each(|(name, _)| fs::rename(aside.path().join(name), self.path.join(name)))
         };
-        uninterrupted(replace).map_err(|error| Error::io(self.path.display(), error))?;
+        control.uninterrupted(|_| replace().map_err(|error| Error::io(self.path.display(), error)))?;
         sync_folder(&self.path);
         Ok(())
     }

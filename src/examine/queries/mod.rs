@@ -1,11 +1,14 @@
-//! A SPARQL workload for any graph.
+//! Writes SPARQL queries that are known to have answers in a graph, without holding the graph or running them.
 //!
-//! [`survey`] reads the graph and keeps a bounded [`Sample`] of its neighbourhoods. For each of the
+//! [`survey`] reads the graph and keeps a bounded [`sample`] of its neighbourhoods. For each of the
 //! [`templates`], [`search`] finds triples of the sample that fit, and [`sparql`] writes the query around
-//! them. Those triples are one of the query's answers, which is how we know that it has any.
+//! them. Those triples are one of the query's answers, which is how we know that it has any. [`drawing`] takes
+//! the templates in turn, and the resulting [`workload`] goes to a [`folder`].
 
+mod drawing;
 mod folder;
 mod node;
+mod options;
 mod sample;
 mod search;
 mod sparql;
@@ -13,117 +16,117 @@ mod survey;
 mod templates;
 mod workload;
 
-use std::collections::HashSet;
+use std::path::Path;
 
 use shards::Rng;
 
-use crate::common::error::Result;
-use crate::common::note::{Note, NoteKind};
-use crate::read::{Input, Progress};
-use sample::Sample;
-use search::Pins;
-use templates::{QueryTemplate, TEMPLATES};
-use workload::Query;
+use crate::common::control::{Control, Stage};
+use crate::common::error::{Error, Result};
+use crate::read::Input;
+use crate::write::parts::graph_inputs;
+use drawing::Drawing;
+use folder::Folder;
 
-pub(crate) use {folder::Folder, workload::Clauses, workload::Workload};
+pub use {
+    options::QueryOptions,
+    templates::Reach,
+    workload::{Query, Workload},
+};
 
-/// A template has given all that it can when this many draws in a row repeat an earlier query.
-const PATIENCE: usize = 20;
-
-/// Which queries to write.
-pub(crate) enum Request {
-    /// This many, from each template in turn.
-    Fresh(usize),
-    /// Those of an earlier workload, with the same predicates and classes and new constants.
-    Like(Workload),
+/// Draws a workload from the merge of `graph`. A folder or a manifest stands for its parts.
+///
+/// The graph is read three times and is not held in memory. A pipe is first copied to a temporary file.
+///
+/// ```
+/// use kgsynth::queries::{self, QueryOptions};
+/// use kgsynth::{Control, Input};
+///
+/// let graph = [Input::bytes("g.ttl", "<x:ann> <x:knows> <x:bo> . <x:bo> <x:age> 30 .")];
+/// let workload = queries::draw(&graph, &QueryOptions::new().count(1).limit(5), &Control::new())?;
+/// let query = &workload.queries()[0];
+/// assert_eq!(query.name, "001-chain-forward");
+/// assert_eq!(
+///     workload.text(query),
+///     "SELECT *\nWHERE {\n  <x:ann> <x:knows> ?b .\n  ?b <x:age> ?v .\n}\nLIMIT 5\n"
+/// );
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
+pub fn draw(graph: &[Input], options: &QueryOptions, control: &Control) -> Result<Workload> {
+    Source::open(graph, options, control)?.draw(&std::env::temp_dir(), options, control)
 }
 
-pub(crate) fn draw(
-    inputs: &[Input],
-    request: &Request,
-    seed: u64,
-    clauses: Clauses,
+/// As [`draw`], and writes the workload to a folder: an `.rq` file for each query, `queries.txt` and
+/// `workload.json`.
+///
+/// It replaces an earlier workload there, but no file that was edited or that it did not write. The folder is
+/// locked before the graph is read, and holds the copy of a pipe.
+///
+/// ```
+/// use kgsynth::queries::{self, QueryOptions, Workload};
+/// use kgsynth::{Control, Input};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let out = folder.path();
+/// let real = [Input::bytes("real.ttl", "<x:ann> <x:knows> <x:bo> . <x:bo> <x:age> 30 .")];
+/// queries::write(&real, out, &QueryOptions::new().count(1), &Control::new())?;
+/// assert!(out.join("001-chain-forward.rq").is_file());
+///
+/// let other = [Input::bytes("other.ttl", "<x:cy> <x:knows> <x:di> . <x:di> <x:age> 40 .")];
+/// let like = QueryOptions::new().like(Workload::load(&Input::path(out))?);
+/// assert!(queries::draw(&other, &like, &Control::new())?.queries()[0].sparql.contains("<x:cy>"));
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
+pub fn write(
+    graph: &[Input],
+    folder: impl AsRef<Path>,
+    options: &QueryOptions,
+    control: &Control,
+) -> Result<Workload> {
+    let source = Source::open(graph, options, control)?;
+    let opened = Folder::open(folder.as_ref(), control)?;
+    let workload = source.draw(folder.as_ref(), options, control)?;
+    opened.write(&workload, control)?;
+    Ok(workload)
+}
+
+/// A graph that is yet to be read. Opening it finds the faults that should show before a folder is made.
+struct Source<'a> {
+    name: &'a str,
+    files: Vec<Input>,
     threads: usize,
-    progress: Progress<'_>,
-) -> Result<(Workload, Vec<Note>)> {
-    let wanted = match request {
-        Request::Fresh(_) => Vec::new(),
-        Request::Like(earlier) => earlier.queries.iter().flat_map(Query::vocabulary).collect(),
-    };
-    let (sample, mut notes) = survey::survey(inputs, seed, &wanted, threads, progress)?;
-    let mut drawing = Drawing { sample: &sample, rng: Rng::new(seed, 0), clauses, notes: &mut notes };
-    let queries = match request {
-        Request::Fresh(count) => drawing.fresh(*count),
-        Request::Like(earlier) => earlier.queries.iter().map(|query| drawing.like(query)).collect(),
-    };
-    let workload = Workload::new(seed, drawing.clauses, queries);
-    notes.sort();
-    Ok((workload, notes))
 }
 
-struct Drawing<'a> {
-    sample: &'a Sample,
-    rng: Rng,
-    clauses: Clauses,
-    notes: &'a mut Vec<Note>,
-}
-
-impl Drawing<'_> {
-    fn fresh(&mut self, count: usize) -> Vec<Query> {
-        let (mut queries, mut seen) = (Vec::new(), HashSet::new());
-        let mut open: Vec<&QueryTemplate> = TEMPLATES.iter().collect();
-        let width = count.to_string().len().max(3);
-        let mut is_first_round = true;
-        while queries.len() < count && !open.is_empty() {
-            open.retain(|template| {
-                if queries.len() == count {
-                    return false;
-                }
-                let name = format!("{:0width$}-{}", queries.len() + 1, template.name);
-                let found = (0..PATIENCE)
-                    .map_while(|_| self.query(&name, template))
-                    .find(|query| seen.insert(query.sparql.clone()));
-                if found.is_none() && is_first_round {
-                    let reason = "the sample of the graph has no triples that fit it";
-                    self.notes.push(Note::new(NoteKind::LeftOut, template.name, reason));
-                }
-                found.map(|query| queries.push(query)).is_some()
-            });
-            is_first_round = false;
-        }
-        if (1..count).contains(&queries.len()) {
-            let reason = format!("the graph gave only {} different queries", queries.len());
-            self.notes.push(Note::new(NoteKind::SizeNotReached, format!("--count {count}"), reason));
-        }
-        queries
+impl<'a> Source<'a> {
+    fn open(graph: &'a [Input], options: &QueryOptions, control: &Control) -> Result<Self> {
+        control.check()?;
+        options.validate()?;
+        let name =
+            graph.first().ok_or_else(|| Error::option("there is no graph to draw queries from"))?.name();
+        Ok(Self { name, threads: control.thread_count()?.get(), files: graph_inputs(graph)? })
     }
 
-    fn query(&mut self, name: &str, template: &QueryTemplate) -> Option<Query> {
-        let found = search::find(self.sample, template, &Pins::default(), &mut self.rng)?;
-        let predicates: Vec<String> =
-            found.predicates().map(|predicate| self.sample.iri(predicate).to_owned()).collect();
-        Some(Query {
-            name: name.to_owned(),
-            template: template.name.to_owned(),
-            reach: template.reach,
-            sparql: sparql::write(template, &predicates, &found, self.sample)?,
-            predicates,
-            class: found.node(b'k').and_then(|class| self.sample.node(class).iri()).map(str::to_owned),
-            has_answer: true,
-        })
-    }
-
-    fn like(&mut self, earlier: &Query) -> Query {
-        let (sample, template) = (self.sample, earlier.template());
-        let pins = Pins::of(sample, &earlier.predicates, earlier.class.as_deref());
-        let write = |found| sparql::write(template, &earlier.predicates, &found, sample);
-        if let Some(sparql) = search::find(sample, template, &pins, &mut self.rng).and_then(write) {
-            return Query { sparql, has_answer: true, ..earlier.clone() };
+    /// A pipe is copied to the folder `scratch`.
+    fn draw(self, scratch: &Path, options: &QueryOptions, control: &Control) -> Result<Workload> {
+        let files = self.files.into_iter().map(|input| input.spooled(scratch, control));
+        let files = files.collect::<Result<Vec<_>>>()?;
+        let earlier = options.like.as_ref().map(Workload::queries);
+        let wanted: Vec<&str> = earlier.into_iter().flatten().flat_map(Query::vocabulary).collect();
+        let meter = control.begin(Stage::Reading, None)?;
+        let (sample, mut notes) = survey::survey(&files, options.seed, &wanted, self.threads, &meter)?;
+        let mut drawing =
+            Drawing { sample: &sample, rng: Rng::new(options.seed, 0), control, notes: &mut notes };
+        let queries = match earlier {
+            None => drawing.fresh(options.count as usize),
+            Some(earlier) => earlier
+                .iter()
+                .map(|query| control.check().map(|()| drawing.like(query)))
+                .collect::<Result<_>>()?,
+        };
+        control.check()?;
+        if queries.is_empty() {
+            return Err(Error::input(self.name, "this graph has no triples that a query could ask for"));
         }
-        let reason = "it may have no answer, as the sample of this graph has no triples that fit it";
-        self.notes.push(Note::new(NoteKind::Warning, &earlier.name, reason));
-        let sparql = write(search::find_piecemeal(sample, template, &pins, &mut self.rng));
-        let sparql = sparql.unwrap_or_else(|| earlier.sparql.clone());
-        Query { sparql, has_answer: false, ..earlier.clone() }
+        notes.sort();
+        Ok(Workload::new(options.seed, options.clauses(), queries, notes))
     }
 }

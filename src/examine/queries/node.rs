@@ -21,6 +21,8 @@ pub(super) fn id(term: TermRef<'_>) -> u64 {
         TermRef::Literal(literal) => {
             hash(hash(2, literal.language().unwrap_or(literal.datatype().as_str())), literal.value())
         }
+        #[allow(unreachable_patterns, reason = "oxrdf has triple terms if any crate turns on its rdf-12")]
+        _ => unreachable!("reading refuses triple terms"),
     }
 }
 
@@ -74,7 +76,6 @@ impl Node {
         let is_safe = match &self.term {
             // Some parsers resolve even absolute IRIs, which removes these segments.
             Term::NamedNode(node) => !node.as_str().split('/').any(|segment| matches!(segment, "." | "..")),
-            Term::BlankNode(_) => false,
             // We read `en-GB` as `en-gb`, and some stores tell the two apart.
             Term::Literal(literal) if literal.language().is_some_and(|tag| tag.contains('-')) => false,
             // SPARQL lets a parser decode `\u` before it looks at quotes, and some take these for line ends.
@@ -87,6 +88,7 @@ impl Node {
                     && !text.contains("\\U")
                     && !text.contains(|c| is_odd(c) && !matches!(c, '\n' | '\r' | '\t'))
             }
+            _ => false,
         };
         (self.is_whole && is_safe).then_some(&self.term)
     }

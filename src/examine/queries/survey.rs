@@ -15,9 +15,10 @@ use shards::hash;
 
 use super::node::{MAX_TERM_BYTES, Node, id};
 use super::sample::{Collector, Sample};
+use crate::common::control::Meter;
 use crate::common::error::{Error, Result};
 use crate::common::note::Note;
-use crate::read::{Digest, Input, Progress, Visitor, scan};
+use crate::read::{Digest, Input, Visitor, scan};
 
 /// Triples picked from the whole graph, and for each predicate or class that is asked for.
 const SEEDS: usize = 1536;
@@ -38,9 +39,9 @@ pub(super) fn survey(
     seed: u64,
     wanted: &[&str],
     threads: usize,
-    progress: Progress<'_>,
+    meter: &Meter<'_>,
 ) -> Result<(Sample, Vec<Note>)> {
-    let mut reader = Reader { inputs, seed, threads, progress, digests: None };
+    let mut reader = Reader { inputs, seed, threads, meter, digests: None };
     let mut collector = Collector::default();
 
     let seeds = Reservoir::new(SEEDS);
@@ -104,13 +105,13 @@ struct Reader<'a> {
     inputs: &'a [Input],
     seed: u64,
     threads: usize,
-    progress: Progress<'a>,
+    meter: &'a Meter<'a>,
     digests: Option<Vec<Digest>>,
 }
 
 impl Reader<'_> {
     fn pass(&mut self, look: &(dyn Fn(&Seen<'_>) + Sync)) -> Result<Vec<Note>> {
-        let found = scan(self.inputs, self.threads, self.progress, || Pass { seed: self.seed, look })?;
+        let found = scan(self.inputs, self.threads, self.meter, || Pass { seed: self.seed, look })?;
         let first = self.digests.get_or_insert_with(|| found.digests.clone());
         match first.iter().zip(&found.digests).find(|(first, now)| first != now) {
             Some((changed, _)) => Err(Error::input(&changed.name, "this file changed while it was read")),

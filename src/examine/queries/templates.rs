@@ -16,9 +16,10 @@
 use serde::{Deserialize, Serialize};
 
 /// How much of the graph a query touches.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Reach {
+#[non_exhaustive]
+pub enum Reach {
     /// It starts from one entity or value.
     Selective,
     /// A class, an object or a filter narrows it.

@@ -1,4 +1,4 @@
-//! The record of a workload, `workload.json`.
+//! A list of queries, with enough about each to draw it again from another graph. Serialised, it is `workload.json`.
 
 use std::collections::HashSet;
 
@@ -7,38 +7,59 @@ use serde::{Deserialize, Serialize};
 use super::templates::{QueryTemplate, Reach};
 use crate::common::error::{Error, Result};
 use crate::common::iri;
+use crate::common::note::Note;
 use crate::read::{self, Input};
 
 const WORKLOAD_VERSION: u32 = 1;
 
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Workload {
+/// The name of the record in a workload's folder.
+pub(super) const RECORD: &str = "workload.json";
+
+/// Queries for one graph. It serialises as `workload.json`.
+#[derive(Clone, Debug, Serialize)]
+#[serde(transparent)]
+pub struct Workload {
+    record: Record,
+    #[serde(skip)]
+    notes: Vec<Note>,
+}
+
+/// A type of its own, so that no workload is deserialised without the checks of [`Workload::load`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(expecting = "struct Workload")]
+struct Record {
     version: u32,
     seed: u64,
     #[serde(flatten)]
-    pub(crate) clauses: Clauses,
-    pub(super) queries: Vec<Query>,
+    clauses: Clauses,
+    queries: Vec<Query>,
 }
 
 /// What is added to every query.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Clauses {
-    pub(crate) graph: Option<String>,
-    pub(crate) limit: Option<u64>,
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Clauses {
+    pub(super) graph: Option<String>,
+    pub(super) limit: Option<u64>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Query {
+/// One query of a [`Workload`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Query {
     /// The name of its file, without `.rq`.
-    pub(super) name: String,
-    pub(super) template: String,
-    pub(super) reach: Reach,
-    pub(super) predicates: Vec<String>,
-    pub(super) class: Option<String>,
+    pub name: String,
+    /// The name of its template, such as `star-entity`.
+    pub template: String,
+    /// How much of the graph it touches.
+    pub reach: Reach,
+    /// The IRIs of its predicates, in the template's order.
+    pub predicates: Vec<String>,
+    /// The IRI of its class, if the template has one.
+    pub class: Option<String>,
     /// Whether an answer was seen in the graph.
-    pub(super) has_answer: bool,
-    /// Its text without the clauses.
-    pub(super) sparql: String,
+    pub has_answer: bool,
+    /// Its text without `FROM` and `LIMIT`, which [`Workload::text`] adds.
+    pub sparql: String,
 }
 
 impl Query {
@@ -48,14 +69,6 @@ impl Query {
 
     pub(super) fn vocabulary(&self) -> impl Iterator<Item = &str> {
         self.predicates.iter().chain(&self.class).map(String::as_str)
-    }
-
-    /// Its file's content.
-    pub(super) fn text(&self, clauses: &Clauses) -> String {
-        let from = clauses.graph.as_ref().map(|graph| format!("FROM <{graph}>\n")).unwrap_or_default();
-        let limit = clauses.limit.map(|limit| format!("LIMIT {limit}\n")).unwrap_or_default();
-        let (select, rest) = self.sparql.split_once('\n').unwrap_or_default();
-        format!("{select}\n{from}{rest}\n{limit}")
     }
 
     /// Why this query, read from a file, cannot be used.
@@ -74,30 +87,52 @@ impl Query {
 }
 
 impl Workload {
-    pub(super) fn new(seed: u64, clauses: Clauses, queries: Vec<Query>) -> Self {
-        Self { version: WORKLOAD_VERSION, seed, clauses, queries }
+    pub(super) fn new(seed: u64, clauses: Clauses, queries: Vec<Query>, notes: Vec<Note>) -> Self {
+        Self { record: Record { version: WORKLOAD_VERSION, seed, clauses, queries }, notes }
     }
 
-    pub(crate) fn load(input: &Input) -> Result<Self> {
-        let workload: Self = read::versioned_json(input, "workload", WORKLOAD_VERSION)?;
+    /// Reads a `workload.json`, or the one in a folder. See [`write`](crate::queries::write) for an example.
+    pub fn load(input: &Input) -> Result<Self> {
+        let inside = input.file().filter(|path| path.is_dir()).map(|folder| Input::path(folder.join(RECORD)));
+        let input = inside.as_ref().unwrap_or(input);
+        let record: Record = read::versioned_json(input, "workload", WORKLOAD_VERSION)?;
         let mut names = HashSet::new();
-        for query in &workload.queries {
+        for query in &record.queries {
             let repeated = (!names.insert(&query.name)).then(|| "two queries have this name".to_owned());
             if let Some(fault) = query.fault().or(repeated) {
                 return Err(Error::input(input.name(), format!("query {:?}: {fault}", query.name)));
             }
         }
-        Ok(workload)
+        Ok(Self { record, notes: Vec::new() })
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.queries.len()
+    /// The queries, in the order of their files.
+    pub fn queries(&self) -> &[Query] {
+        &self.record.queries
+    }
+
+    /// The text to send to a store, as in the query's `.rq` file.
+    pub fn text(&self, query: &Query) -> String {
+        let Clauses { graph, limit } = &self.record.clauses;
+        let from = graph.as_ref().map(|graph| format!("FROM <{graph}>\n")).unwrap_or_default();
+        let limit = limit.map(|limit| format!("LIMIT {limit}\n")).unwrap_or_default();
+        let (select, rest) = query.sparql.split_once('\n').unwrap_or_default();
+        format!("{select}\n{from}{rest}\n{limit}")
+    }
+
+    /// The templates that were left out, and other things to know of the drawing. A loaded workload has none.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    pub(super) fn limit(&self) -> Option<u64> {
+        self.record.clauses.limit
     }
 
     /// The names and contents of the files of queries: one for each, and one with a line for each.
     pub(super) fn files(&self) -> Vec<(String, String)> {
-        let file = |query: &Query| (format!("{}.rq", query.name), query.text(&self.clauses));
-        let mut files: Vec<_> = self.queries.iter().map(file).collect();
+        let file = |query: &Query| (format!("{}.rq", query.name), self.text(query));
+        let mut files: Vec<_> = self.queries().iter().map(file).collect();
         let line = |text: &str| text.lines().map(str::trim_start).collect::<Vec<_>>().join(" ") + "\n";
         files.push(("queries.txt".to_owned(), files.iter().map(|(_, text)| line(text)).collect()));
         files

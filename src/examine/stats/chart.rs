@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::figures::grouped;
+use crate::common::grouped;
 use crate::common::iri::local_name;
 
 const WIDTH: f64 = 480.0;

@@ -1,20 +1,34 @@
+//! Reduces a graph to a few numbers, and two graphs to the distance between theirs.
+
 use serde::{Deserialize, Serialize};
+
+use crate::common::grouped;
 
 /// The figures by which two graphs are compared.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Figures {
-    pub(crate) triples: u64,
-    pub(crate) resources: u64,
-    pub(crate) edges: u64,
-    pub(crate) node_triangles: u64,
-    /// Each choice among parallel edges counts.
-    pub(crate) edge_triangles: u64,
-    pub(crate) max_in: u64,
-    pub(crate) max_out: u64,
-    pub(crate) sd_in: f64,
-    pub(crate) sd_out: f64,
-    pub(crate) structuredness: f64,
+#[non_exhaustive]
+pub struct Figures {
+    /// Distinct triples, less any `owl:imports`.
+    pub triples: u64,
+    /// IRIs and blank nodes that are a subject, or the object of an edge.
+    pub resources: u64,
+    /// Triples between two resources whose predicate is not `rdf:type`.
+    pub edges: u64,
+    /// Sets of three resources with an edge, in either direction, between each two.
+    pub node_triangles: u64,
+    /// The same, counted once for each choice among parallel and reciprocal edges.
+    pub edge_triangles: u64,
+    /// The greatest in-degree.
+    pub max_in: u64,
+    /// The greatest out-degree.
+    pub max_out: u64,
+    /// The population standard deviation of in-degree.
+    pub sd_in: f64,
+    /// The population standard deviation of out-degree.
+    pub sd_out: f64,
+    /// From 0 to 1: how fully the members of a class use the predicates that any of them uses.
+    pub structuredness: f64,
 }
 
 /// One figure, for showing.
@@ -25,11 +39,14 @@ pub(super) struct Row {
 }
 
 /// How far a graph is from another.
-#[derive(Serialize)]
-pub(super) struct Errors {
-    pub(super) structuredness: f64,
-    /// Over the seven figures of structure.
-    pub(super) mean_relative: f64,
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Distance {
+    /// The absolute difference in structuredness.
+    pub structuredness: f64,
+    /// The mean, over the seven figures from `edges` to `sd_out`, of the absolute difference divided by the
+    /// other graph's figure, or by 1 if that is less.
+    pub mean_relative: f64,
 }
 
 impl Figures {
@@ -65,18 +82,19 @@ impl Figures {
         ]
     }
 
-    pub(super) fn errors(&self, against: &Self) -> Errors {
+    /// How far these are from the figures of another graph, which should be of about the same size.
+    pub fn distance(&self, against: &Self) -> Distance {
         let relative = self.structure().into_iter().zip(against.structure());
         let relative: Vec<f64> =
             relative.map(|(own, other)| (own.value - other.value).abs() / other.value.max(1.0)).collect();
-        Errors {
+        Distance {
             structuredness: (self.structuredness - against.structuredness).abs(),
             mean_relative: relative.iter().sum::<f64>() / relative.len() as f64,
         }
     }
 }
 
-impl Errors {
+impl Distance {
     pub(super) fn rows(&self) -> [Row; 2] {
         [
             Row::real("structuredness error", self.structuredness),
@@ -100,11 +118,6 @@ impl Row {
             decimals => format!("{:.decimals$}", self.value),
         }
     }
-}
-
-/// `1,234,567`
-pub(super) fn grouped(count: u64) -> String {
-    indicatif::HumanCount(count).to_string()
 }
 
 /// How far `value` is above or below `against`, as `+1.5%`.

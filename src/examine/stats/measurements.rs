@@ -4,19 +4,17 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use serde_json::{Value, json};
 
 use super::{Facts, Figures};
 use crate::common::iri::rdf;
 use crate::common::note::Note;
 use crate::read::{Dataset, TermId};
 
-const JSON_VERSION: u32 = 1;
-
 pub(super) type Counts = BTreeMap<String, u64>;
 
-#[derive(Serialize)]
-pub(crate) struct Measurements {
+/// The figures of one graph, with the counts of its classes and predicates.
+#[derive(Clone, Debug, Serialize)]
+pub struct Measurements {
     #[serde(rename = "graph")]
     pub(super) name: String,
     #[serde(flatten)]
@@ -30,11 +28,11 @@ pub(crate) struct Measurements {
     pub(super) out_degrees: BTreeMap<u32, u64>,
     /// What is not counted.
     #[serde(skip)]
-    pub(crate) notes: Vec<Note>,
+    notes: Vec<Note>,
 }
 
 impl Measurements {
-    pub(crate) fn new(name: String, dataset: &Dataset) -> Self {
+    pub(super) fn new(name: String, dataset: &Dataset) -> Self {
         let facts = Facts::new(dataset);
         let (mut members, mut uses) = (vec![0; facts.classes.len()], vec![0; facts.predicates.len()]);
         facts.types.iter().for_each(|&(_, class)| members[class] += 1);
@@ -55,6 +53,26 @@ impl Measurements {
             out_degrees: histogram(&facts.out_degrees),
             figures: facts.figures,
         }
+    }
+
+    /// The figures of size and structure.
+    pub fn figures(&self) -> &Figures {
+        &self.figures
+    }
+
+    /// Each class, with its number of members.
+    pub fn classes(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.classes.iter().map(|(name, count)| (name.as_str(), *count))
+    }
+
+    /// Each predicate's IRI, with its number of triples.
+    pub fn predicates(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.predicates.iter().map(|(iri, count)| (iri.as_str(), *count))
+    }
+
+    /// What was skipped in reading, or is not counted.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
     }
 }
 
@@ -78,19 +96,4 @@ pub(super) fn side_by_side<'a>(
     let mut rows: Vec<_> = rows.into_iter().collect();
     rows.sort_by_key(|(_, counts)| Reverse(counts.iter().sum::<u64>()));
     rows
-}
-
-pub(crate) fn json(graph: &Measurements, against: Option<&Measurements>) -> Value {
-    #[derive(Serialize)]
-    struct Versioned<'a> {
-        version: u32,
-        #[serde(flatten)]
-        graph: &'a Measurements,
-    }
-    let mut json = json!(Versioned { version: JSON_VERSION, graph });
-    if let Some(against) = against {
-        json["against"] = json!(against);
-        json["errors"] = json!(graph.figures.errors(&against.figures));
-    }
-    json
 }

@@ -7,13 +7,13 @@ use super::table::{count_rows, figure_rows, heading};
 /// Classes or predicates in a chart. The table under it has them all.
 const CHARTED: usize = 20;
 
-pub(crate) fn page(graph: &Measurements, against: Option<&Measurements>) -> String {
+pub(super) fn page(graph: &Measurements, against: Option<&Measurements>) -> String {
     let graphs: Vec<&Measurements> = [graph].into_iter().chain(against).collect();
     let key = |(index, (graph, role)): (usize, (&&Measurements, &str))| {
         format!("<li><i class='g{index}'></i><b>{role}</b> {}</li>", escape(&graph.name))
     };
     let legend: String = graphs.iter().zip(["graph", "against"]).enumerate().map(key).collect();
-    let errors = against.iter().flat_map(|against| graph.figures.errors(&against.figures).rows());
+    let errors = against.iter().flat_map(|against| graph.figures.distance(&against.figures).rows());
     let errors: String =
         errors.map(|row| format!("<p class='error'><b>{}</b> {}</p>", row.text(), row.label)).collect();
     let figures = table(heading("figure", &graphs), figure_rows(&graphs));

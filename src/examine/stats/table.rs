@@ -1,7 +1,8 @@
 //! The figures as text, in columns.
 
-use super::figures::{difference, grouped};
+use super::figures::difference;
 use super::measurements::{Counts, Measurements, side_by_side};
+use crate::common::grouped;
 
 /// A label, the cell of each graph, and their difference if there are two.
 pub(super) fn figure_rows(graphs: &[&Measurements]) -> Vec<Vec<String>> {
@@ -31,14 +32,14 @@ pub(super) fn heading(title: &str, graphs: &[&Measurements]) -> Vec<String> {
     cells[..2 * graphs.len()].iter().map(|&cell| cell.to_owned()).collect()
 }
 
-pub(crate) fn table(graph: &Measurements, against: Option<&Measurements>) -> String {
+pub(super) fn table(graph: &Measurements, against: Option<&Measurements>) -> String {
     let graphs: Vec<&Measurements> = [graph].into_iter().chain(against).collect();
     let mut figures = figure_rows(&graphs);
     let mut text = format!("graph: {}\n", graph.name);
     if let Some(against) = against {
         text += &format!("against: {}\n", against.name);
         figures.extend(
-            graph.figures.errors(&against.figures).rows().map(|row| vec![row.label.to_owned(), row.text()]),
+            graph.figures.distance(&against.figures).rows().map(|row| vec![row.label.to_owned(), row.text()]),
         );
     }
     let sections = [

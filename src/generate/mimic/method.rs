@@ -1,3 +1,5 @@
+//! The options of `mimic` alone: which of the seven methods grows the graph.
+
 /// How a graph is grown from a [`Model`](crate::Model).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,7 +22,8 @@ pub enum Method {
 }
 
 impl Method {
-    pub(crate) const ALL: [Self; 7] = [
+    /// Every method, the default first.
+    pub const ALL: &[Self] = &[
         Self::Stars,
         Self::Bpbc,
         Self::Bpuc,
@@ -30,7 +33,8 @@ impl Method {
         Self::WattsStrogatz,
     ];
 
-    pub(crate) fn name(self) -> &'static str {
+    /// What `--method` and reports call it.
+    pub fn name(self) -> &'static str {
         match self {
             Self::Stars => "stars",
             Self::Bpbc => "bpbc",

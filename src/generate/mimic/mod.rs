@@ -21,9 +21,10 @@ use std::io::{self, BufWriter, Write};
 pub use method::{Method, MimicOptions};
 use summary::Summary;
 
+use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, Result};
-use crate::read::{self, Digest, Input, Progress};
-use crate::write::output::thread_count;
+use crate::read::{self, Digest, Input};
+use crate::write::parts::graph_inputs;
 use crate::{Graph, Note, Options};
 
 /// The statistics of a real graph, from which graphs like it can be made at any size.
@@ -46,19 +47,16 @@ pub struct Model {
 }
 
 impl Model {
-    /// Learns from releases of one graph, oldest first, on all cores.
+    /// Learns from releases of one graph, oldest first. Each is a file, a folder of parts or a manifest.
     pub fn learn(releases: &[Input]) -> Result<Self> {
-        let releases: Vec<&[Input]> = releases.chunks(1).collect();
-        Self::learn_from_parts(&releases, thread_count(None)?.get(), &|_| ())
+        Self::learn_with(releases, &Control::new())
     }
 
-    /// Each release may be in several files.
-    pub(crate) fn learn_from_parts(
-        releases: &[&[Input]],
-        threads: usize,
-        progress: Progress<'_>,
-    ) -> Result<Self> {
-        learn::learn(releases, threads, progress)
+    /// As [`learn`](Self::learn), with a number of threads, progress and cancellation.
+    pub fn learn_with(releases: &[Input], control: &Control) -> Result<Self> {
+        let releases = releases.chunks(1).map(graph_inputs).collect::<Result<Vec<_>>>()?;
+        let threads = control.thread_count()?.get();
+        learn::learn(&releases, threads, &control.begin(Stage::Reading, None)?)
     }
 
     /// Reads what [`save`](Self::save) wrote.
@@ -82,7 +80,7 @@ impl Model {
     }
 
     /// What was skipped in learning.
-    pub(crate) fn notes(&self) -> &[Note] {
+    pub fn notes(&self) -> &[Note] {
         &self.notes
     }
 }

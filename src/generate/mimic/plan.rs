@@ -12,11 +12,13 @@ use super::sketch::Sketch;
 use super::summary::Summary;
 use super::trend::Forecast;
 use super::{Method, Model};
+use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, Result};
 use crate::common::iri::show;
 use crate::common::note::{Note, NoteKind};
 use crate::common::options::{DEFAULT_TRIPLES, MAX_COUNT, Options};
-use crate::write::graph::{Account, Graph};
+use crate::write::graph::Graph;
+use crate::write::report::PlanInfo;
 
 /// The share by which the number of triples may be missed.
 const TOLERANCE: f64 = 0.01;
@@ -27,15 +29,16 @@ const MAX_SKETCHES: usize = 4;
 
 pub(super) fn plan(model: &Model, options: &Options, method: Method) -> Result<Graph> {
     options.validate()?;
-    let summary = &model.summary;
+    let (summary, control) = (&model.summary, &options.control);
+    let _stage = control.begin(Stage::Planning, None)?;
     let forecast = Forecast::new(&summary.releases);
-    let mut planner = Planner { summary, forecast, method, rng: Rng::new(options.seed, 0) };
+    let mut planner = Planner { summary, forecast, method, control, rng: Rng::new(options.seed, 0) };
     let triples = options.triples.or(options.entities.is_none().then_some(DEFAULT_TRIPLES));
     let (layout, mut sketch) = match (options.entities, triples) {
         (Some(entities), Some(triples)) => planner.sketch(entities, triples as f64 / entities.max(1) as f64),
         (Some(entities), None) => planner.sketch(entities, summary.density()),
         (None, triples) => planner.sketch_for_triples(triples.unwrap_or_default()),
-    };
+    }?;
     if let Some(triples) = triples {
         fit(&mut sketch, summary, (triples + layout.layers / 2) / layout.layers, &mut planner.rng);
     }
@@ -60,7 +63,7 @@ pub(super) fn plan(model: &Model, options: &Options, method: Method) -> Result<G
         ("layers", json!(layout.layers)),
         ("hub_growth", json!(hub_growth)),
     ];
-    let account = Account {
+    let info = PlanInfo {
         generator: "mimic",
         inputs: model.inputs.clone(),
         parameters: Map::from_iter([("method".to_owned(), json!(method.name()))]),
@@ -68,39 +71,40 @@ pub(super) fn plan(model: &Model, options: &Options, method: Method) -> Result<G
         achieved: achieved.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
         notes,
     };
-    Graph::new(Arc::new(lift), options, account)
+    Graph::new(Arc::new(lift), options, info)
 }
 
 struct Planner<'a> {
     summary: &'a Summary,
     forecast: Forecast,
     method: Method,
+    control: &'a Control,
     rng: Rng,
 }
 
 impl Planner<'_> {
-    fn sketch(&mut self, entities: u64, density: f64) -> (Layout, Sketch) {
+    fn sketch(&mut self, entities: u64, density: f64) -> Result<(Layout, Sketch)> {
         let layout = Layout::new(self.summary, entities, density);
         if entities == 0 {
-            return (layout, Sketch::default());
+            return Ok((layout, Sketch::default()));
         }
-        (layout, grow(self.summary, &self.forecast, self.method, &layout, &mut self.rng))
+        Ok((layout, grow(self.summary, &self.forecast, self.method, &layout, &mut self.rng, self.control)?))
     }
 
     /// How many triples an entity has shows only once a sketch is grown.
-    fn sketch_for_triples(&mut self, triples: u64) -> (Layout, Sketch) {
+    fn sketch_for_triples(&mut self, triples: u64) -> Result<(Layout, Sketch)> {
         let mut density = self.summary.density().max(0.5);
         let mut sketches = 0;
         loop {
             let entities = ((triples as f64 / density).round() as u64).max(triples.min(1));
-            let (layout, sketch) = self.sketch(entities, density);
+            let (layout, sketch) = self.sketch(entities, density)?;
             let in_layer = sketch.triples(self.summary).max(1) as f64;
             let layers = (triples as f64 / in_layer).round().max(1.0);
             sketches += 1;
             if (layers * in_layer - triples as f64).abs() <= MAX_TRIM * triples as f64
                 || sketches == MAX_SKETCHES
             {
-                return (Layout { layers: layers as u64, spare: 0, ..layout }, sketch);
+                return Ok((Layout { layers: layers as u64, spare: 0, ..layout }, sketch));
             }
             density = in_layer / layout.sketch.max(1) as f64;
         }

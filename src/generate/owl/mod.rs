@@ -19,10 +19,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, ErrorKind, Result};
 use crate::common::lookup;
-use crate::read::{Digest, Document};
-use crate::write::graph::Account;
+use crate::examine::check::Checker;
+use crate::read::Document;
+use crate::write::report::PlanInfo;
 use crate::{Graph, Input, Note, Options};
 use axioms::{Axioms, Kind, Selection, Sort};
 use logic::Logic;
@@ -31,11 +33,20 @@ use tableau::{Tableau, Wanted};
 pub use options::OwlOptions;
 
 /// An OWL ontology or RDFS vocabulary, from which consistent graphs can be made.
+///
+/// ```
+/// use kgsynth::{Input, Ontology, Options, OwlOptions};
+///
+/// let turtle = "<https://example.org/Cat> a <http://www.w3.org/2002/07/owl#Class> .";
+/// let ontology = Ontology::load(&[Input::bytes("cats.ttl", turtle)])?;
+/// let graph = ontology.plan(&Options::new().triples(20), &OwlOptions::new())?;
+/// assert_eq!(graph.triples().count(), 20);
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
 pub struct Ontology {
     /// A model of the ontology with no generated entity in it.
     tableau: Tableau,
-    prefixes: Vec<(String, String)>,
-    inputs: Vec<Digest>,
+    document: Arc<Document>,
     notes: Vec<Note>,
     ignores_individuals: bool,
 }
@@ -45,12 +56,27 @@ impl Ontology {
     ///
     /// `owl:imports` is resolved from a catalog beside an input or a folder among them, and never fetched.
     pub fn load(inputs: &[Input]) -> Result<Self> {
-        Self::from_document(&Document::load(inputs)?)
+        Self::load_with(inputs, &Control::new())
+    }
+
+    /// As [`load`](Self::load), with progress and cancellation.
+    pub fn load_with(inputs: &[Input], control: &Control) -> Result<Self> {
+        Self::from_document(Document::load(inputs, control)?, control)
     }
 
     /// As [`load`](Self::load), but without the facts that the inputs state about individuals.
     pub fn load_ignoring_individuals(inputs: &[Input]) -> Result<Self> {
-        Self::read(&mut Document::load(inputs)?, true)
+        Self::load_ignoring_individuals_with(inputs, &Control::new())
+    }
+
+    /// As [`load_ignoring_individuals`](Self::load_ignoring_individuals), with progress and cancellation.
+    pub fn load_ignoring_individuals_with(inputs: &[Input], control: &Control) -> Result<Self> {
+        // The document itself loses the facts, so that a check of the graph ignores them too.
+        let mut document = Document::load(inputs, control)?;
+        let statements = Axioms::read(&document, Selection::All)?.statements.into_iter();
+        let facts: FxHashSet<_> = statements.filter(|it| it.is_fact).map(|it| it.triple).collect();
+        document.remove(|triple| facts.contains(&triple));
+        Ok(Self { ignores_individuals: true, ..Self::from_document(document, control)? })
     }
 
     /// The built-in example, about people, firms, places and publications.
@@ -58,44 +84,47 @@ impl Ontology {
         Self::load(&[Self::example_input()])
     }
 
-    pub(crate) fn example_input() -> Input {
+    /// The text of the [`example`](Self::example), for calls that take inputs.
+    pub fn example_input() -> Input {
         Input::bytes("built-in example", include_str!("../../../examples/ontology.ttl"))
     }
 
-    /// With `ignores_individuals`, the document loses its facts, so that a check of the graph ignores them too.
-    pub(crate) fn read(document: &mut Document, ignores_individuals: bool) -> Result<Self> {
-        if ignores_individuals {
-            let statements = Axioms::read(document, Selection::All)?.statements.into_iter();
-            let facts: FxHashSet<_> = statements.filter(|it| it.is_fact).map(|it| it.triple).collect();
-            document.remove(|triple| facts.contains(&triple));
-        }
-        Ok(Self { ignores_individuals, ..Self::from_document(document)? })
+    /// A checker with the same triples, which need not be read again. It shares no logic with the generator.
+    ///
+    /// ```
+    /// use kgsynth::check::CheckOptions;
+    /// use kgsynth::{Control, Input, Ontology, Options, Output, OwlOptions};
+    ///
+    /// let (ontology, mut text) = (Ontology::example()?, Vec::new());
+    /// ontology.plan(&Options::new().triples(1000), &OwlOptions::new())?.write(&mut text, &Output::new())?;
+    /// let graph = [Input::bytes("kg.nt", text)];
+    /// assert!(!ontology.checker().check(&graph, &CheckOptions::new(), &Control::new())?.has_clash());
+    /// # Ok::<(), kgsynth::Error>(())
+    /// ```
+    pub fn checker(&self) -> Checker {
+        Checker::new(Arc::clone(&self.document))
     }
 
-    pub(crate) fn from_document(document: &Document) -> Result<Self> {
+    fn from_document(document: Document, control: &Control) -> Result<Self> {
         let files = document.digests().iter().map(|input| input.name.as_str()).collect::<Vec<_>>().join(", ");
-        let axioms = Arc::new(Axioms::read(document, Selection::All)?);
+        let axioms = Arc::new(Axioms::read(&document, Selection::All)?);
         if axioms.atoms(Sort::Class).next().is_none()
             && axioms.properties[1..].iter().all(|p| p.kind == Kind::Annotation)
         {
             return Err(Error::input(files, "this is no ontology: it has no class and no property"));
         }
+        control.check()?;
         let mut notes = axioms.notes.clone();
         let tableau = Logic::new(Arc::clone(&axioms)).and_then(|logic| Tableau::new(logic, &mut notes));
         let explained = |error: Error| match error.kind() {
             ErrorKind::Unsatisfiable => {
-                Error::unsatisfiable(format!("{error}{}", inconsistency::explain(document, &axioms)))
+                Error::unsatisfiable(format!("{error}{}", inconsistency::explain(&document, &axioms)))
             }
             _ => error,
         };
         let tableau = tableau.map_err(|error| explained(error).in_file(files))?;
-        Ok(Self {
-            tableau,
-            prefixes: document.prefixes().to_vec(),
-            inputs: document.digests().to_vec(),
-            notes,
-            ignores_individuals: false,
-        })
+        control.check()?;
+        Ok(Self { tableau, document: Arc::new(document), notes, ignores_individuals: false })
     }
 
     /// Plans a graph with exactly the triples asked for, or if they do not fit, the most that do.
@@ -105,19 +134,25 @@ impl Ontology {
         self.refuse_name_clash(&options.base)?;
         let owl = self.resolve_weights(owl)?;
         let mut vocabulary = shards::Vocabulary::new(&options.base);
-        self.prefixes.iter().for_each(|(name, namespace)| vocabulary.suggest_prefix(name, namespace));
-        let planned = plan::plan(self.without_harmful_rules(&owl)?.as_ref(), options, &owl, vocabulary);
+        self.document
+            .prefixes()
+            .iter()
+            .for_each(|(name, namespace)| vocabulary.suggest_prefix(name, namespace));
+        let _stage = options.control.begin(Stage::Planning, None)?;
+        let tableau = self.without_harmful_rules(&owl)?;
+        options.control.check()?;
+        let planned = plan::plan(&tableau, options, &owl, vocabulary);
         let mut parameters = owl.parameters();
         parameters.insert("ignore_individuals".to_owned(), self.ignores_individuals.into());
-        let account = Account {
+        let info = PlanInfo {
             generator: "owl",
-            inputs: self.inputs.clone(),
+            inputs: self.document.digests().to_vec(),
             parameters,
             entities: planned.entities,
             achieved: planned.achieved,
             notes: self.notes.iter().cloned().chain(planned.notes).collect(),
         };
-        Graph::new(Arc::new(planned.lanes), options, account)
+        Graph::new(Arc::new(planned.lanes), options, info)
     }
 
     /// The model, with bans that keep rules from firing. What the weights leave out anyway is banned first.
@@ -145,13 +180,13 @@ impl Ontology {
                 &owl.class_weights,
                 "the ontology has no class",
                 &classes,
-                &self.prefixes,
+                self.document.prefixes(),
             )?,
             relation_weights: lookup::resolve(
                 &owl.relation_weights,
                 "the ontology has no property",
                 &properties,
-                &self.prefixes,
+                self.document.prefixes(),
             )?,
             ..owl.clone()
         })
@@ -174,6 +209,6 @@ impl Ontology {
 
 impl fmt::Debug for Ontology {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Ontology").field("inputs", &self.inputs).finish_non_exhaustive()
+        f.debug_struct("Ontology").field("inputs", &self.document.digests()).finish_non_exhaustive()
     }
 }

@@ -1,3 +1,5 @@
+//! The options of `owl` alone, and their ranges.
+
 use std::collections::BTreeMap;
 
 use serde_json::{Map, Value, json};

@@ -1,6 +1,7 @@
 //! PyGraft's configuration file. One table of keys gives the template, the checks and the messages.
 
 use std::fmt::Write;
+use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 
 use serde::Deserialize;
@@ -8,11 +9,12 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 use serde_saphyr::options::DuplicateKeyPolicy;
 
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::common::options::MAX_COUNT;
 use crate::generate::schema::{Sides, Targets};
 use crate::read::{self, Input};
-use crate::write::output::replace_file;
+use crate::write::file;
 
 const MOST_TYPES: f64 = 32.0;
 
@@ -139,30 +141,36 @@ impl Kind {
     }
 }
 
-/// A configuration with every key, each of the right kind.
-pub(crate) struct Config {
+/// A `pygraft.config.json` or `.yml` that has every key, each of the right kind.
+///
+/// See [the module](crate::pygraft) for an example.
+#[derive(Clone, Debug)]
+pub struct Config {
     file: String,
     root: Value,
+    /// Stands in for a `general.rng_seed` of null.
+    random_seed: u64,
 }
 
 impl Config {
-    pub fn template() -> Self {
-        let mut config = Self { file: String::new(), root: json!({}) };
+    pub(super) fn template() -> Self {
+        let mut config = Self { file: String::new(), root: json!({}), random_seed: 0 };
         KEYS.iter()
             .for_each(|key| config.set(key.path, serde_json::from_str(key.default).unwrap_or_default()));
         config
     }
 
-    pub fn load(path: &Path) -> Result<Self> {
-        Self::checked(path, parse(path)?)
+    /// Reads JSON or YAML. An error names every key that is unknown, missing or of the wrong kind.
+    pub fn load(input: &Input) -> Result<Self> {
+        Self::checked(input, parse(input)?)
     }
 
     /// Reads a file for `extract`. Keys that are missing come from the template, as do faulty ones that
     /// `extract` is about to fill.
-    pub fn load_partial(path: &Path) -> Result<Self> {
+    pub(super) fn load_partial(input: &Input) -> Result<Self> {
         let template = Self::template();
         let mut root = template.root.clone();
-        overlay(&mut root, parse(path)?);
+        overlay(&mut root, parse(input)?);
         let is_filled = |key: &&Key| {
             matches!(key.path, "general.project_name" | "general.rdf_format")
                 || !matches!(key.target, "" | "sides")
@@ -172,10 +180,10 @@ impl Config {
                 value.clone_from(template.get(key.path));
             }
         }
-        Self::checked(path, root)
+        Self::checked(input, root)
     }
 
-    fn checked(path: &Path, mut root: Value) -> Result<Self> {
+    fn checked(input: &Input, mut root: Value) -> Result<Self> {
         for key in KEYS {
             if let Some(value) = key.place_in(&mut root)
                 && let Some(respelt) = key.kind.respelt(value).filter(|respelt| key.kind.accepts(respelt))
@@ -183,13 +191,19 @@ impl Config {
                 *value = respelt;
             }
         }
-        let (file, mut faults) = (path.display().to_string(), Vec::new());
+        let (file, mut faults) = (input.name().to_owned(), Vec::new());
         check(&root, "", &mut faults);
-        if faults.is_empty() { Ok(Self { file, root }) } else { Err(Error::input(file, faults.join("\n  "))) }
+        // 32 bits are short enough to type, and any JSON reader keeps them exactly.
+        let random_seed = RandomState::new().hash_one(0) >> 32;
+        if faults.is_empty() {
+            Ok(Self { file, root, random_seed })
+        } else {
+            Err(Error::input(file, faults.join("\n  ")))
+        }
     }
 
     /// The text for a file of this name.
-    pub fn text(&self, path: &Path) -> String {
+    pub(super) fn text(&self, path: &Path) -> String {
         if !is_yaml(path) {
             return format!("{:#}\n", self.root);
         }
@@ -213,38 +227,63 @@ impl Config {
         text
     }
 
-    pub fn save(&self, path: &Path) -> Result<()> {
-        replace_file(path, |out| Ok(out.write_all(self.text(path).as_bytes())?))
+    pub(super) fn save(&self, path: &Path, control: &Control) -> Result<()> {
+        file::replace(path, control, |out| Ok(out.write_all(self.text(path).as_bytes())?))
     }
 
-    pub fn get(&self, path: &str) -> &Value {
+    pub(super) fn get(&self, path: &str) -> &Value {
         path.split('.').fold(&self.root, |section, name| &section[name])
     }
 
-    pub fn set(&mut self, path: &str, value: Value) {
+    pub(super) fn set(&mut self, path: &str, value: Value) {
         *path.split('.').fold(&mut self.root, |section, name| &mut section[name]) = value;
     }
 
     /// Sets the key that stands for a field of [`Targets`].
-    pub fn set_target(&mut self, target: &str, value: Value) {
+    pub(super) fn set_target(&mut self, target: &str, value: Value) {
         self.set(path_of(target), value);
     }
 
-    /// None asks for a random one. The sign is dropped, as Python drops it.
-    pub fn seed(&self) -> Option<u64> {
+    /// `general.rng_seed` without its sign, as Python takes it. For null, it is one that was drawn in loading.
+    pub fn seed(&self) -> u64 {
         let seed = self.get("general.rng_seed");
-        seed.as_u64().or_else(|| seed.as_i64().map(i64::unsigned_abs))
+        seed.as_u64().or_else(|| seed.as_i64().map(i64::unsigned_abs)).unwrap_or(self.random_seed)
     }
 
-    pub fn number(&self, path: &str) -> f64 {
+    /// Whether `general.rng_seed` is null, so that another loading gives another [`seed`](Self::seed).
+    pub fn has_random_seed(&self) -> bool {
+        self.get("general.rng_seed").is_null()
+    }
+
+    /// Whether `kg.check_kg_consistency` asks for the graph to be checked, with [`Kg::checker`](super::Kg::checker).
+    pub fn asks_for_check(&self) -> bool {
+        self.get("kg.check_kg_consistency") == true
+    }
+
+    /// Finds the faults that [`schema`](crate::pygraft::schema()) would, without writing anything.
+    pub fn validate_schema(&self) -> Result<()> {
+        self.targets().map(drop)
+    }
+
+    pub(super) fn project_name(&self) -> &str {
+        self.get("general.project_name").as_str().unwrap_or_default()
+    }
+
+    /// The name of a file with this stem in the configured format.
+    pub(super) fn rdf_file(&self, stem: &str) -> String {
+        let extension = self.get("general.rdf_format").as_str().filter(|&format| format != "xml");
+        format!("{stem}.{}", extension.unwrap_or("rdf"))
+    }
+
+    pub(super) fn number(&self, path: &str) -> f64 {
         self.get(path).as_f64().unwrap_or_default()
     }
 
-    pub fn error(&self, path: &str, cause: impl std::fmt::Display) -> Error {
+    pub(super) fn error(&self, path: &str, cause: impl std::fmt::Display) -> Error {
         Error::input(&self.file, format!("{path}: {cause}"))
     }
 
-    pub fn targets(&self) -> Result<Targets> {
+    pub(super) fn targets(&self) -> Result<Targets> {
         let number = |target| self.number(path_of(target));
         let targets = Targets {
             classes: number("classes") as usize,
@@ -270,8 +309,8 @@ impl Config {
         Ok(targets)
     }
 
-    /// Finds keys of the `kg` section that are at odds with others.
-    pub fn check_kg(&self) -> Result<()> {
+    /// Finds keys of the `kg` section that are at odds with others, as [`Kg::plan`](super::Kg::plan) would.
+    pub fn validate_kg(&self) -> Result<()> {
         let (key, types) = ("kg.avg_types_per_entity", self.number("kg.avg_types_per_entity"));
         if self.get("kg.multityping") == false && types != 1.0 {
             return Err(self
@@ -294,10 +333,9 @@ impl Config {
 }
 
 /// Reads JSON or YAML, whatever the file is called.
-fn parse(path: &Path) -> Result<Value> {
-    let input = read::inputs(&[path.to_owned()])?.remove(0);
-    let (text, _) = read::text(&input)?;
-    if text.trim_start().starts_with('{') && !is_yaml(path) {
+fn parse(input: &Input) -> Result<Value> {
+    let (text, _) = read::text(input)?;
+    if text.trim_start().starts_with('{') && !is_yaml(input.name().as_ref()) {
         return Ok(read::json(&Input::bytes(input.name(), text))?.0);
     }
     let mut root: Value = yaml(&text).map_err(|error| {

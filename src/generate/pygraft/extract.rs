@@ -8,7 +8,13 @@ use crate::generate::schema::{Axioms, Links, Trait};
 use crate::read::{Document, Id};
 use crate::{Note, NoteKind};
 
-pub(super) fn extract(document: &Document) -> (Axioms, Namespaces, Vec<Note>) {
+pub(super) struct Metadata {
+    pub(super) axioms: Axioms,
+    pub(super) namespaces: Namespaces,
+    pub(super) notes: Vec<Note>,
+}
+
+pub(super) fn extract(document: &Document) -> Metadata {
     let mut notes = document.notes().to_vec();
     let axioms = by_iri(document, &mut notes);
     let tables =
@@ -40,7 +46,7 @@ pub(super) fn extract(document: &Document) -> (Axioms, Namespaces, Vec<Note>) {
         notes.push(Note::new(NoteKind::Warning, "the metadata", reason));
     }
     notes.sort();
-    (axioms, namespaces, notes)
+    Metadata { axioms, namespaces, notes }
 }
 
 /// The axioms, with IRIs for names.

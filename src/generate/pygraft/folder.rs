@@ -8,42 +8,46 @@ use serde::Serialize;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
-use crate::write::output::{Lock, replace_file};
+use crate::write::file::{self, Lock};
 use crate::write::report::write_json;
 
-const ROOT: &str = "output_pygraft";
+const OUTPUT: &str = "output_pygraft";
 const AUTO: &str = "auto";
 
 pub(super) const CLASS_INFO: &str = "class_info.json";
 pub(super) const RELATION_INFO: &str = "relation_info.json";
 pub(super) const NAMESPACES_INFO: &str = "namespaces_info.json";
 
-pub(crate) struct Folder(PathBuf);
+pub(super) struct Folder(pub(super) PathBuf);
 
 impl Folder {
     /// The folder for a new schema. `auto` is the time in UTC.
-    pub(super) fn for_schema(project: &str) -> Result<Self> {
+    pub(super) fn for_schema(root: &Path, project: &str) -> Result<Self> {
         if project.trim() != AUTO {
-            return Self::create(&slug(project));
+            return Self::create(root, &slug(project));
         }
         let now = DateTime::now();
         let (date, time) =
             (format!("{}-{:02}-{:02}", now.year(), now.month(), now.day()), (now.hour(), now.minute()));
         let second = f64::from(oxsdatatypes::Double::from(now.second())) as u8;
-        Self::create(&format!("{date}_{:02}-{:02}-{second:02}", time.0, time.1))
+        Self::create(root, &format!("{date}_{:02}-{:02}-{second:02}", time.0, time.1))
     }
 
-    pub(super) fn create(name: &str) -> Result<Self> {
-        let path = Path::new(ROOT).join(name);
+    pub(super) fn create(root: &Path, name: &str) -> Result<Self> {
+        let path = root.join(OUTPUT).join(name);
         fs::create_dir_all(&path).map_err(|error| Error::io(path.display(), error))?;
         Ok(Self(path))
     }
 
     /// The folder of an existing schema. `auto` is the latest that is named by its time.
-    pub(super) fn find(project: &str) -> Result<Self, String> {
-        let entries =
-            fs::read_dir(ROOT).into_iter().flatten().flatten().filter(|entry| entry.path().is_dir());
+    pub(super) fn find(root: &Path, project: &str) -> Result<Self, String> {
+        let entries = fs::read_dir(root.join(OUTPUT))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|entry| entry.path().is_dir());
         let mut names: Vec<String> =
             entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
         names.sort();
@@ -55,7 +59,7 @@ impl Folder {
                 .find(|name| **name == wanted)
                 .or_else(|| names.iter().find(|name| *name == project)),
         };
-        found.map(|name| Self(Path::new(ROOT).join(name))).ok_or_else(|| {
+        found.map(|name| Self(root.join(OUTPUT).join(name))).ok_or_else(|| {
             let missing = if project == AUTO {
                 "no folder named by a time".to_owned()
             } else {
@@ -66,18 +70,18 @@ impl Folder {
             } else {
                 format!(", or name one of {}", names.join(", "))
             };
-            format!("{ROOT} has {missing}; run `schema` or `extract` first{others}")
+            format!("{} has {missing}; run `schema` or `extract` first{others}", root.join(OUTPUT).display())
         })
     }
 
     /// The folder that a file is in.
-    pub fn around(file: &Path) -> Self {
+    pub(super) fn around(file: &Path) -> Self {
         Self(file.parent().unwrap_or(Path::new("")).to_owned())
     }
 
     /// Keeps other runs from writing here, whose files would not go with ours.
-    pub(super) fn lock(&self) -> Result<Lock> {
-        Lock::exclusive(&self.0, "project")
+    pub(super) fn lock(&self, control: &Control) -> Result<Lock> {
+        Lock::exclusive(&self.0, "project", control)
     }
 
     pub(super) fn file(&self, name: &str) -> PathBuf {
@@ -94,8 +98,8 @@ impl Folder {
             .max_by_key(|file| file.metadata().and_then(|m| m.modified()).ok())
     }
 
-    pub(super) fn write_json(&self, name: &str, value: &impl Serialize) -> Result<()> {
-        replace_file(self.file(name), |out| write_json(value, out))
+    pub(super) fn write_json(&self, name: &str, value: &impl Serialize, control: &Control) -> Result<()> {
+        file::replace(self.file(name), control, |out| write_json(value, out))
     }
 }
 

@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::folder::{CLASS_INFO, Folder, RELATION_INFO};
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::generate::schema::{Axioms, Figures, Links, THING, Trait};
 
@@ -48,7 +49,7 @@ pub(super) fn list_key(kind: Trait) -> String {
 }
 
 /// Writes both files, and returns the statistics in them.
-pub(super) fn write(axioms: &Axioms, origin: Origin, folder: &Folder) -> Result<Figures> {
+pub(super) fn write(axioms: &Axioms, origin: Origin, folder: &Folder, control: &Control) -> Result<Figures> {
     let figures = if origin == Origin::Synthetic { Figures::of(axioms) } else { extracted_figures(axioms) };
     let (subclasses, budget) = (axioms.superclasses.reversed(), Budget(Cell::new(MOST_ENTRIES)));
     let too_large = |file| {
@@ -61,8 +62,9 @@ pub(super) fn write(axioms: &Axioms, origin: Origin, folder: &Folder) -> Result<
     let classes =
         class_info(axioms, &subclasses, origin, &figures, &budget).ok_or_else(|| too_large(CLASS_INFO))?;
     let relations = relation_info(axioms, &figures, &budget).ok_or_else(|| too_large(RELATION_INFO))?;
-    folder.write_json(CLASS_INFO, &classes)?;
-    folder.write_json(RELATION_INFO, &relations)?;
+    control.check()?;
+    folder.write_json(CLASS_INFO, &classes, control)?;
+    folder.write_json(RELATION_INFO, &relations, control)?;
     Ok(figures)
 }
 

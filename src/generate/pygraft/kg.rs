@@ -1,36 +1,41 @@
 //! Turns the `kg` section into options for `owl`, and its report into `kg_info.json`.
 
-use std::path::PathBuf;
+use std::fmt;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::{Config, Folder, Project};
+use super::config::Config;
+use super::folder::Folder;
+use super::project::Project;
+use crate::common::control::Control;
 use crate::common::error::Result;
 use crate::common::iri::rdf;
-use crate::read::Document;
-use crate::write::output::{Lock, replace_file};
+use crate::examine::check::Checker;
+use crate::write::file::Lock;
 use crate::{Graph, Note, Ontology, Options, Output, OwlOptions, Report};
 
-/// A graph that is planned and not yet written.
-pub(crate) struct Kg<'a> {
-    pub file: PathBuf,
-    pub notes: Vec<Note>,
-    /// The metadata and the full ontology together.
-    pub ontology: Document,
-    config: &'a Config,
+/// PyGraft's `kg`: a graph that is planned and not yet written. It locks its project until it is dropped.
+///
+/// See [the module](crate::pygraft) for an example.
+pub struct Kg {
+    file: PathBuf,
+    notes: Vec<Note>,
+    checker: Checker,
+    config: Config,
     folder: Folder,
-    seed: u64,
     graph: Graph,
-    output: Output,
     _lock: Lock,
 }
 
-impl<'a> Kg<'a> {
-    pub fn plan(config: &'a Config, folder: Folder, seed: u64) -> Result<Self> {
-        let _lock = folder.lock()?;
-        let project = Project::load(&folder)?;
-        let document = Document::load(&project.inputs)?;
-        let ontology = Ontology::from_document(&document)?;
+impl Kg {
+    /// Plans a graph from the metadata and the ontology in the folder `project`.
+    pub fn plan(project: impl AsRef<Path>, config: &Config, control: &Control) -> Result<Self> {
+        config.validate_kg()?;
+        let folder = Folder(project.as_ref().to_owned());
+        let _lock = folder.lock(control)?;
+        let project = Project::load(&folder, control)?;
+        let ontology = Ontology::load_with(&project.inputs, control)?;
         let count = |key| config.get(key).as_u64().unwrap_or_default();
         let size = Options::new().entities(count("kg.num_entities")).triples(count("kg.num_triples"));
         let shape = OwlOptions::new()
@@ -40,45 +45,66 @@ impl<'a> Kg<'a> {
             .class_depth(config.number("kg.avg_specific_class_depth").max(1.0))
             .types_per_entity(config.number("kg.avg_types_per_entity"));
         let shape = project.unused.iter().fold(shape, |shape, iri| shape.relation_weight(iri, 0.0));
-        let graph = ontology.plan(&size.seed(seed).base(&project.base), &shape)?;
+        let graph = ontology.plan(&size.seed(config.seed()).base(&project.base).control(control), &shape)?;
 
         let mut notes = project.notes;
         notes.extend(graph.notes().iter().filter(|note| !project.unused.contains(&note.subject)).cloned());
         notes.sort();
-        let file = super::rdf_file(config, &folder, "kg");
-        let output = Output::for_path(&file)?;
-        Ok(Self { file, notes, ontology: document, config, folder, seed, graph, output, _lock })
+        let file = folder.file(&config.rdf_file("kg"));
+        Ok(Self { file, notes, checker: ontology.checker(), config: config.clone(), folder, graph, _lock })
     }
 
-    /// Types included.
-    pub fn expected_triples(&self) -> Result<u64> {
-        self.graph.expected_triples(&self.output)
+    /// Where the graph goes.
+    pub fn file(&self) -> &Path {
+        &self.file
     }
 
-    /// Writes the graph and what is said of it. Returns the statistics of `kg_info.json`.
-    pub fn write(&self, progress: &mut dyn FnMut(u64)) -> Result<Statistics> {
-        self.graph.protect_inputs(&self.file)?;
-        let tally = replace_file(&self.file, |out| self.graph.run(out, &self.output, progress))?;
-        let report = self.graph.report(&self.output, &tally);
+    /// Everything that is left out or not reached, the gravest first.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// A checker with the metadata and the full ontology together.
+    pub fn checker(&self) -> &Checker {
+        &self.checker
+    }
+
+    /// Writes the graph, `kg_info.json` and `kg_report.json`.
+    pub fn write(&self, control: &Control) -> Result<Statistics> {
+        let report = self.graph.write_file(&self.file, &Output::for_path(&self.file)?.control(control))?;
         let statistics = Statistics::of(&report);
         let mut info = json!({ "user_parameters": self.config.get("kg"), "statistics": statistics });
-        if self.config.seed().is_none() {
-            info["rng_seed"] = json!(self.seed);
+        if self.config.has_random_seed() {
+            info["rng_seed"] = json!(self.config.seed());
         }
-        self.folder.write_json("kg_info.json", &info)?;
-        self.folder.write_json("kg_report.json", &report)?;
+        self.folder.write_json("kg_info.json", &info, control)?;
+        self.folder.write_json("kg_report.json", &report, control)?;
         Ok(statistics)
     }
 }
 
-#[derive(serde::Serialize)]
-pub(crate) struct Statistics {
+impl fmt::Debug for Kg {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Kg").field("file", &self.file).finish_non_exhaustive()
+    }
+}
+
+/// The `statistics` of `kg_info.json`, under PyGraft's names.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Entities in all.
     pub num_entities: u64,
+    /// The relations that have triples.
     pub num_instantiated_relations: usize,
+    /// Triples, less those that give types.
     pub num_triples: u64,
-    prop_untyped_entities: f64,
-    avg_specific_class_depth: f64,
-    avg_types_per_entity: f64,
+    /// The share of entities with no type.
+    pub prop_untyped_entities: f64,
+    /// The mean depth of the types written.
+    pub avg_specific_class_depth: f64,
+    /// The mean number of types of a typed entity.
+    pub avg_types_per_entity: f64,
 }
 
 impl Statistics {

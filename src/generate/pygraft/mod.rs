@@ -1,9 +1,11 @@
-//! PyGraft-gen's commands and files, as a layer over `schema` and `owl`.
+//! Lets a user of PyGraft-gen keep its configurations and folders, while `schema` and `owl` do the work.
 //!
-//! A [`Config`] names a [`Folder`]. [`schema`] and [`extract`] fill it with metadata and an ontology, and
-//! a [`Kg`] reads those back as a [`Project`] and writes a graph beside them.
+//! A [`Config`] names a project's [`Folder`]. [`schema`] and [`extract`](extract()) fill that with an ontology and with
+//! *metadata*, PyGraft's JSON tables of the ontology's simpler axioms. A [`Kg`] reads both back as a [`Project`],
+//! and writes a graph beside them.
 
 mod config;
+mod copy;
 mod extract;
 mod folder;
 mod info;
@@ -12,114 +14,174 @@ mod namespaces;
 mod project;
 
 use std::fs;
-use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use oxrdf::{NamedNodeRef, NamedOrBlankNode, TripleRef};
-use oxrdfio::{RdfFormat, RdfSerializer};
+use serde::Serialize;
 use serde_json::json;
 
-pub(crate) use config::Config;
-pub(crate) use folder::Folder;
-pub(crate) use kg::Kg;
-pub(crate) use project::Project;
+pub use config::Config;
+pub use kg::{Kg, Statistics};
 
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
-use crate::common::iri::owl;
+use crate::examine::check::{CheckOptions, Checker, Outcome};
 use crate::generate::schema::{Figures, Schema};
-use crate::read::{self, Document, Input};
-use crate::write::output::{FileName, back_up, refuse_overwrite, replace_file};
-use crate::{Note, NoteKind, Output};
-use folder::NAMESPACES_INFO;
+use crate::read::{Document, Input};
+use crate::write::file::back_up;
+use crate::write::output::FileName;
+use crate::{Note, NoteKind, Options, Output};
+use copy::Copied;
+use extract::Metadata;
+use folder::{Folder, NAMESPACES_INFO};
 use info::Origin;
+use project::Project;
 
-const CONFIG_FILES: [&str; 2] = ["pygraft.config.json", "pygraft.config.yml"];
-
-/// The result of a command.
-pub(crate) struct Made<T> {
-    pub file: PathBuf,
-    pub notes: Vec<Note>,
-    pub details: T,
+/// The syntax of a configuration file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ConfigFormat {
+    /// `pygraft.config.json`
+    Json,
+    /// `pygraft.config.yml`
+    Yaml,
 }
 
-/// Writes the template. A configuration that was edited is kept under another name.
-pub(crate) fn init(is_yaml: bool, directory: &Path) -> Result<Made<()>> {
-    fs::create_dir_all(directory).map_err(|error| Error::io(directory.display(), error))?;
-    let (file, template, mut notes) =
-        (directory.join(CONFIG_FILES[usize::from(is_yaml)]), Config::template(), Vec::new());
-    if file.is_file() && !fs::read(&file).is_ok_and(|bytes| bytes == template.text(&file).as_bytes()) {
-        let backup = back_up(&file)?;
-        notes.push(Note::new(
-            NoteKind::Warning,
-            file.display(),
-            format!("the earlier file is kept as {}", backup.display()),
-        ));
+impl ConfigFormat {
+    fn file(self, folder: &Path) -> PathBuf {
+        folder.join(match self {
+            Self::Json => "pygraft.config.json",
+            Self::Yaml => "pygraft.config.yml",
+        })
     }
-    template.save(&file)?;
-    Ok(Made { file, notes, details: () })
 }
 
-/// A seed that is short enough to type, and that any JSON reader keeps exactly.
-pub(crate) fn random_seed() -> u64 {
-    RandomState::new().hash_one(0) >> 32
+/// What [`init`] wrote.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Initialized {
+    /// The configuration.
+    pub config: PathBuf,
+    /// Where an earlier configuration was kept, if there was one.
+    pub notes: Vec<Note>,
 }
 
-/// The folder that `schema` or `extract` wrote for this configuration.
-pub(crate) fn existing_folder(config: &Config) -> Result<Folder> {
-    Folder::find(project_name(config)).map_err(|cause| config.error("general.project_name", cause))
+/// What [`schema`] or [`extract`](crate::pygraft::extract()) wrote.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ProjectFiles {
+    /// The project's folder, for [`Kg::plan`].
+    pub folder: PathBuf,
+    /// The ontology in it.
+    pub ontology: PathBuf,
+    /// The configuration that now names the project. Only `extract` writes one.
+    pub config: Option<PathBuf>,
+    /// The statistics of the metadata.
+    pub figures: Figures,
+    /// The targets that were missed, or the axioms that the metadata cannot hold.
+    pub notes: Vec<Note>,
 }
 
-fn project_name(config: &Config) -> &str {
-    config.get("general.project_name").as_str().unwrap_or_default()
+/// Writes a configuration to edit in `folder`. One that is there and was edited is kept under another name.
+///
+/// See [the module](crate::pygraft) for an example.
+pub fn init(folder: impl AsRef<Path>, format: ConfigFormat, control: &Control) -> Result<Initialized> {
+    let folder = folder.as_ref();
+    control.check()?;
+    fs::create_dir_all(folder).map_err(|error| Error::io(folder.display(), error))?;
+    let (config, template, mut notes) = (format.file(folder), Config::template(), Vec::new());
+    if config.is_file() && !fs::read(&config).is_ok_and(|bytes| bytes == template.text(&config).as_bytes()) {
+        let reason = format!("the earlier file is kept as {}", back_up(&config, control)?.display());
+        notes.push(Note::new(NoteKind::Warning, config.display(), reason));
+    }
+    template.save(&config, control)?;
+    Ok(Initialized { config, notes })
 }
 
-/// The file with this stem in the configured format.
-fn rdf_file(config: &Config, folder: &Folder, stem: &str) -> PathBuf {
-    let extension =
-        config.get("general.rdf_format").as_str().filter(|&format| format != "xml").unwrap_or("rdf");
-    folder.file(&format!("{stem}.{extension}"))
+/// The folder below `root` that [`schema`] or [`extract`](crate::pygraft::extract()) wrote for this configuration.
+///
+/// For the project name `auto`, it is the latest that is named by its time. See `extract` for an example.
+pub fn find_project(root: impl AsRef<Path>, config: &Config) -> Result<PathBuf> {
+    let found = Folder::find(root.as_ref(), config.project_name());
+    found.map(|folder| folder.0).map_err(|cause| config.error("general.project_name", cause))
 }
 
-/// Writes a synthetic ontology and its metadata.
-pub(crate) fn schema(config: &Config, seed: u64) -> Result<Made<Figures>> {
-    let schema = Schema::new(&config.targets()?, seed)?;
-    let graph = schema.graph(namespaces::SYNTHETIC, false)?;
-    let folder = Folder::for_schema(project_name(config))?;
-    let _lock = folder.lock()?;
-    let (file, stale) = (rdf_file(config, &folder, "schema"), folder.file(NAMESPACES_INFO));
-    info::write(&schema.axioms, Origin::Synthetic, &folder)?;
+/// Writes a synthetic ontology and its metadata to a folder in `output_pygraft`, below `root`.
+///
+/// See [the module](crate::pygraft) for an example.
+pub fn schema(root: impl AsRef<Path>, config: &Config, control: &Control) -> Result<ProjectFiles> {
+    let options = Options::new().seed(config.seed()).base(namespaces::SYNTHETIC).control(control);
+    let schema = Schema::from_targets(&config.targets()?, &options)?;
+    let folder = Folder::for_schema(root.as_ref(), config.project_name())?;
+    let _lock = folder.lock(control)?;
+    let (ontology, stale) = (folder.file(&config.rdf_file("schema")), folder.file(NAMESPACES_INFO));
+    info::write(&schema.axioms, Origin::Synthetic, &folder, control)?;
     if stale.exists() {
         // It would put the new names in the namespace of the ontology that was here before.
         fs::remove_file(&stale).map_err(|error| Error::io(stale.display(), error))?;
     }
-    folder.write_json("schema_report.json", &graph.write_file(&file, &Output::for_path(&file)?)?)?;
-    Ok(Made { file, notes: graph.notes().to_vec(), details: schema.figures })
+    // The new metadata must not be left beside an earlier ontology.
+    let output = Output::for_path(&ontology)?.control(&control.to_the_end());
+    folder.write_json("schema_report.json", &schema.graph().write_file(&ontology, &output)?, control)?;
+    let (figures, notes) = (schema.figures().clone(), schema.graph().notes().to_vec());
+    Ok(ProjectFiles { folder: folder.0, ontology, config: None, figures, notes })
 }
 
-/// Writes an ontology's metadata and a copy of it, and points the configuration in this directory, whose
-/// path it gives too, at them. `imports` are more files, and folders to look for imports in.
-pub(crate) fn extract(ontology: &Path, imports: &[PathBuf]) -> Result<Made<(Figures, PathBuf)>> {
-    let existing = CONFIG_FILES.map(PathBuf::from).into_iter().find(|file| file.exists());
-    let mut config = existing.as_deref().map_or_else(|| Ok(Config::template()), Config::load_partial)?;
+/// Writes an ontology's metadata and a copy of it to a folder in `output_pygraft`, below `root`, and points the
+/// configuration in `root` at them. That is made if there is none.
+///
+/// `ontology` is a file or a folder. `imports` are more files, and folders to look for imports in.
+///
+/// ```
+/// use kgsynth::pygraft::{self, Config};
+/// use kgsynth::{Control, Input};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let root = folder.path();
+/// let ontology = root.join("pets.ttl");
+/// std::fs::write(&ontology, "<x:Cat> <http://www.w3.org/2002/07/owl#disjointWith> <x:Dog> .")?;
+/// let files = pygraft::extract(root, &ontology, &[], &Control::new())?;
+/// assert_eq!(files.figures.classes, 2);
+///
+/// let config = Config::load(&Input::path(root.join("pygraft.config.json")))?;
+/// assert_eq!(pygraft::find_project(root, &config)?, root.join("output_pygraft/pets"));
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
+pub fn extract(
+    root: impl AsRef<Path>,
+    ontology: impl AsRef<Path>,
+    imports: &[PathBuf],
+    control: &Control,
+) -> Result<ProjectFiles> {
+    let (root, ontology) = (root.as_ref(), ontology.as_ref());
+    let candidates = [ConfigFormat::Json, ConfigFormat::Yaml].map(|format| format.file(root));
+    let existing = candidates.into_iter().find(|file| file.exists());
+    let mut config = match &existing {
+        Some(file) => Config::load_partial(&Input::path(file))?,
+        None => Config::template(),
+    };
     let name = match ontology.canonicalize() {
         Ok(folder) if folder.is_dir() => folder.file_name().unwrap_or_default().display().to_string(),
         _ => FileName::of(ontology).stem,
     };
-    let slug = Some(folder::slug(&name)).filter(|slug| !slug.is_empty());
     // `auto` means another folder.
-    let name = if slug.is_none() || name.trim() == "auto" { "ontology".to_owned() } else { name };
+    let name =
+        if folder::slug(&name).is_empty() || name.trim() == "auto" { "ontology".to_owned() } else { name };
     let inputs: Vec<_> = [Input::path(ontology)].into_iter().chain(imports.iter().map(Input::path)).collect();
-    let document = Document::load(&inputs)?;
-    let (axioms, namespaces, notes) = extract::extract(&document);
+    let document = Document::load(&inputs, control)?;
+    let Metadata { axioms, namespaces, notes } = extract::extract(&document);
     if axioms.classes.is_empty() && axioms.relations.is_empty() {
         return Err(Error::input(ontology.display(), "there are no classes or object properties in it"));
     }
 
-    let folder = Folder::create(&folder::slug(&name))?;
-    let _lock = folder.lock()?;
-    let (file, format) = copy(ontology, &document, &folder)?;
-    let figures = info::write(&axioms, Origin::Extracted, &folder)?;
-    folder.write_json(NAMESPACES_INFO, &namespaces)?;
+    control.check()?;
+    // The new ontology must not be left beside earlier metadata.
+    let control = &control.to_the_end();
+    let folder = Folder::create(root, &folder::slug(&name))?;
+    let _lock = folder.lock(control)?;
+    let Copied { file, format } = copy::copy(ontology, &document, &folder, control)?;
+    let figures = info::write(&axioms, Origin::Extracted, &folder, control)?;
+    folder.write_json(NAMESPACES_INFO, &namespaces, control)?;
 
     config.set("general.project_name", json!(name));
     config.set("general.rdf_format", json!(format));
@@ -129,45 +191,16 @@ pub(crate) fn extract(ontology: &Path, imports: &[PathBuf]) -> Result<Made<(Figu
             value.as_f64().filter(|_| value.is_f64()).map_or(value.clone(), |x| json!(info::rounded(x))),
         );
     }
-    let config_file = existing.unwrap_or(CONFIG_FILES[0].into());
-    config.save(&config_file)?;
-    Ok(Made { file, notes, details: (figures, config_file) })
+    let config_file = existing.unwrap_or_else(|| ConfigFormat::Json.file(root));
+    config.save(&config_file, control)?;
+    Ok(ProjectFiles { folder: folder.0, ontology: file, config: Some(config_file), figures, notes })
 }
 
-/// Copies one file of Turtle or RDF/XML as it is. Anything else becomes one file of Turtle, imports included,
-/// since `kg` reads only this folder. Gives the file and its format.
-fn copy(ontology: &Path, document: &Document, folder: &Folder) -> Result<(PathBuf, &'static str)> {
-    let extension = ontology.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let is_single = ontology.is_file() && document.digests().len() == 1;
-    let is_xml = is_single && {
-        let (text, _) = read::text(&Input::path(ontology))?;
-        ["<?xml", "<!", "<rdf:"].iter().any(|start| text.trim_start().starts_with(start))
-    };
-    let is_kept =
-        if is_xml { ["rdf", "owl", "xml"].contains(&&*extension) } else { is_single && extension == "ttl" };
-    let (file, format) = if is_xml && is_kept { ("schema.rdf", "xml") } else { ("schema.ttl", "ttl") };
-    if !is_kept {
-        refuse_overwrite(&folder.file(file), document.digests().iter().map(|input| &input.name))?;
-    }
-    // A catalog may have supplied an import under another IRI than its own, so that it would seem missing.
-    let is_met_import = |predicate, object| {
-        let is_missing = |iri| document.missing_imports().iter().any(|missing| missing == iri);
-        document.iri(predicate) == Some(owl!("imports")) && !document.iri(object).is_some_and(is_missing)
-    };
-    replace_file(folder.file(file), |out| {
-        if is_kept {
-            return Ok(std::io::copy(&mut fs::File::open(ontology)?, out).map(drop)?);
-        }
-        let mut writer = RdfSerializer::from_format(RdfFormat::Turtle).for_writer(out);
-        for &[subject, predicate, object] in
-            document.triples().iter().filter(|&&[_, p, o]| !is_met_import(p, o))
-        {
-            let subject =
-                NamedOrBlankNode::try_from(document.term(subject).clone()).map_err(Error::internal)?;
-            let predicate = NamedNodeRef::new_unchecked(document.iri(predicate).unwrap_or_default());
-            writer.serialize_triple(TripleRef::new(&subject, predicate, document.term(object)))?;
-        }
-        Ok(writer.finish().map(drop)?)
-    })?;
-    Ok((folder.file(file), format))
+/// Checks a graph against the ontology in its folder, or else against the metadata there.
+///
+/// See [the module](crate::pygraft) for an example.
+pub fn explain(kg: impl AsRef<Path>, control: &Control) -> Result<Outcome> {
+    let inputs = Project::ontology(&Folder::around(kg.as_ref()), control)?;
+    let checker = Checker::new(Arc::new(Document::load(&inputs, control)?));
+    checker.check(&[Input::path(kg.as_ref())], &CheckOptions::new(), control)
 }

@@ -9,6 +9,7 @@ use serde_json::Value;
 use super::folder::{CLASS_INFO, Folder, NAMESPACES_INFO, RELATION_INFO};
 use super::info::{list_key, pattern};
 use super::namespaces::{MISSING, Namespaces, is_reserved};
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::common::iri::{self, owl, rdf, rdfs};
 use crate::generate::schema::{Axioms, Links, Trait};
@@ -49,7 +50,7 @@ struct RelationInfo {
     others: BTreeMap<String, Value>,
 }
 
-pub(crate) struct Project {
+pub(super) struct Project {
     /// All that is known of the ontology.
     pub inputs: Vec<Input>,
     /// The namespace of entities.
@@ -60,7 +61,7 @@ pub(crate) struct Project {
 }
 
 impl Project {
-    pub fn load(folder: &Folder) -> Result<Self> {
+    pub fn load(folder: &Folder, control: &Control) -> Result<Self> {
         let is_extracted = folder.file(NAMESPACES_INFO).exists();
         let axioms = axioms(folder, is_extracted)?;
         let namespaces = match is_extracted {
@@ -69,7 +70,7 @@ impl Project {
         };
         let mut inputs: Vec<_> = folder.ontology().into_iter().map(Input::path).collect();
         // A synthetic schema says no more than its metadata, so only an extracted one is looked into.
-        let document = Document::load(if is_extracted { &inputs } else { &[] })?;
+        let document = Document::load(if is_extracted { &inputs } else { &[] }, control)?;
         let lost = lost_names(&document, &namespaces);
         let datatypes: BTreeSet<_> =
             document.instances(rdfs!("Datatype")).filter_map(|id| document.iri(id)).collect();
@@ -119,10 +120,10 @@ impl Project {
     }
 
     /// The full ontology alone, or else the metadata.
-    pub fn ontology(folder: &Folder) -> Result<Vec<Input>> {
+    pub fn ontology(folder: &Folder, control: &Control) -> Result<Vec<Input>> {
         match folder.ontology() {
             Some(file) => Ok(vec![Input::path(file)]),
-            None if folder.file(CLASS_INFO).exists() => Ok(Self::load(folder)?.inputs),
+            None if folder.file(CLASS_INFO).exists() => Ok(Self::load(folder, control)?.inputs),
             None => Err(Error::input(
                 folder.file("schema.*").display(),
                 "there is no ontology or metadata beside the graph",

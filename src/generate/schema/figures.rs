@@ -7,29 +7,41 @@ use serde::Serialize;
 use super::{Axioms, THING, Targets, Trait};
 use crate::{Note, NoteKind};
 
-/// The definitions are those of PyGraft. A class with no superclass has depth 1.
+/// What an ontology achieves of each target. The definitions are those of PyGraft. A class with no superclass has depth 1.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Figures {
+#[non_exhaustive]
+pub struct Figures {
+    /// The number of classes.
     pub classes: usize,
+    /// The levels of the hierarchy.
     pub max_depth: usize,
+    /// The mean depth of classes.
     pub average_depth: f64,
     /// The mean number of direct subclasses of the classes that have any.
     pub children: f64,
     /// Half the share of classes that are declared disjoint with another.
     pub disjointness: f64,
+    /// The number of object properties.
     pub relations: usize,
     /// The mean depth of domains and ranges.
     pub specificity: f64,
     /// The share of domains and ranges that are given, among relations that are not reflexive.
     pub profiled: f64,
+    /// The share of symmetric relations.
     pub symmetric: f64,
     /// The share of relations that have an inverse.
     pub inverse: f64,
+    /// The share of transitive relations.
     pub transitive: f64,
+    /// The share of asymmetric relations.
     pub asymmetric: f64,
+    /// The share of reflexive relations.
     pub reflexive: f64,
+    /// The share of irreflexive relations.
     pub irreflexive: f64,
+    /// The share of functional relations.
     pub functional: f64,
+    /// The share of inverse functional relations.
     pub inverse_functional: f64,
     /// The share of relations that are a subproperty or have one: two for each axiom.
     pub subproperties: f64,
@@ -40,7 +52,7 @@ pub(crate) struct Figures {
 }
 
 impl Figures {
-    pub fn of(axioms: &Axioms) -> Self {
+    pub(crate) fn of(axioms: &Axioms) -> Self {
         let ratio = |part: usize, whole: usize| if whole == 0 { 0.0 } else { part as f64 / whole as f64 };
         let (classes, relations, depths) = (axioms.classes.len(), axioms.relations.len(), axioms.depths());
         let parents: Vec<_> =

@@ -9,22 +9,28 @@ mod axioms;
 mod figures;
 mod hierarchy;
 mod links;
+mod options;
 mod signatures;
 mod statements;
 mod targets;
 mod traits;
 
+use std::fmt;
+
 use serde_json::json;
 use shards::Rng;
 
 pub(crate) use axioms::{Axioms, Links};
-pub(crate) use figures::Figures;
-pub(crate) use targets::{Sides, Targets};
+pub use figures::Figures;
+pub use options::SchemaOptions;
+pub use targets::Sides;
+pub(crate) use targets::Targets;
 pub(crate) use traits::Trait;
 
+use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, Result};
-use crate::write::graph::Account;
-use crate::{Graph, Note, Options};
+use crate::write::report::PlanInfo;
+use crate::{Graph, Options};
 use hierarchy::{Class, Hierarchy};
 use traits::Relation;
 
@@ -32,18 +38,72 @@ use traits::Relation;
 pub(crate) const THING: &str = "owl:Thing";
 
 /// A synthetic ontology, with classes `C1`, `C2`... and relations `R1`, `R2`...
-pub(crate) struct Schema {
-    pub axioms: Axioms,
-    pub figures: Figures,
-    /// The targets that were missed, and why.
-    notes: Vec<Note>,
-    targets: Targets,
-    seed: u64,
+///
+/// ```
+/// use kgsynth::schema::{Schema, SchemaOptions};
+/// use kgsynth::{Control, Input, Ontology, Options, Output, OwlOptions};
+///
+/// let schema = Schema::new(&SchemaOptions::new().classes(20).relations(10).symmetric(0.2), &Control::new())?;
+/// assert_eq!((schema.figures().classes, schema.figures().symmetric), (20, 0.2));
+///
+/// let mut text = Vec::new();
+/// schema.graph().write(&mut text, &Output::new())?;
+/// let ontology = Ontology::load(&[Input::bytes("schema.nt", text)])?;
+/// assert_eq!(ontology.plan(&Options::new().triples(500), &OwlOptions::new())?.triples().count(), 500);
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
+pub struct Schema {
+    pub(crate) axioms: Axioms,
+    figures: Figures,
+    graph: Graph,
 }
 
 impl Schema {
-    pub fn new(targets: &Targets, seed: u64) -> Result<Self> {
-        targets.validate().map_err(|fault| Error::option(fault.cause))?;
+    /// Makes an ontology in which every class can have members and every relation can have triples.
+    ///
+    /// Targets that are out of range or plainly at odds are an error. Others that are missed are in the notes of
+    /// the [`graph`](Self::graph).
+    pub fn new(options: &SchemaOptions, control: &Control) -> Result<Self> {
+        let targets = options.targets();
+        let as_flag = |target: &str| target.replace('_', "-");
+        targets
+            .validate()
+            .map_err(|fault| Error::option(format!("--{}: {}", as_flag(fault.target), fault.cause)))?;
+        let shared = Options::new().seed(options.seed).base(&options.base).strict(options.strict);
+        Self::from_targets(&targets, &shared.control(control))
+    }
+
+    /// `targets` must be valid. Of `options`, the sizes are not used.
+    pub(crate) fn from_targets(targets: &Targets, options: &Options) -> Result<Self> {
+        options.validate()?;
+        let _stage = options.control.begin(Stage::Planning, None)?;
+        let axioms = Self::axioms(targets, options.seed);
+        options.control.check()?;
+        let figures = Figures::of(&axioms);
+        let object = |value: serde_json::Value| value.as_object().cloned().unwrap_or_default();
+        let info = PlanInfo {
+            generator: "schema",
+            inputs: Vec::new(),
+            parameters: object(json!(targets)),
+            entities: 0,
+            achieved: object(json!(figures)),
+            notes: figures.misses(targets),
+        };
+        let graph = Graph::new(statements::plan(&axioms, &options.base), options, info)?;
+        Ok(Self { axioms, figures, graph })
+    }
+
+    /// What it achieves of each target.
+    pub fn figures(&self) -> &Figures {
+        &self.figures
+    }
+
+    /// Its triples, to write like those of any other graph.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    fn axioms(targets: &Targets, seed: u64) -> Axioms {
         let hierarchy = Hierarchy::grow(targets, &mut Rng::new(seed, 0));
         let disjoint = hierarchy.disjoint_pairs(targets.disjointness, &mut Rng::new(seed, 1));
         let rng = &mut Rng::new(seed, 2);
@@ -82,24 +142,13 @@ impl Schema {
             let table = if end.is_range { &mut axioms.ranges } else { &mut axioms.domains };
             table.add(relation(end.relation), class(end.class));
         }
-        let figures = Figures::of(&axioms);
-        Ok(Self { notes: figures.misses(targets), figures, axioms, targets: targets.clone(), seed })
+        axioms
     }
+}
 
-    /// The ontology as a graph to write, with its names in the namespace `base`.
-    pub fn graph(&self, base: &str, strict: bool) -> Result<Graph> {
-        let options = Options::new().seed(self.seed).base(base).strict(strict);
-        options.validate()?;
-        let object = |value: serde_json::Value| value.as_object().cloned().unwrap_or_default();
-        let account = Account {
-            generator: "schema",
-            inputs: Vec::new(),
-            parameters: object(json!(self.targets)),
-            entities: 0,
-            achieved: object(json!(self.figures)),
-            notes: self.notes.clone(),
-        };
-        Graph::new(statements::plan(&self.axioms, base), &options, account)
+impl fmt::Debug for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Schema").field("figures", &self.figures).finish_non_exhaustive()
     }
 }
 

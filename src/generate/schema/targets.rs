@@ -34,7 +34,9 @@ pub(crate) struct Targets {
 /// Which of a domain and a range a profiled relation has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Sides {
+#[non_exhaustive]
+pub enum Sides {
+    /// Both.
     Both,
     /// One or both.
     Partial,

@@ -21,10 +21,11 @@ use std::sync::Arc;
 
 use serde_json::json;
 
+use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, Result};
 use crate::common::lookup;
 use crate::read::{self, Digest, Document};
-use crate::write::graph::Account;
+use crate::write::report::PlanInfo;
 use crate::{Graph, Input, Options};
 use catalogue::{Catalogue, Requirements};
 use emit::{CopyPlan, UniqueValues};
@@ -37,6 +38,14 @@ pub use options::ShaclOptions;
 pub use violations::Violations;
 
 /// SHACL shapes, from which conforming graphs can be made.
+///
+/// ```
+/// use kgsynth::{Options, Output, ShaclOptions, Shapes};
+///
+/// let graph = Shapes::example()?.plan(&Options::new().entities(100), &ShaclOptions::new().optional(1.0))?;
+/// assert_eq!(graph.write(std::io::sink(), &Output::new())?.entities(), 100);
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
 pub struct Shapes {
     model: Model,
     inputs: Vec<Digest>,
@@ -47,7 +56,12 @@ impl Shapes {
     ///
     /// `owl:imports` is resolved from a catalog beside an input or a folder among them, and never fetched.
     pub fn load(inputs: &[Input]) -> Result<Self> {
-        let document = Document::load(inputs)?;
+        Self::load_with(inputs, &Control::new())
+    }
+
+    /// As [`load`](Self::load), with progress and cancellation.
+    pub fn load_with(inputs: &[Input], control: &Control) -> Result<Self> {
+        let document = Document::load(inputs, control)?;
         Ok(Self { model: Model::read(&document)?, inputs: document.digests().to_vec() })
     }
 
@@ -73,6 +87,7 @@ impl Shapes {
         let (mut inputs, mut notes) = (self.inputs.clone(), self.model.notes.clone());
         let counts = self.counts(shacl)?;
         let lists = self.lists(shacl, &mut inputs)?;
+        let _stage = options.control.begin(Stage::Planning, None)?;
         let mut supply = Supply::new(Logic::new(&self.model, &mut notes), &options.base, &lists);
         supply.refuse_name_clash()?;
         let requirements = Requirements {
@@ -83,6 +98,7 @@ impl Shapes {
         let catalogue = Catalogue::compile(&mut supply, &requirements, &mut notes)?;
         let mut sizer = Sizer::new(&catalogue, &mut supply.logic, options, shacl.optional, &counts, rate);
         let (sizes, unique) = loop {
+            options.control.check()?;
             let sizes = sizer.sizes()?;
             match UniqueValues::grant_all(&catalogue, &sizes, &mut supply) {
                 Ok(unique) => break (sizes, unique),
@@ -103,7 +119,7 @@ impl Shapes {
         ];
         let achieved =
             [("optional", json!(sizes.density.optional)), ("violations", json!(violations.count()))];
-        let account = Account {
+        let info = PlanInfo {
             generator: "shacl",
             inputs,
             parameters: parameters.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
@@ -111,7 +127,7 @@ impl Shapes {
             achieved: achieved.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
             notes,
         };
-        Ok((Graph::new(plan, options, account)?, violations))
+        Ok((Graph::new(plan, options, info)?, violations))
     }
 
     fn counts(&self, shacl: &ShaclOptions) -> Result<BTreeMap<TermId, u64>> {

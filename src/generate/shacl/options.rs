@@ -1,3 +1,5 @@
+//! The options of `shacl` alone, and their ranges.
+
 use std::collections::BTreeMap;
 
 use crate::Input;

@@ -7,9 +7,12 @@ use std::{fs, io};
 use oxrdf::TripleRef;
 
 use super::header::Header;
+use crate::common::control::Meter;
 use crate::common::error::{Error, Result};
-use crate::read::document::MAX_TRIPLES;
 use crate::read::{Input, Visitor, scan};
+
+/// The most triples in an ontology or shapes. It stops a data graph that was named by mistake from filling memory.
+pub(in crate::read) const MAX_TRIPLES: usize = 10_000_000;
 
 /// The files that may hold RDF, sorted. Hidden files and folders are passed over.
 pub(super) fn files(root: &Path) -> Result<Vec<PathBuf>> {
@@ -49,7 +52,7 @@ pub(super) fn identity(path: &Path) -> PathBuf {
 }
 
 /// Reads a file for its header alone. All of it is read, since RDF has no order.
-pub(super) fn header(file: &Path) -> Result<Header> {
+pub(super) fn header(file: &Path, meter: &Meter<'_>) -> Result<Header> {
     #[derive(Default)]
     struct Reader {
         header: Header,
@@ -67,5 +70,5 @@ pub(super) fn header(file: &Path) -> Result<Header> {
         }
     }
 
-    Ok(scan(&[Input::path(file)], 1, &|_| {}, Reader::default)?.visitors.swap_remove(0).header)
+    Ok(scan(&[Input::path(file)], 1, meter, Reader::default)?.visitors.swap_remove(0).header)
 }

@@ -13,11 +13,13 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use catalog::{Answer, Catalogs};
+pub(super) use folder::MAX_TRIPLES;
 use folder::identity;
 pub(super) use header::Header;
 use header::stem;
 
 use super::Input;
+use crate::common::control::Meter;
 use crate::common::error::{Error, Result};
 use crate::common::iri::STANDARD_PREFIXES;
 use crate::common::note::{Note, NoteKind};
@@ -32,8 +34,12 @@ pub(super) struct Outcome {
 }
 
 /// Calls `read` for each file that `inputs` stand for or import, in an order that their content and names fix.
-pub(super) fn follow(inputs: &[Input], read: &mut dyn FnMut(&Input) -> Result<Header>) -> Result<Outcome> {
-    let mut search = Search { read, state: State::default() };
+pub(super) fn follow(
+    inputs: &[Input],
+    meter: &Meter<'_>,
+    read: &mut dyn FnMut(&Input) -> Result<Header>,
+) -> Result<Outcome> {
+    let mut search = Search { read, meter, state: State::default() };
     let mut folders = Vec::new();
     for input in inputs {
         match input.file().filter(|path| path.is_dir()) {
@@ -63,6 +69,7 @@ pub(super) fn follow(inputs: &[Input], read: &mut dyn FnMut(&Input) -> Result<He
 
 struct Search<'a> {
     read: &'a mut dyn FnMut(&Input) -> Result<Header>,
+    meter: &'a Meter<'a>,
     state: State,
 }
 
@@ -121,7 +128,7 @@ impl Search<'_> {
             Answer::File(file) => return self.read_once(&file),
             Answer::Missing(reason) => reason,
         };
-        let mut candidates = self.state.candidates(&iri).into_iter();
+        let mut candidates = self.state.candidates(&iri, self.meter).into_iter();
         let Some((best, _)) = candidates.next() else {
             self.state.missing.insert(iri, reason);
             return Ok(());
@@ -141,7 +148,7 @@ impl Search<'_> {
     /// Files that nothing imports go first, so that their imports choose among the versions of the others.
     fn read_folder(&mut self, path: &Path, files: &[PathBuf]) -> Result<()> {
         let state = &mut self.state;
-        state.see_folders();
+        state.see_folders(self.meter);
         let is_here = |file: &PathBuf| files.binary_search(file).is_ok();
         let mut doubts = Vec::new();
         for (file, error) in state.unreadable.extract_if(.., |(file, _)| is_here(file)) {
@@ -195,12 +202,12 @@ impl State {
     }
 
     /// Reads the headers of the folders' files, and puts later releases first.
-    fn see_folders(&mut self) {
+    fn see_folders(&mut self, meter: &Meter<'_>) {
         if self.unseen.is_empty() {
             return;
         }
         for file in self.unseen.drain(..) {
-            match folder::header(&file) {
+            match folder::header(&file, meter) {
                 Ok(header) => self.seen.push((file, header)),
                 Err(error) => self.unreadable.push((file, error)),
             }
@@ -209,8 +216,8 @@ impl State {
     }
 
     /// The files of the folders that match an IRI most closely.
-    fn candidates(&mut self, iri: &str) -> Vec<(PathBuf, Header)> {
-        self.see_folders();
+    fn candidates(&mut self, iri: &str, meter: &Meter<'_>) -> Vec<(PathBuf, Header)> {
+        self.see_folders(meter);
         let is_supplied = self.stems.contains(stem(iri));
         let tests: [&dyn Fn(&Header) -> bool; 3] = [
             &|header| header.versions.contains(iri),

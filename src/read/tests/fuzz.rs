@@ -72,7 +72,7 @@ fn lines_that_a_strict_parser_accepts_read_as_it_reads_them() {
         else {
             continue;
         };
-        let dataset = Dataset::load(&[Input::bytes("g.nq", text)], 1, &|_| {});
+        let dataset = dataset(&[Input::bytes("g.nq", text)], 1);
         let dataset = dataset.unwrap_or_else(|error| panic!("{error} for {text}"));
         let found =
             dataset.triples().iter().map(|triple| triple.map(|id| dataset.term(id).to_string()).join(" "));

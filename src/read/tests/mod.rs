@@ -4,7 +4,8 @@ mod rdf12;
 use std::io::Write;
 
 use super::*;
-use crate::common::error::ErrorKind;
+use crate::common::control::{Control, Stage};
+use crate::common::error::{ErrorKind, Result};
 use crate::common::note::NoteKind;
 
 const TURTLE: &str = r#"@prefix : <https://e.org/> .
@@ -47,8 +48,16 @@ const JSON_LD: &str = r#"{"@context": {"@vocab": "https://e.org/", "on": {"@type
 "sub": [{"on": "https://e.org/p", "some": {"not": "https://e.org/B"}},
         {"on": "https://e.org/p", "some": {"not": "https://e.org/A"}}]}"#;
 
-fn load(data: impl Into<Vec<u8>>) -> crate::common::error::Result<Document> {
-    Document::load(&[Input::bytes("file.owl", data)])
+fn document(inputs: &[Input]) -> Result<Document> {
+    Document::load(inputs, &Control::new())
+}
+
+fn dataset(inputs: &[Input], threads: usize) -> Result<Dataset> {
+    Dataset::load(inputs, threads, &Control::new().begin(Stage::Reading, None)?)
+}
+
+fn load(data: impl Into<Vec<u8>>) -> Result<Document> {
+    document(&[Input::bytes("file.owl", data)])
 }
 
 fn statements(document: &Document) -> Vec<String> {
@@ -176,9 +185,9 @@ fn a_table_is_named_as_one_and_faulty_turtle_is_not() {
     ] {
         assert_refused(table, "a table (CSV or TSV), not RDF");
     }
-    let error = Document::load(&[Input::bytes("names.CSV", "Ann\nBo\n")]).unwrap_err();
+    let error = document(&[Input::bytes("names.CSV", "Ann\nBo\n")]).unwrap_err();
     assert!(error.to_string().contains("not RDF"), "{error}");
-    assert_eq!(Document::load(&[Input::bytes("misnamed.csv", TURTLE)]).unwrap().triples().len(), 10);
+    assert_eq!(document(&[Input::bytes("misnamed.csv", TURTLE)]).unwrap().triples().len(), 10);
     for turtle in
         [":a :p :b ;\n :q :c ;\n :r :d .", "PREFIX : <x:>\n:a :p 1,2;\n:q 1,2;\n:r 1,2;\n!", "# a, b\nwords"]
     {
@@ -190,12 +199,7 @@ fn a_table_is_named_as_one_and_faulty_turtle_is_not() {
 fn one_warning_says_that_graph_names_are_dropped() {
     let notes = |texts: &[String]| {
         let inputs: Vec<_> = texts.iter().map(|text| Input::bytes("g", text.clone())).collect();
-        Dataset::load(&inputs, 3, &|_| {})
-            .unwrap()
-            .notes()
-            .iter()
-            .map(ToString::to_string)
-            .collect::<Vec<_>>()
+        dataset(&inputs, 3).unwrap().notes().iter().map(ToString::to_string).collect::<Vec<_>>()
     };
     let mut texts = syntaxes();
     texts.push(r#"{"@id": "x:g", "@graph": {"@id": "x:a", "x:p": 1}}"#.to_owned());
@@ -321,7 +325,7 @@ fn files_merge_with_their_own_blank_nodes_and_missing_imports_are_noted() {
     let file = |name: &str, text: &str| {
         Input::bytes(name, format!("@prefix owl: <http://www.w3.org/2002/07/owl#> . _:b <x:p> 1 . {text}"))
     };
-    let document = Document::load(&[
+    let document = document(&[
         file("a", "<x:a> owl:imports <http://e.org/b#>, <http://e.org/c>, <http://e.org/d/> ; <x:q> <x:t> ."),
         file("b", "<https://e.org/b> a owl:Ontology . <x:t> a owl:Class ."),
         file("d", "<http://e.org/d/T> a owl:Class ."),
@@ -337,8 +341,7 @@ fn files_merge_with_their_own_blank_nodes_and_missing_imports_are_noted() {
 fn a_dataset_is_the_same_for_any_threads_and_errors_name_the_first_bad_line() {
     let line = |n: usize| format!("<https://e.org/E{}> <x:p> \"é{}\" .\r\n", n % 9_000, n % 15_000);
     let mut lines: Vec<String> = (0..50_000).map(line).collect();
-    let load =
-        |lines: &[String], threads| Dataset::load(&[Input::bytes("g", lines.concat())], threads, &|_| {});
+    let load = |lines: &[String], threads| dataset(&[Input::bytes("g", lines.concat())], threads);
     let (one, four) = (load(&lines, 1).unwrap(), load(&lines, 4).unwrap());
     assert_eq!((one.triples().len(), one.nodes(), one.len()), (45_000, 9_001, 24_001));
     assert_eq!(one.triples(), four.triples());
@@ -365,9 +368,4 @@ fn json_errors_name_the_key_and_digests_are_of_the_stored_bytes() {
     assert_eq!(error.to_string(), "c.json:2:13: a[1]: invalid type: boolean `true`, expected u8");
     let (_, digest) = text(&Input::bytes("abc", "abc")).unwrap();
     assert_eq!(digest.sha256, "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
-}
-
-#[test]
-fn stdin_is_named_once_at_most() {
-    assert!(inputs(&["-".into(), "a".into()]).is_ok() && inputs(&["-".into(), "-".into()]).is_err());
 }

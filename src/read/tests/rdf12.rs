@@ -26,6 +26,25 @@ fn turtle_and_lines_are_refused_by_name_at_the_place() {
 }
 
 #[test]
+fn turtle_that_only_looks_like_it_is_read_wherever_a_block_ends() {
+    let statements = r#"@prefix : <x:> . @prefix version: <x:v#~> .
+        :a :p.version "1", 'it\'s << ~', """a "" ~ \""" {| """, "x"@version ; version:p :b\~c . # it's <<
+        :a :q ("" "~" '''<<''' "a"@en-gb "b") .
+        "#;
+    for padding in (1 << 16) - 256 - statements.len()..=(1 << 16) - 256 {
+        let text = format!("#{}\n{statements}", "-".repeat(padding));
+        assert_eq!(read(text.clone()).len(), 16, "{padding}");
+        assert_refused(text + "#\n".repeat(200).as_str() + ":a :p :b ~ .", ":205:10: annotations of triples");
+    }
+}
+
+#[test]
+fn an_earlier_syntax_error_comes_first_and_no_spelling_of_a_triple_term_is_read() {
+    assert_refused("<x:a> <x:p> ; .\n<< <x:s> <x:p> <x:o> >> <x:p> 1 .", ":1:13: ");
+    assert!(load("@base <x:> . <<<x:s> <x:p> <x:o>>> <x:p> 1 .").is_err());
+}
+
+#[test]
 fn rdf_xml_is_refused_by_name_whatever_its_prefixes() {
     let xml = |body: &str| {
         format!(

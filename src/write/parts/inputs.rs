@@ -1,4 +1,4 @@
-//! From the arguments that name a graph to its files. Some of a graph must not pass for all of it.
+//! From the inputs that name a graph to its files. Some of a graph must not pass for all of it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -6,27 +6,62 @@ use std::path::{Path, PathBuf};
 
 use super::journal::{self, Journal};
 use super::manifest::{Entry, Manifest};
-use super::name::{PartName, names_in};
+use super::name::{MANIFEST, PartName, names_in};
 use crate::common::error::{Error, Result};
 use crate::common::note::{Note, NoteKind};
-use crate::read::{self, Input};
+use crate::read::Input;
 
-/// Like [`read::inputs`], but a folder or a manifest stands for its parts.
-pub(crate) fn graph_inputs(arguments: &[PathBuf]) -> Result<Vec<Input>> {
+impl Manifest {
+    /// Reads a manifest. It is an error if it does not list all of its parts, or an unfinished run has outdated it.
+    ///
+    /// See [`Parts`](crate::parts::Parts) for an example.
+    pub fn load(input: &Input) -> Result<Self> {
+        if let Some(path) = input.file()
+            && let Some(stem) = path.file_name().and_then(|name| name.to_str()?.strip_suffix(MANIFEST))
+        {
+            Journal::refuse_unfinished(path.parent().unwrap_or(Path::new("")), stem)?;
+        }
+        let manifest = Self::load_unchecked(input)?;
+        manifest.flaw().map_or(Ok(manifest), |cause| Err(Error::input(input.name(), cause)))
+    }
+}
+
+/// The files that are read for a graph: those that are named, and the parts that a folder or manifest stands for.
+///
+/// Give them to [`file::refuse_overwrite`](crate::file::refuse_overwrite) before writing a result.
+///
+/// ```
+/// use kgsynth::Input;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let out = folder.path();
+/// std::fs::write(out.join("a.nt"), "")?;
+/// std::fs::write(out.join("notes.txt"), "")?;
+/// assert_eq!(kgsynth::parts::files(&[Input::path(out)])?, [out.join("a.nt")]);
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
+pub fn files(graph: &[Input]) -> Result<Vec<PathBuf>> {
+    let parts = graph_inputs(graph)?;
+    let paths = graph.iter().chain(&parts).filter_map(Input::file).filter(|path| !path.is_dir());
+    Ok(crate::common::sorted(paths.map(Path::to_owned)))
+}
+
+/// The same inputs, with its parts in place of each folder or manifest.
+pub(crate) fn graph_inputs(inputs: &[Input]) -> Result<Vec<Input>> {
     let (mut all, mut named) = (Vec::new(), Vec::new());
-    for input in read::inputs(arguments)? {
+    for input in inputs {
         match input.file() {
             Some(folder) if folder.is_dir() => all.extend(folder_parts(folder)?),
-            Some(path) if Manifest::is_in(&input) => all.extend(manifest_parts(path)?),
+            Some(path) if Manifest::is_in(input) => all.extend(manifest_parts(path)?),
             path => {
                 named.extend(path.map(Path::to_owned));
-                all.push(input);
+                all.push(input.clone());
             }
         }
     }
     // One part is named on purpose. Several come from a wildcard, which matches whatever is there.
     if let ([_, _, ..], [first, ..]) = (&named[..], &mut all[..]) {
-        first.add_notes(Series::among(&named).iter().filter_map(Series::doubt));
+        first.add_notes(Series::among(&named).iter().filter_map(Series::warning));
     }
     Ok(all)
 }
@@ -74,7 +109,7 @@ fn folder_parts(folder: &Path) -> Result<Vec<Input>> {
     let mut notes = Vec::new();
     for mut series in Series::among(&paths) {
         inputs.extend(series.read_receipts()?);
-        notes.extend(series.doubt());
+        notes.extend(series.warning());
     }
     let mut inputs: Vec<Input> = inputs.into_values().collect();
     let first =
@@ -108,8 +143,8 @@ impl<'a> Series<'a> {
         let (mut first, mut inputs) = (None, Vec::new());
         for &(path, _) in self.files.iter().filter(|(path, _)| journal::receipt_path(path).exists()) {
             let receipt = Journal::load(&journal::receipt_path(path))?;
-            let (first_path, recipe) = first.get_or_insert_with(|| (path, receipt.recipe.clone()));
-            if let Some(difference) = receipt.recipe.difference(recipe) {
+            let (first_path, provenance) = first.get_or_insert_with(|| (path, receipt.provenance.clone()));
+            if let Some(difference) = receipt.provenance.difference(provenance) {
                 let cause =
                     format!("this part is of another graph than {}: {difference}", first_path.display());
                 return Err(Error::input(path.display(), cause));
@@ -123,7 +158,7 @@ impl<'a> Series<'a> {
     }
 
     /// A warning if these are not all the parts of one graph, each once.
-    fn doubt(&self) -> Option<Note> {
+    fn warning(&self) -> Option<Note> {
         let names = || self.files.iter().map(|(_, name)| name);
         let numbers: BTreeSet<u64> = names().map(|name| name.number).filter(|&number| number > 0).collect();
         // Years and other codes have gaps of their own.

@@ -12,10 +12,11 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::manifest::{Entry, Manifest};
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::read::Input;
-use crate::write::output::replace_file;
-use crate::write::report::Recipe;
+use crate::write::file;
+use crate::write::provenance::Provenance;
 
 pub(super) struct Journal {
     path: PathBuf,
@@ -51,10 +52,11 @@ impl Journal {
     /// Starts a journal that already lists the parts in `kept`.
     pub(super) fn start<'a>(
         path: &Path,
-        recipe: &Recipe,
+        provenance: &Provenance,
         kept: impl Iterator<Item = &'a Entry>,
+        control: &Control,
     ) -> Result<Self> {
-        write(path, recipe, kept)?;
+        write(path, provenance, kept, control)?;
         let file =
             File::options().append(true).open(path).map_err(|error| Error::io(path.display(), error))?;
         Ok(Self { path: path.to_owned(), file })
@@ -88,11 +90,12 @@ pub(super) fn part_of_receipt(name: &str) -> Option<&str> {
 /// Writes a journal or a receipt.
 pub(super) fn write<'a>(
     path: &Path,
-    recipe: &Recipe,
+    provenance: &Provenance,
     mut parts: impl Iterator<Item = &'a Entry>,
+    control: &Control,
 ) -> Result<()> {
-    replace_file(path, |out| {
-        line(&Manifest::new(recipe.clone(), Vec::new()), out)?;
+    file::replace(path, control, |out| {
+        line(&Manifest::new(provenance.clone(), Vec::new()), out)?;
         parts.try_for_each(|entry| line(entry, out))
     })
 }

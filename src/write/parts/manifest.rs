@@ -1,4 +1,4 @@
-//! The record of a graph's parts.
+//! Lists a graph's parts, so that a reader can tell whether it has them all.
 
 use std::collections::HashSet;
 use std::path::{Component, Path};
@@ -6,36 +6,40 @@ use std::path::{Component, Path};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
-use super::journal::Journal;
 use super::name::MANIFEST;
-use crate::common::error::{Error, Result};
+use crate::common::error::Result;
 use crate::read::{self, Input};
-use crate::write::report::Recipe;
+use crate::write::provenance::Provenance;
 
 const MANIFEST_VERSION: u32 = 1;
 
+/// The record of all of a graph's parts, as in `kg.manifest.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Manifest {
+pub struct Manifest {
     version: u32,
     #[serde(flatten)]
-    pub(super) recipe: Recipe,
-    pub(crate) triples: u64,
-    pub(crate) parts: Vec<Entry>,
+    pub(super) provenance: Provenance,
+    pub(super) triples: u64,
+    pub(super) parts: Vec<Entry>,
 }
 
 /// One finished part.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Entry {
+#[non_exhaustive]
+pub struct Entry {
     /// Its name, in the manifest's folder.
-    pub(crate) file: String,
-    pub(crate) triples: u64,
-    pub(crate) bytes: u64,
-    pub(super) sha256: String,
+    pub file: String,
+    /// The triples in it.
+    pub triples: u64,
+    /// The size of the file.
+    pub bytes: u64,
+    /// Of the file, as `sha256sum` gives it.
+    pub sha256: String,
 }
 
 impl Manifest {
-    pub(super) fn new(recipe: Recipe, parts: Vec<Entry>) -> Self {
-        Self { version: MANIFEST_VERSION, recipe, triples: total(&parts), parts }
+    pub(super) fn new(provenance: Provenance, parts: Vec<Entry>) -> Self {
+        Self { version: MANIFEST_VERSION, provenance, triples: total(&parts), parts }
     }
 
     /// Whether an input is meant as a manifest, sound or not: it is named as one, or is a `.json` file with
@@ -53,15 +57,14 @@ impl Manifest {
                 && matches!(read::json(input), Ok((Keys { parts: Some(_), context: None }, _)))
     }
 
-    /// Reads a manifest that lists all of its parts, and that no unfinished run has outdated.
-    pub(crate) fn load(input: &Input) -> Result<Self> {
-        if let Some(path) = input.file()
-            && let Some(stem) = path.file_name().and_then(|name| name.to_str()?.strip_suffix(MANIFEST))
-        {
-            Journal::refuse_unfinished(path.parent().unwrap_or(Path::new("")), stem)?;
-        }
-        let manifest = Self::load_unchecked(input)?;
-        manifest.flaw().map_or(Ok(manifest), |cause| Err(Error::input(input.name(), cause)))
+    /// Triples in all parts.
+    pub fn triples(&self) -> u64 {
+        self.triples
+    }
+
+    /// The parts, in order.
+    pub fn parts(&self) -> &[Entry] {
+        &self.parts
     }
 
     pub(super) fn load_unchecked(input: &Input) -> Result<Self> {
@@ -70,16 +73,16 @@ impl Manifest {
 
     /// How many parts the whole graph has.
     pub(super) fn stated_parts(&self) -> Option<u64> {
-        self.recipe.parameters.get("parts")?.as_u64()
+        self.provenance.parameters.get("parts")?.as_u64()
     }
 
     /// A manifest that has lost an entry must not pass for a whole graph.
-    fn flaw(&self) -> Option<String> {
+    pub(super) fn flaw(&self) -> Option<String> {
         if let Some(part) = self.parts.iter().find(|part| !is_inside(part.file.as_ref())) {
             return Some(format!("the part {:?} is outside its folder", part.file));
         }
         let listed = self.parts.iter().map(|part| &part.file).collect::<HashSet<_>>().len();
-        let stated = self.recipe.parameters.get("parts").unwrap_or(&serde_json::Value::Null);
+        let stated = self.provenance.parameters.get("parts").unwrap_or(&serde_json::Value::Null);
         if *stated != listed || listed != self.parts.len() {
             return Some(format!(
                 "it lists {listed} different parts in {} entries, and should list {stated}",

@@ -45,7 +45,7 @@ pub(crate) fn graph_stem(graph: &Path) -> String {
 }
 
 /// The names of the other graphs in a graph's folder that have its stem, and so would share those files.
-pub(crate) fn namesakes(graph: &Path) -> Vec<String> {
+pub(crate) fn graphs_with_same_stem(graph: &Path) -> Vec<String> {
     let (stem, mut names) = (graph_stem(graph), names_in(graph.parent().unwrap_or(Path::new(""))));
     let is_graph = |name: &str| name.ends_with(MANIFEST) || Input::path(name).is_named_rdf();
     names.retain(|name| is_graph(name) && graph_stem(name.as_ref()) == stem && !graph.ends_with(name));

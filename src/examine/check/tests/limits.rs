@@ -1,6 +1,6 @@
 //! Inputs that are deep, cyclic or nonsense.
 
-use super::{Gap, Kind, gaps, kinds, run, run_with};
+use super::{ClashKind, Gap, gaps, kinds, run, run_with};
 
 #[test]
 fn cyclic_and_deep_expressions_are_reported_and_not_followed() {
@@ -20,7 +20,7 @@ fn cyclic_and_deep_expressions_are_reported_and_not_followed() {
 fn long_hierarchies_and_paths_need_no_stack() {
     let chain = |link: &str| (0..20_000).map(|n| format!(":n{n} {link} :n{} .\n", n + 1)).collect::<String>();
     let classes = chain("rdfs:subClassOf") + ":n20000 rdfs:subClassOf :n0 ; owl:disjointWith :A .";
-    assert_eq!(kinds(&run(&classes, ":a a :A, :n1 .")), [Kind::DisjointClasses]);
+    assert_eq!(kinds(&run(&classes, ":a a :A, :n1 .")), [ClashKind::DisjointClasses]);
     let outcome = run(":p a owl:TransitiveProperty, owl:AsymmetricProperty .", &chain(":p"));
     assert_eq!((kinds(&outcome), gaps(&outcome)), (vec![], vec![]));
 }

@@ -1,4 +1,4 @@
-use super::{Kind, kinds, run};
+use super::{ClashKind, kinds, run};
 
 #[test]
 fn lexical_forms_are_judged_by_xml_schema() {
@@ -33,7 +33,8 @@ fn lexical_forms_are_judged_by_xml_schema() {
     for (datatype, good, bad) in cases {
         let found = |text| kinds(&run("", &format!(":a :p '{text}'^^xsd:{datatype} .")));
         good.iter().for_each(|text| assert_eq!(found(text), [], "{text} {datatype}"));
-        bad.iter().for_each(|text| assert_eq!(found(text), [Kind::IllTypedLiteral], "{text} {datatype}"));
+        bad.iter()
+            .for_each(|text| assert_eq!(found(text), [ClashKind::IllTypedLiteral], "{text} {datatype}"));
     }
 }
 
@@ -67,7 +68,9 @@ fn ranges_hold_values_and_not_spellings() {
     for (range, inside, outside) in cases {
         let found = |values| kinds(&run(&format!(":p rdfs:range {range} ."), &format!(":a :p {values} .")));
         assert_eq!(found(&inside), [], "{range}");
-        outside.iter().for_each(|value| assert_eq!(found(value), [Kind::Datatype], "{value} in {range}"));
+        outside
+            .iter()
+            .for_each(|value| assert_eq!(found(value), [ClashKind::Datatype], "{value} in {range}"));
     }
 }
 
@@ -77,6 +80,6 @@ fn an_object_property_takes_literals_only_if_its_range_is_a_datatype() {
         kinds(&run(&format!(":p a owl:ObjectProperty ; rdfs:range {range} ."), &format!(":a :p {value} .")))
     };
     assert_eq!(found("xsd:string", "'a'"), []);
-    assert_eq!(found("xsd:string", "1"), [Kind::Datatype]);
-    assert!(found(":A", "'a'").contains(&Kind::ValueSort));
+    assert_eq!(found("xsd:string", "1"), [ClashKind::Datatype]);
+    assert!(found(":A", "'a'").contains(&ClashKind::ValueSort));
 }

@@ -2,8 +2,9 @@ mod limits;
 mod literals;
 mod planted;
 
-use super::kinds::{Gap, Kind};
-use super::{Outcome, Settings, check};
+use super::kinds::{ClashKind, Gap};
+use super::{CheckOptions, Checker, Outcome};
+use crate::common::control::Control;
 use crate::common::iri::STANDARD_PREFIXES;
 use crate::read::{Document, Input};
 
@@ -14,15 +15,16 @@ fn turtle(text: &str) -> Input {
 }
 
 fn run_with(ontology: &str, graph: &str, unique_names: bool) -> Outcome {
-    let ontology = Document::load(&[turtle(ontology)]).unwrap();
-    check(&ontology, &[turtle(graph)], &Settings { unique_names, ..Settings::new(1) }, &|_| {}).unwrap()
+    let control = Control::new().threads(1);
+    let checker = Checker::new(Document::load(&[turtle(ontology)], &control).unwrap().into());
+    checker.check(&[turtle(graph)], &CheckOptions::new().unique_names(unique_names), &control).unwrap()
 }
 
 fn run(ontology: &str, graph: &str) -> Outcome {
     run_with(ontology, graph, true)
 }
 
-fn kinds(outcome: &Outcome) -> Vec<Kind> {
+fn kinds(outcome: &Outcome) -> Vec<ClashKind> {
     outcome.findings.iter().map(|finding| finding.kind).collect()
 }
 
@@ -77,7 +79,7 @@ fn things_that_may_be_the_same_do_not_clash() {
     assert!(!run_with(functional, ":a :p :b, :c .", false).has_clash());
     assert!(!run(functional, ":a :p :b, :c . :b owl:sameAs :c .").has_clash());
     assert!(!run(functional, ":a :p :b, [], [] .").has_clash());
-    assert_eq!(kinds(&run(functional, ":a :p [ a :A ], [ a :B ] .")), [Kind::DisjointClasses]);
+    assert_eq!(kinds(&run(functional, ":a :p [ a :A ], [ a :B ] .")), [ClashKind::DisjointClasses]);
 }
 
 #[test]
@@ -86,11 +88,11 @@ fn without_unique_names_merges_go_on_until_they_clash() {
         :K owl:hasKey (:k) . :A owl:disjointWith :B .";
     let graph = ":a :p :b, :c . :d :id :b . :e :id :c . :d a :K ; :k 1 . :f a :K, :A ; :k 1 . :e a :B .";
     let outcome = run_with(ontology, graph, false);
-    assert_eq!(kinds(&outcome), [Kind::DisjointClasses]);
+    assert_eq!(kinds(&outcome), [ClashKind::DisjointClasses]);
     let triples = outcome.findings[0].examples[0].triples.join("\n");
     assert!(run_with(ontology, &triples, false).has_clash(), "{triples}");
     let outcome = run_with(ontology, ":a :p :b, :c . :b owl:differentFrom :c .", false);
-    assert_eq!(kinds(&outcome), [Kind::Functional]);
+    assert_eq!(kinds(&outcome), [ClashKind::Functional]);
 }
 
 /// Every fact is liable to be found under a later name, which would make the proof circular.

@@ -1,11 +1,11 @@
 //! A clash of every kind, reached by every sort of inference.
 
-use super::Kind::{self, *};
+use super::ClashKind::{self, *};
 use super::{kinds, run};
 
 /// The kind, an ontology, a graph that agrees with it, and the triples that spoil that graph.
 #[rustfmt::skip]
-const CASES: &[(Kind, &str, &str, &str)] = &[
+const CASES: &[(ClashKind, &str, &str, &str)] = &[
     (DisjointClasses, ":A owl:disjointWith :B .", ":a a :A . :b a :B .", ":a a :B ."),
     (DisjointClasses, "[] a owl:AllDisjointClasses ; owl:members (:A :B :C :D) .", ":a a :C .", ":a a :D ."),
     (DisjointClasses, ":U owl:disjointUnionOf (:A :B) .", ":a a :A, :U .", ":a a :B ."),

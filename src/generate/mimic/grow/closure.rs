@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 use shards::Rng;
 
 use super::mesh::{Mesh, Stub, StubId, Totals};
+use crate::common::control::Control;
+use crate::common::error::Result;
 use crate::generate::mimic::chance::choose;
 use crate::generate::mimic::summary::Port;
 
@@ -39,13 +41,13 @@ impl Triangles {
     }
 }
 
-pub(super) fn rewire(mesh: &mut Mesh, goal: Triangles, rng: &mut Rng) {
+pub(super) fn rewire(mesh: &mut Mesh, goal: Triangles, rng: &mut Rng, control: &Control) -> Result<()> {
     let mut by_port = FxHashMap::<_, Vec<StubId>>::default();
     for (index, stub) in mesh.stubs.iter().enumerate() {
         by_port.entry((stub.port, stub.wanted > 0)).or_default().push(index.into());
     }
     let work = BASE_WORK + WORK_PER_STUB * mesh.stubs.len() as u64;
-    let mut rewiring = Rewiring { mesh, by_port, rng, closes_any: false };
+    let mut rewiring = Rewiring { mesh, by_port, rng, control, closes_any: false };
     // First each link is brought to its own count, which puts the triangles among the right classes.
     rewiring.pass(
         Pass { work: work / 5, enough: 0.0, heat: 20.0 },
@@ -62,6 +64,7 @@ pub(super) fn rewire(mesh: &mut Mesh, goal: Triangles, rng: &mut Rng) {
         },
         |totals| goal.error(totals),
     );
+    control.check()
 }
 
 struct Pass {
@@ -77,6 +80,7 @@ struct Rewiring<'a> {
     /// By port, and by whether they want triangles.
     by_port: FxHashMap<(Port, bool), Vec<StubId>>,
     rng: &'a mut Rng,
+    control: &'a Control,
     /// Whether a link that wants no triangle may be given one.
     closes_any: bool,
 }
@@ -99,7 +103,7 @@ impl Rewiring<'_> {
             for &stub in &queue {
                 let before = cost(&self.mesh.totals);
                 let spent = (self.mesh.work - start) as f64 / pass.work as f64;
-                if before <= pass.enough || spent > 1.0 {
+                if before <= pass.enough || spent > 1.0 || self.control.is_cancelled() {
                     return;
                 }
                 self.mesh.work += 4;

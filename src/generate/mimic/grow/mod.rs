@@ -20,6 +20,8 @@ use super::layout::Layout;
 use super::sketch::Sketch;
 use super::summary::Summary;
 use super::trend::Forecast;
+use crate::common::control::Control;
+use crate::common::error::Result;
 
 /// A sketch of exactly `layout.sketch` entities, each of which is in a triple.
 pub(super) fn grow(
@@ -28,10 +30,11 @@ pub(super) fn grow(
     method: Method,
     layout: &Layout,
     rng: &mut Rng,
-) -> Sketch {
+    control: &Control,
+) -> Result<Sketch> {
     let entities = layout.sketch;
     let mut sketch = match method {
-        Method::Stars => stars::grow(summary, forecast, layout, rng),
+        Method::Stars => stars::grow(summary, forecast, layout, rng, control)?,
         Method::Bpbc => simplex::grow(summary, entities, Biased, Biased, rng),
         Method::Bpuc => simplex::grow(summary, entities, Biased, Uniform, rng),
         Method::Upbc => simplex::grow(summary, entities, Uniform, Biased, rng),
@@ -39,11 +42,12 @@ pub(super) fn grow(
         Method::BarabasiAlbert => baseline::barabasi_albert(summary, entities, rng),
         Method::WattsStrogatz => baseline::watts_strogatz(summary, entities, rng),
     };
+    control.check()?;
     if method == Method::Stars {
         structuredness::steer(&mut sketch, summary, forecast, rng);
     } else {
         finish::scatter_values(&mut sketch, summary, rng);
     }
     finish::mention_all(&mut sketch, summary, rng);
-    sketch
+    Ok(sketch)
 }

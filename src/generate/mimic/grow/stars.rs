@@ -7,6 +7,8 @@ use super::cast::Caster;
 use super::closure::{self, Triangles};
 use super::mesh::Mesh;
 use super::pairing::{Pairing, Pools};
+use crate::common::control::Control;
+use crate::common::error::Result;
 use crate::examine::stats::Edge;
 use crate::generate::mimic::chance::{Apportion, round};
 use crate::generate::mimic::layout::Layout;
@@ -14,7 +16,13 @@ use crate::generate::mimic::sketch::{Sketch, Values};
 use crate::generate::mimic::summary::{Role, Star, Summary};
 use crate::generate::mimic::trend::Forecast;
 
-pub(super) fn grow(summary: &Summary, forecast: &Forecast, layout: &Layout, rng: &mut Rng) -> Sketch {
+pub(super) fn grow(
+    summary: &Summary,
+    forecast: &Forecast,
+    layout: &Layout,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<Sketch> {
     let caster = Caster::new(summary, layout, forecast.hub_growth);
     let mut sketch = Sketch { giants: caster.giants, ..Sketch::default() };
     let mut pairing = Pairing::new(summary, forecast.edge_growth);
@@ -49,10 +57,10 @@ pub(super) fn grow(summary: &Summary, forecast: &Forecast, layout: &Layout, rng:
     let entities = layout.sketch as f64;
     let goal =
         Triangles { nodes: forecast.node_triangles * entities, edges: forecast.edge_triangles * entities };
-    closure::rewire(&mut mesh, goal, rng);
+    closure::rewire(&mut mesh, goal, rng, control)?;
     sketch.edges.extend(mesh.edges(summary));
     sketch.tidy_values(summary);
-    sketch
+    Ok(sketch)
 }
 
 /// The links of a star whose degree is multiplied. It keeps its characteristic set, and gains no second link of

@@ -13,16 +13,17 @@ use simplices::Means;
 
 use super::Model;
 use super::summary::Summary;
+use crate::common::control::Meter;
 use crate::common::error::{Error, Result};
 use crate::common::note::{Note, NoteKind};
 use crate::examine::stats::Facts;
-use crate::read::{Dataset, Input, Progress};
+use crate::read::{Dataset, Input};
 
 /// The most bytes of files that are read side by side, since all of their graphs are then in memory.
 const BATCH_BYTES: u64 = 64 << 20;
 
 /// Each of `releases` is the files of one release, oldest first.
-pub(super) fn learn(releases: &[&[Input]], threads: usize, progress: Progress<'_>) -> Result<Model> {
+pub(super) fn learn(releases: &[Vec<Input>], threads: usize, meter: &Meter<'_>) -> Result<Model> {
     if releases.is_empty() {
         return Err(Error::option("there is no release to learn from"));
     }
@@ -35,9 +36,10 @@ pub(super) fn learn(releases: &[&[Input]], threads: usize, progress: Progress<'_
         if read.is_empty() {
             let batch;
             (unread, batch) = unread.split_at(unread.len() - batch_size(unread, threads));
-            read = read_batch(batch, threads, progress)?;
+            read = read_batch(batch, threads, meter)?;
         }
         let Some((dataset, facts)) = read.pop() else { break };
+        meter.control.check()?;
         let name = files.first().map_or("", |file| file.name());
         let unnamed = facts.types.iter().filter(|&&(_, class)| !dataset.is_iri(facts.classes[class])).count();
         if facts.figures.triples == unnamed as u64 {
@@ -58,13 +60,14 @@ pub(super) fn learn(releases: &[&[Input]], threads: usize, progress: Progress<'_
         digests.splice(..0, dataset.digests().iter().cloned());
         notes.extend_from_slice(dataset.notes());
     }
+    meter.control.check()?;
     summary.simplices = means.finish();
     notes.sort();
     Ok(Model { summary: names.into_summary(summary), inputs: digests, notes })
 }
 
 /// How many of the last of `releases` to read side by side. Only line formats are parsed by several threads.
-fn batch_size(releases: &[&[Input]], threads: usize) -> usize {
+fn batch_size(releases: &[Vec<Input>], threads: usize) -> usize {
     let bytes = |input: &Input| {
         let metadata = input.file().and_then(|path| path.metadata().ok());
         metadata.filter(|metadata| metadata.is_file()).map_or(BATCH_BYTES, |metadata| metadata.len())
@@ -77,9 +80,9 @@ fn batch_size(releases: &[&[Input]], threads: usize) -> usize {
     fitting.count().max(1)
 }
 
-fn read_batch(batch: &[&[Input]], threads: usize, progress: Progress<'_>) -> Result<Vec<(Dataset, Facts)>> {
-    let read = |files| {
-        let dataset = Dataset::load(files, threads.div_ceil(batch.len()), progress)?;
+fn read_batch(batch: &[Vec<Input>], threads: usize, meter: &Meter<'_>) -> Result<Vec<(Dataset, Facts)>> {
+    let read = |files: &[Input]| {
+        let dataset = Dataset::load(files, threads.div_ceil(batch.len()), meter)?;
         let facts = Facts::new(&dataset);
         Ok((dataset, facts))
     };

@@ -1,6 +1,9 @@
-/// Makes the signals that end a run remove unfinished files first.
+//! Makes the signals that end a run remove its unfinished files and locks first.
+
+use kgsynth::Control;
+
 #[cfg(unix)]
-pub(super) fn install() {
+pub(crate) fn install(control: Control) {
     use signal_hook::consts::{
         SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
     };
@@ -12,7 +15,7 @@ pub(super) fn install() {
     std::thread::spawn(move || {
         // Catching SIGXFSZ and doing nothing turns a file size limit into an ordinary write error.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            crate::write::output::discard_unfinished();
+            control.abort();
             signal_hook::low_level::emulate_default_handler(signal).ok();
         }
     });
@@ -31,4 +34,4 @@ fn is_ignored(signal: libc::c_int) -> bool {
 }
 
 #[cfg(not(unix))]
-pub(super) fn install() {}
+pub(crate) fn install(_: Control) {}

@@ -4,19 +4,20 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
+use kgsynth::{Control, Note, NoteKind, Progress, Stage};
+use parking_lot::Mutex;
 
-use super::count;
-use crate::{Note, NoteKind};
+use crate::count;
 
 /// Notes shown for each kind. The report has them all.
 const SHOWN: usize = 10;
 
 /// Writes a line to stderr. Unlike `eprintln!`, it does not panic if stderr is closed.
-pub(super) fn say(line: impl Display) {
+pub(crate) fn say(line: impl Display) {
     writeln!(io::stderr(), "{line}").ok();
 }
 
-pub(super) fn warn(notes: &[Note]) {
+pub(crate) fn warn(notes: &[Note]) {
     for notes in notes.chunk_by(|a, b| a.kind == b.kind) {
         let label = label(notes[0].kind);
         let shown = if notes[0].kind == NoteKind::LeftOut { 3 } else { SHOWN };
@@ -31,7 +32,7 @@ pub(super) fn warn(notes: &[Note]) {
 }
 
 /// Like [`warn`], for a command that has no report to point to.
-pub(super) fn warn_all(notes: &[Note]) {
+pub(crate) fn warn_all(notes: &[Note]) {
     for note in notes {
         say(format_args!("{}: {note}", label(note.kind)));
     }
@@ -41,8 +42,33 @@ fn label(kind: NoteKind) -> &'static str {
     if kind == NoteKind::LeftOut { "note" } else { "warning" }
 }
 
+/// Shows each stage while it lasts. `read_unit` is what the count of reading is called.
+pub(crate) fn show_progress(control: Control, read_unit: &'static str) -> Control {
+    let shown = Mutex::new(None);
+    control.on_progress(move |Progress { stage, done, total, is_last, .. }| {
+        let mut shown = shown.lock();
+        if is_last {
+            *shown = None;
+        } else if stage != Stage::Planning {
+            let bar = shown.get_or_insert_with(|| match (stage, total) {
+                (Stage::Verifying, Some(total)) => progress_bar(total, "parts"),
+                (_, Some(total)) => progress_bar(total, "triples"),
+                (_, None) => spinner(read_unit),
+            });
+            if done > 0 {
+                bar.set_position(done);
+            }
+        }
+    })
+}
+
+/// For output that goes to the terminal, which a bar would garble.
+pub(crate) fn hide_progress(control: Control) -> Control {
+    control.on_progress(|_| ())
+}
+
 /// A bar with rate and time left. It is drawn only if stderr is a terminal, and cleared when dropped.
-pub(super) fn progress_bar(total: u64, unit: &'static str) -> ProgressBar {
+fn progress_bar(total: u64, unit: &'static str) -> ProgressBar {
     let figures = move |state: &ProgressState, out: &mut dyn fmt::Write| {
         let [done, rate] = [state.pos() as f64, state.per_sec()].map(count::short);
         write!(out, "{done} {unit}, {rate}/s").ok();
@@ -53,7 +79,7 @@ pub(super) fn progress_bar(total: u64, unit: &'static str) -> ProgressBar {
 }
 
 /// Like [`progress_bar`], for work whose total is not known.
-pub(super) fn spinner(unit: &'static str) -> ProgressBar {
+fn spinner(unit: &'static str) -> ProgressBar {
     let style = ProgressStyle::with_template("{spinner} {human_pos} {msg}, {elapsed}");
     let style = style.unwrap_or_else(|_| ProgressStyle::default_spinner());
     ProgressBar::no_length().with_style(style).with_message(unit).with_finish(ProgressFinish::AndClear)

@@ -1,25 +1,11 @@
-//! How and where a graph is written.
+//! The choices about one write: syntax, compression, threads and part.
 
-mod file;
-mod lock;
-mod reserve;
-mod sync;
-
-use std::num::NonZeroUsize;
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
+use crate::common::control::Control;
 use crate::common::error::{Error, Result};
-
-pub(crate) use file::{
-    back_up, discard_unfinished, is_stream, refuse_overwrite, replace_file, uninterrupted,
-};
-pub(crate) use lock::Lock;
-pub(crate) use sync::{sync, sync_folder};
-
-/// Far above any machine's cores, and below what the system refuses to start.
-const MAX_THREADS: usize = 4096;
 
 /// An RDF syntax that kgsynth writes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,8 +23,8 @@ pub enum Syntax {
 }
 
 impl Syntax {
-    /// The syntax that an extension or a common name stands for.
-    pub(crate) fn named(name: &str) -> Option<Self> {
+    /// The syntax that an extension or a common name stands for, such as `ttl` or `Turtle`.
+    pub fn from_name(name: &str) -> Option<Self> {
         match name.to_ascii_lowercase().replace(['-', '/'], "").as_str() {
             "nt" | "ntriples" => Some(Self::NTriples),
             "nq" | "nquads" => Some(Self::NQuads),
@@ -46,6 +32,11 @@ impl Syntax {
             "rdf" | "rdfxml" | "xml" | "owl" => Some(Self::RdfXml),
             _ => None,
         }
+    }
+
+    /// The syntax that a name such as `kg.ttl.gz` shows, if it shows one that kgsynth writes.
+    pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
+        Self::from_name(&FileName::of(path.as_ref()).syntax?)
     }
 
     fn extension(self) -> &'static str {
@@ -73,7 +64,7 @@ pub enum Compression {
 
 impl Compression {
     /// The compression that an extension or a common name stands for.
-    pub(crate) fn named(name: &str) -> Option<Self> {
+    pub fn from_name(name: &str) -> Option<Self> {
         match name.to_ascii_lowercase().as_str() {
             "none" => Some(Self::None),
             "zst" | "zstd" => Some(Self::Zstd),
@@ -81,9 +72,24 @@ impl Compression {
             _ => None,
         }
     }
+
+    /// The compression that a name such as `kg.ttl.gz` shows.
+    pub fn of_path(path: impl AsRef<Path>) -> Self {
+        FileName::of(path.as_ref()).compression
+    }
 }
 
 /// How a [`Graph`](crate::Graph) is written. The default is plain N-Triples, on all cores.
+///
+/// ```
+/// use kgsynth::{Compression, Output, Syntax};
+///
+/// let by_name = Output::for_path("kg.nq.zst")?.graph("https://example.org/g");
+/// let by_hand = Output::new().syntax(Syntax::NQuads).compression(Compression::Zstd);
+/// assert_eq!(by_name.extension(), by_hand.extension());
+/// assert!(by_hand.level(99).validate().is_err());
+/// # Ok::<(), kgsynth::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Output {
@@ -93,7 +99,9 @@ pub struct Output {
     checksum: bool,
     graph: Option<String>,
     threads: Option<usize>,
+    /// The number of the part, and how many there are.
     part: Option<(u64, u64)>,
+    pub(crate) control: Control,
 }
 
 impl Output {
@@ -108,7 +116,7 @@ impl Output {
     pub fn for_path(path: impl AsRef<Path>) -> Result<Self> {
         let name = FileName::of(path.as_ref());
         let syntax = name.syntax.map_or(Ok(Syntax::default()), |extension| {
-            Syntax::named(&extension).ok_or_else(|| {
+            Syntax::from_name(&extension).ok_or_else(|| {
                 let cause = format!(
                     "kgsynth does not write .{extension}; end the name in .nt, .nq, .ttl or .rdf, then .zst or .gz \
                      if wanted, or give --format"
@@ -150,7 +158,7 @@ impl Output {
         self
     }
 
-    /// Worker threads. They change the speed and never the bytes.
+    /// Worker threads, in place of those of the [`control`](Self::control). They change the speed and never the bytes.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = Some(threads);
         self
@@ -162,12 +170,28 @@ impl Output {
         self
     }
 
+    /// Watches and cancels the writing.
+    pub fn control(mut self, control: &Control) -> Self {
+        self.control = control.clone();
+        self
+    }
+
+    /// Finds the faults that writing would, for a program that wants them before it reads a source.
+    pub fn validate(&self) -> Result<()> {
+        self.settings().map(drop)
+    }
+
+    /// The same, for all parts together.
+    pub(crate) fn whole(self) -> Self {
+        Self { part: None, ..self }
+    }
+
     pub(crate) fn part_number(&self) -> Option<u64> {
         self.part.map(|(number, _)| number)
     }
 
     /// The extensions of a file written this way, such as `nt.zst`.
-    pub(crate) fn extension(&self) -> String {
+    pub fn extension(&self) -> String {
         let compression = match self.compression {
             Compression::None => "",
             Compression::Zstd => ".zst",
@@ -226,7 +250,7 @@ impl Output {
             Syntax::Turtle => shards::Syntax::Turtle,
             Syntax::RdfXml => shards::Syntax::RdfXml,
         };
-        let threads = thread_count(self.threads)?;
+        let threads = self.threads.into_iter().fold(self.control.clone(), Control::threads).thread_count()?;
         Ok(shards::Settings {
             syntax,
             compression,
@@ -239,15 +263,6 @@ impl Output {
     }
 }
 
-/// The threads asked for, or else the cores available.
-pub(crate) fn thread_count(asked: Option<usize>) -> Result<NonZeroUsize> {
-    let Some(threads) = asked else {
-        return Ok(std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
-    };
-    (NonZeroUsize::new(threads).filter(|threads| threads.get() <= MAX_THREADS))
-        .ok_or_else(|| Error::option(format!("{threads} threads is outside 1 to {MAX_THREADS}")))
-}
-
 /// A file name, taken apart: `kg.nt.zst` is `kg`, `nt` and zstd.
 pub(crate) struct FileName {
     pub(crate) stem: String,
@@ -258,7 +273,7 @@ pub(crate) struct FileName {
 impl FileName {
     pub(crate) fn of(path: &Path) -> Self {
         let text = |part: &std::ffi::OsStr| part.to_string_lossy().into_owned();
-        let compression = path.extension().and_then(|extension| Compression::named(&text(extension)));
+        let compression = path.extension().and_then(|extension| Compression::from_name(&text(extension)));
         let rest = if compression.is_some() { path.with_extension("") } else { path.to_owned() };
         Self {
             stem: rest.file_stem().map(text).unwrap_or_default(),

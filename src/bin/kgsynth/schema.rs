@@ -3,17 +3,17 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Verdict, count, generate, terminal};
-use crate::common::error::{Error, Result};
-use crate::generate::schema::{Figures, Schema, Sides, Targets};
-use crate::write::output::{FileName, replace_file};
-use crate::{Output, Syntax};
+use kgsynth::schema::{Figures, Schema, SchemaOptions, Sides};
+use kgsynth::{Compression, Control, Output, Syntax, file};
+
+use crate::arguments::{self, bad_flag, is_dash, is_same_name};
+use crate::{Result, Status, count, terminal};
 
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  kgsynth schema --classes 500 --relations 200 --functional 0.2 -o schema.ttl"
 )]
-pub(super) struct Args {
+pub(crate) struct Args {
     /// The number of classes
     #[arg(long, value_name = "N", default_value = "50", value_parser = count::parse, help_heading = "Classes")]
     classes: u64,
@@ -80,10 +80,10 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     output: Option<PathBuf>,
     /// nt, nq, ttl or rdf, whatever the extension [default: ttl]
-    #[arg(long, value_parser = generate::syntax, help_heading = "Output")]
+    #[arg(long, value_parser = arguments::syntax, help_heading = "Output")]
     format: Option<Syntax>,
     /// The namespace of classes and relations
-    #[arg(long, value_name = "IRI", default_value = "https://example.org/schema/", help_heading = "Output")]
+    #[arg(long, value_name = "IRI", default_value = SchemaOptions::DEFAULT_BASE, help_heading = "Output")]
     base: String,
     /// Write the targets, the achieved figures and all notes as JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
@@ -91,64 +91,63 @@ pub(super) struct Args {
 }
 
 impl Args {
-    fn targets(&self) -> Targets {
-        let size = |count: u64| usize::try_from(count).unwrap_or(usize::MAX);
-        let max_depth = self.max_depth.unwrap_or(size(self.classes).min(4));
-        let average_depth = self.average_depth.unwrap_or((max_depth as f64 + 1.0) / 2.0);
-        Targets {
-            classes: size(self.classes),
-            max_depth,
-            average_depth,
-            children: self.children,
-            disjointness: self.disjointness,
-            relations: size(self.relations),
-            specificity: self.specificity.unwrap_or(average_depth),
-            profiled: self.profiled,
-            sides: if self.sides == "both" { Sides::Both } else { Sides::Partial },
-            symmetric: self.symmetric,
-            inverse: self.inverse,
-            transitive: self.transitive,
-            asymmetric: self.asymmetric,
-            reflexive: self.reflexive,
-            irreflexive: self.irreflexive,
-            functional: self.functional,
-            inverse_functional: self.inverse_functional,
-            subproperties: self.subproperties,
-        }
+    fn options(&self) -> SchemaOptions {
+        let mut options = SchemaOptions::new()
+            .classes(self.classes)
+            .children(self.children)
+            .disjointness(self.disjointness)
+            .relations(self.relations)
+            .profiled(self.profiled)
+            .sides(if self.sides == "both" { Sides::Both } else { Sides::Partial })
+            .symmetric(self.symmetric)
+            .inverse(self.inverse)
+            .transitive(self.transitive)
+            .asymmetric(self.asymmetric)
+            .reflexive(self.reflexive)
+            .irreflexive(self.irreflexive)
+            .functional(self.functional)
+            .inverse_functional(self.inverse_functional)
+            .subproperties(self.subproperties)
+            .seed(self.seed)
+            .strict(self.strict)
+            .base(&self.base);
+        options = self.max_depth.into_iter().fold(options, SchemaOptions::max_depth);
+        options = self.average_depth.into_iter().fold(options, SchemaOptions::average_depth);
+        self.specificity.into_iter().fold(options, SchemaOptions::specificity)
     }
 }
 
-pub(super) fn run(args: Args) -> Result<Verdict> {
-    let targets = args.targets();
-    targets
-        .validate()
-        .map_err(|fault| Error::option(format!("--{}: {}", fault.target.replace('_', "-"), fault.cause)))?;
-    let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
-    let absolute = |path: Option<&Path>| std::path::absolute(path?).ok();
-    if path.is_some() && absolute(path) == absolute(args.report.as_deref()) {
-        return Err(Error::option("-o and --report name the same file"));
+pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
+    let path = args.output.as_deref().filter(|path| !is_dash(path));
+    if path.zip(args.report.as_deref()).is_some_and(|(path, report)| is_same_name(path, report)) {
+        return Err(bad_flag("-o and --report name the same file"));
     }
-    let name = FileName::of(path.unwrap_or(Path::new("")));
-    let output = match (path, args.format) {
-        (Some(path), None) if name.syntax.is_some() => Output::for_path(path)?,
-        (_, format) => Output::new().syntax(format.unwrap_or(Syntax::Turtle)).compression(name.compression),
-    };
-    let schema = Schema::new(&targets, args.seed)?;
-    let graph = schema.graph(&args.base, args.strict)?;
+    let name = path.unwrap_or(Path::new(""));
+    if args.format.is_none() {
+        // This refuses an unknown extension.
+        drop(Output::for_path(name)?);
+    }
+    let control = terminal::hide_progress(control);
+    let output = Output::new()
+        .syntax(args.format.or(Syntax::of_path(name)).unwrap_or(Syntax::Turtle))
+        .compression(Compression::of_path(name))
+        .control(&control);
+    let schema = Schema::new(&args.options(), &control)?;
+    let graph = schema.graph();
     terminal::warn(graph.notes());
     let write = || match path {
         Some(path) => graph.write_file(path, &output),
         None => graph.write(io::stdout().lock(), &output).map_err(|error| error.in_file("stdout")),
     };
     match &args.report {
-        Some(report) => replace_file(report, |out| write()?.write_json(out))?,
+        Some(report) => file::replace(report, &control, |out| write()?.write_json(out))?,
         None => drop(write()?),
     }
-    terminal::say(summary(&schema.figures, path.unwrap_or(Path::new("stdout"))));
-    Ok(Verdict::Success)
+    terminal::say(summary(schema.figures(), path.unwrap_or(Path::new("stdout"))));
+    Ok(Status::Success)
 }
 
-pub(super) fn summary(figures: &Figures, place: &Path) -> String {
+pub(crate) fn summary(figures: &Figures, place: &Path) -> String {
     let all = serde_json::json!(figures);
     let ratios = all.as_object().into_iter().flatten().filter(|(_, value)| value.is_f64());
     let ratios: Vec<_> = ratios

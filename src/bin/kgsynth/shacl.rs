@@ -1,11 +1,13 @@
-use std::path::{Path, PathBuf};
-use std::slice;
+//! `kgsynth shacl`
 
-use super::generate::Shared;
-use super::{Verdict, count, terminal};
-use crate::common::error::{Error, Result};
-use crate::write::output::replace_file;
-use crate::{ShaclOptions, Shapes, Violations, read};
+use std::path::PathBuf;
+
+use kgsynth::{Control, Error, ShaclOptions, Shapes, Violations, file};
+
+use crate::arguments::{bad_flag, input, inputs, is_dash};
+use crate::generate::Shared;
+use crate::job::Job;
+use crate::{Result, Status, count, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -15,7 +17,7 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Args {
+pub(crate) struct Args {
     /// Files to merge, in any RDF syntax, and folders of them or of their imports; `-` is stdin [default: a built-in example]
     shapes: Vec<PathBuf>,
     #[command(flatten)]
@@ -51,73 +53,75 @@ fn value_list(text: &str) -> Result<(String, PathBuf), &'static str> {
 }
 
 impl Args {
-    fn options(&self) -> Result<ShaclOptions> {
+    fn options(&self) -> ShaclOptions {
         let mut options = self.optional.into_iter().fold(ShaclOptions::new(), ShaclOptions::optional);
         for (name, count) in &self.count {
             options = options.count(name, *count);
         }
         for (property, path) in &self.values {
-            options = options.values(property, read::inputs(slice::from_ref(path))?.swap_remove(0));
+            options = options.values(property, input(path));
         }
-        Ok(options)
+        options
     }
 
-    fn list_path(&self) -> Result<PathBuf> {
-        let path = match (&self.violations_file, self.shared.main_file()?) {
+    fn list_path(&self, job: &Job) -> Result<PathBuf> {
+        let path = match (&self.violations_file, job.main_file()) {
             (Some(path), _) => path.clone(),
             (None, Some(graph)) => Violations::path_beside(&graph),
             _ => {
-                return Err(Error::option(
+                return Err(bad_flag(
                     "--violations needs -o FILE, or --violations-file to say where the list goes",
                 ));
             }
         };
-        if path == Path::new("-") {
-            return Err(Error::option("the list of violations is not written to stdout; name a file for it"));
+        if is_dash(&path) {
+            return Err(bad_flag("the list of violations is not written to stdout; name a file for it"));
         }
-        if self.shared.writes(&path)? {
-            return Err(Error::option("this is both the list of violations and another output")
-                .in_file(path.display()));
+        if job.writes(&path) {
+            return Err(
+                bad_flag("this is both the list of violations and another output").in_file(path.display())
+            );
         }
         Ok(path)
     }
 }
 
-pub(super) fn run(args: Args) -> Result<Verdict> {
-    args.shared.validate()?;
-    let list = args.violations.map(|rate| Ok::<_, Error>((rate, args.list_path()?))).transpose()?;
-    let (options, shacl) = (args.shared.options(), args.options()?);
-    let shapes =
-        if args.shapes.is_empty() { Shapes::example()? } else { Shapes::load(&read::inputs(&args.shapes)?)? };
-    let main_file = args.shared.main_file()?;
+pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
+    let mut job = args.shared.job(control)?;
+    let list = args.violations.map(|rate| Ok::<_, Error>((rate, args.list_path(&job)?))).transpose()?;
+    let (options, shacl, control) = (job.options.clone(), args.options(), job.control.clone());
+    let shapes = if args.shapes.is_empty() {
+        Shapes::example()?
+    } else {
+        Shapes::load_with(&inputs(&args.shapes)?, &control)?
+    };
+    let main_file = job.main_file();
     let Some((rate, path)) = list else {
-        let verdict = args.shared.emit(&shapes.plan(&options, &shacl)?)?;
-        if let Some(stale) =
-            main_file.map(|graph| Violations::path_beside(&graph)).filter(|list| list.exists())
-        {
+        job.emit(&shapes.plan(&options, &shacl)?)?;
+        if let Some(stale) = main_file.map(Violations::path_beside).filter(|list| list.exists()) {
             terminal::say(format_args!(
                 "warning: {} lists the violations of an earlier graph",
                 stale.display()
             ));
         }
-        return Ok(verdict);
+        return Ok(Status::Success);
     };
     let (graph, violations) = shapes.plan_with_violations(&options, &shacl, rate)?;
-    let violations = violations.of_part(&args.shared.output()?)?;
-    graph.protect_inputs(&path)?;
-    args.shared.open_folder()?;
+    let violations = violations.of_part(&job.output)?;
+    graph.refuse_overwrite(&path)?;
+    job.open_folder()?;
     if let (None, Some(graph)) = (&args.violations_file, main_file) {
-        terminal::warn_all(violations.spare_other_list(&graph)?.as_slice());
+        terminal::warn_all(violations.back_up_other_list(graph, &control)?.as_slice());
     }
     // The list is opened first, so that a bad path shows early, and appears only if the graph does.
-    let verdict = replace_file(&path, |out| {
-        let verdict = args.shared.emit(&graph)?;
-        violations.write_csv(out).map(|()| verdict)
+    file::replace(&path, &control, |out| {
+        job.emit(&graph)?;
+        violations.write_csv_with(out, &control)
     })?;
     terminal::say(format_args!(
         "listed {} violations in {}",
         count::grouped(violations.count()),
         path.display()
     ));
-    Ok(verdict)
+    Ok(Status::Success)
 }

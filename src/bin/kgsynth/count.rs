@@ -1,9 +1,9 @@
 //! Counts as people type and read them.
 
-use crate::common::options::MAX_COUNT;
+use kgsynth::Options;
 
 /// Reads `250000`, `1_000_000`, `10M` or `1.5B`.
-pub(super) fn parse(text: &str) -> Result<u64, String> {
+pub(crate) fn parse(text: &str) -> Result<u64, String> {
     let plain = text.trim().replace('_', "");
     let (number, zeros) = [('k', 3), ('m', 6), ('b', 9), ('g', 9), ('t', 12)]
         .into_iter()
@@ -21,16 +21,18 @@ pub(super) fn parse(text: &str) -> Result<u64, String> {
         return Err("this is not a whole number".to_owned());
     }
     let count = format!("{whole}{fraction:0<zeros$}").parse().ok();
-    count.filter(|&count| count <= MAX_COUNT).ok_or_else(|| format!("the limit is {}", grouped(MAX_COUNT)))
+    count
+        .filter(|&count| count <= Options::MAX_COUNT)
+        .ok_or_else(|| format!("the limit is {}", grouped(Options::MAX_COUNT)))
 }
 
 /// `1,234,567`
-pub(super) fn grouped(count: u64) -> String {
+pub(crate) fn grouped(count: u64) -> String {
     indicatif::HumanCount(count).to_string()
 }
 
 /// `1.2M`
-pub(super) fn short(count: f64) -> String {
+pub(crate) fn short(count: f64) -> String {
     let units = [(1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k")];
     let unit = units.into_iter().find(|(size, _)| count >= *size);
     unit.map_or_else(|| format!("{count:.0}"), |(size, unit)| format!("{:.1}{unit}", count / size))

@@ -1,12 +1,12 @@
 //! `kgsynth pygraft`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::{Verdict, check, count, schema, terminal};
-use crate::common::error::Result;
-use crate::generate::pygraft::{self, Config, Folder, Kg, Project};
-use crate::read::Document;
-use crate::{Input, Note, NoteKind};
+use kgsynth::pygraft::{self, Config, ConfigFormat, Kg};
+use kgsynth::{Control, Input, Note, NoteKind};
+
+use crate::arguments::input;
+use crate::{Result, Status, check, count, schema, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -14,12 +14,15 @@ Examples:
   pygraft init json && pygraft build pygraft.config.json
   pygraft extract onto.ttl && pygraft kg pygraft.config.json";
 
+/// The current folder. Unlike `.`, it adds nothing to the paths in messages.
+const HERE: &str = "";
+
 /// The warnings shown below the level `info`.
 const SHOWN: usize = 10;
 
 #[derive(clap::Args)]
 #[command(version, after_help = EXAMPLES)]
-pub(super) struct Args {
+pub(crate) struct Args {
     /// debug, info, warning, error or critical, or 10 to 50
     #[arg(short, long, value_name = "LEVEL", default_value = "warning", value_parser = Log::parse, global = true)]
     log_level: Log,
@@ -104,80 +107,80 @@ impl Log {
     }
 }
 
-pub(super) fn run(Args { log_level: log, command }: Args) -> Result<Verdict> {
+pub(crate) fn run(Args { log_level: log, command }: Args, control: Control) -> Result<Status> {
     match command {
         Command::Init { format, output_dir } => {
-            let made = pygraft::init(!format.eq_ignore_ascii_case("json"), &output_dir.unwrap_or_default())?;
+            let format =
+                if format.eq_ignore_ascii_case("json") { ConfigFormat::Json } else { ConfigFormat::Yaml };
+            let made = pygraft::init(output_dir.unwrap_or_default(), format, &control)?;
             log.notes(&made.notes);
-            terminal::say(format_args!("wrote {}", made.file.display()));
+            terminal::say(format_args!("wrote {}", made.config.display()));
         }
         Command::Extract { ontology, imports } => {
-            let made = pygraft::extract(&ontology, &imports)?;
-            let (figures, config) = made.details;
+            let made = pygraft::extract(HERE, ontology, &imports, &control)?;
             log.notes(&made.notes);
             terminal::say(format_args!(
                 "wrote the metadata of {} classes and {} relations beside {}\nnext: kgsynth pygraft kg {}",
-                figures.classes,
-                figures.relations,
-                made.file.display(),
-                config.display()
+                made.figures.classes,
+                made.figures.relations,
+                made.ontology.display(),
+                made.config.unwrap_or_default().display()
             ));
         }
         Command::Schema { config } => {
-            let config = Config::load(&config)?;
-            make_schema(&config, seed(&config), log)?;
+            let config = Config::load(&input(&config))?;
+            announce_seed(&config);
+            make_schema(&config, log, &control)?;
         }
         Command::Kg { config } => {
-            let config = Config::load(&config)?;
-            config.check_kg()?;
-            return make_kg(&config, pygraft::existing_folder(&config)?, seed(&config), log);
+            let config = Config::load(&input(&config))?;
+            config.validate_kg()?;
+            let project = pygraft::find_project(HERE, &config)?;
+            announce_seed(&config);
+            return make_kg(&project, &config, log, &control);
         }
         Command::Build { config } => {
-            let config = Config::load(&config)?;
-            config.targets().and_then(|_| config.check_kg())?;
-            let seed = seed(&config);
-            return make_kg(&config, make_schema(&config, seed, log)?, seed, log);
+            let config = Config::load(&input(&config))?;
+            config.validate_schema()?;
+            config.validate_kg()?;
+            announce_seed(&config);
+            return make_kg(&make_schema(&config, log, &control)?, &config, log, &control);
         }
-        Command::Explain { kg, reasoner: _ } => {
-            let ontology = Document::load(&Project::ontology(&Folder::around(&kg))?)?;
-            return check::explain(&ontology, &[Input::path(kg)]);
-        }
+        Command::Explain { kg, reasoner: _ } => return check::print(&pygraft::explain(kg, &control)?, false),
     }
-    Ok(Verdict::Success)
+    Ok(Status::Success)
 }
 
-fn seed(config: &Config) -> u64 {
-    config.seed().unwrap_or_else(|| {
-        let seed = pygraft::random_seed();
+fn announce_seed(config: &Config) {
+    if config.has_random_seed() {
+        let seed = config.seed();
         terminal::say(format_args!(
             "the random seed is {seed}; set general.rng_seed to it to repeat this run"
         ));
-        seed
-    })
+    }
 }
 
-fn make_schema(config: &Config, seed: u64, log: Log) -> Result<Folder> {
-    let made = pygraft::schema(config, seed)?;
+/// Returns the project's folder.
+fn make_schema(config: &Config, log: Log, control: &Control) -> Result<PathBuf> {
+    let made = pygraft::schema(HERE, config, control)?;
     log.notes(&made.notes);
-    terminal::say(schema::summary(&made.details, &made.file));
-    Ok(Folder::around(&made.file))
+    terminal::say(schema::summary(&made.figures, &made.ontology));
+    Ok(made.folder)
 }
 
-fn make_kg(config: &Config, folder: Folder, seed: u64, log: Log) -> Result<Verdict> {
-    let kg = Kg::plan(config, folder, seed)?;
-    log.notes(&kg.notes);
-    let bar = terminal::progress_bar(kg.expected_triples()?, "triples");
-    let statistics = kg.write(&mut |triples| bar.inc(triples))?;
-    drop(bar);
+fn make_kg(project: &Path, config: &Config, log: Log, control: &Control) -> Result<Status> {
+    let kg = Kg::plan(project, config, control)?;
+    log.notes(kg.notes());
+    let statistics = kg.write(control)?;
     terminal::say(format_args!(
         "wrote {} triples of {} relations, and the types of {} entities, to {}",
         count::grouped(statistics.num_triples),
         statistics.num_instantiated_relations,
         count::grouped(statistics.num_entities),
-        kg.file.display()
+        kg.file().display()
     ));
-    if config.get("kg.check_kg_consistency") == true {
-        return check::check_written(&kg.ontology, &[Input::path(&kg.file)], None);
+    if config.asks_for_check() {
+        return check::check_written(kg.checker(), &[Input::path(kg.file())], control);
     }
-    Ok(Verdict::Success)
+    Ok(Status::Success)
 }

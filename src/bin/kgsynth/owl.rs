@@ -1,11 +1,13 @@
+//! `kgsynth owl`
+
 use std::path::PathBuf;
 
-use super::Verdict;
-use super::check::check_written;
-use super::generate::Shared;
-use crate::common::error::Result;
-use crate::read::{self, Document};
-use crate::{Ontology, OwlOptions};
+use kgsynth::{Control, Ontology, OwlOptions};
+
+use crate::arguments::inputs;
+use crate::check::check_written;
+use crate::generate::Shared;
+use crate::{Result, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -15,7 +17,7 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Args {
+pub(crate) struct Args {
     /// Files to merge, in any RDF syntax, and folders of them or of their imports; `-` is stdin [default: a built-in example]
     ontology: Vec<PathBuf>,
     #[command(flatten)]
@@ -76,19 +78,20 @@ impl Args {
     }
 }
 
-pub(super) fn run(args: Args) -> Result<Verdict> {
-    args.shared.validate()?;
-    let inputs = if args.ontology.is_empty() {
-        vec![Ontology::example_input()]
-    } else {
-        read::inputs(&args.ontology)?
+pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
+    let mut job = args.shared.job(control)?;
+    let inputs =
+        if args.ontology.is_empty() { vec![Ontology::example_input()] } else { inputs(&args.ontology)? };
+    let load =
+        if args.ignore_individuals { Ontology::load_ignoring_individuals_with } else { Ontology::load_with };
+    // The ontology is dropped once it has been planned from, so that its memory is free during the writing.
+    let (graph, checker) = {
+        let ontology = load(&inputs, &job.control)?;
+        (ontology.plan(&job.options, &args.options())?, args.check.then(|| ontology.checker()))
     };
-    let mut document = Document::load(&inputs)?;
-    let graph = Ontology::read(&mut document, args.ignore_individuals)?
-        .plan(&args.shared.options(), &args.options())?;
-    let verdict = args.shared.emit(&graph)?;
-    if !args.check {
-        return Ok(verdict);
+    job.emit(&graph)?;
+    match checker {
+        Some(checker) => check_written(&checker, &job.written(&graph)?, &job.control),
+        None => Ok(Status::Success),
     }
-    check_written(&document, &args.shared.written(&graph)?, args.shared.threads)
 }

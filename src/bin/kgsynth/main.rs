@@ -1,8 +1,13 @@
-//! The command line: one module for each subcommand, and the one place where exit codes are chosen.
+//! The `kgsynth` command: flags, progress bars, messages and exit codes, and nothing else.
+//!
+//! It is a crate of its own, so it can use only the library's public API, and a program can do whatever it does.
+//! Each subcommand has a module. [`generate`] has what the three generators share.
 
+mod arguments;
 mod check;
 mod count;
 mod generate;
+mod job;
 mod mimic;
 mod owl;
 mod pygraft;
@@ -18,8 +23,9 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use kgsynth::{Control, Error, ErrorKind};
 
-use crate::common::error::Result;
+type Result<T, E = Error> = std::result::Result<T, E>;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -71,46 +77,49 @@ enum Command {
 
 /// How a command that ran to its end came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Verdict {
+enum Status {
     Success,
     /// Something was checked and found wanting.
     Wanting,
 }
 
 impl Command {
-    fn run(self) -> Result<Verdict> {
+    fn run(self, control: Control) -> Result<Status> {
         match self {
-            Self::Owl(args) => owl::run(args),
-            Self::Shacl(args) => shacl::run(args),
-            Self::Mimic(args) => mimic::run(args),
-            Self::Stats(args) => stats::run(args),
-            Self::Schema(args) => schema::run(args),
-            Self::Pygraft(args) => pygraft::run(args),
-            Self::Check(args) => check::run(args),
-            Self::Queries(args) => queries::run(args),
-            Self::Verify(args) => verify::run(args),
+            Self::Owl(args) => owl::run(args, control),
+            Self::Shacl(args) => shacl::run(args, control),
+            Self::Mimic(args) => mimic::run(args, control),
+            Self::Stats(args) => stats::run(args, control),
+            Self::Schema(args) => schema::run(args, control),
+            Self::Pygraft(args) => pygraft::run(args, control),
+            Self::Check(args) => check::run(args, control),
+            Self::Queries(args) => queries::run(args, control),
+            Self::Verify(args) => verify::run(args, control),
             Self::Completions { shell } => completions(shell),
         }
     }
 }
 
-fn completions(shell: clap_complete::Shell) -> Result<Verdict> {
+fn completions(shell: clap_complete::Shell) -> Result<Status> {
     // `generate` panics on a closed pipe, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "kgsynth", &mut script);
     io::Write::write_all(&mut io::stdout(), &script)?;
-    Ok(Verdict::Success)
+    Ok(Status::Success)
 }
 
-/// Runs the `kgsynth` command on the arguments of this process. It is not part of the library's API.
-#[doc(hidden)]
-pub fn run_command() -> ExitCode {
+fn main() -> ExitCode {
     let command = Cli::parse().command;
-    signals::install();
-    match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| command.run())) {
-        Ok(Ok(Verdict::Success)) => ExitCode::SUCCESS,
-        Ok(Ok(Verdict::Wanting)) => ExitCode::from(1),
-        Ok(Err(error)) if error.is_closed_pipe() => ExitCode::SUCCESS,
+    let control = terminal::show_progress(Control::new(), "triples read");
+    signals::install(control.clone());
+    match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| command.run(control))) {
+        Ok(Ok(Status::Success)) => ExitCode::SUCCESS,
+        Ok(Ok(Status::Wanting)) => ExitCode::from(1),
+        Ok(Err(error)) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        // Only a signal cancels, and its thread is about to end the process with the signal's own status.
+        Ok(Err(error)) if error.kind() == ErrorKind::Cancelled => loop {
+            std::thread::park();
+        },
         Ok(Err(error)) => {
             terminal::say(format_args!("error: {error}"));
             ExitCode::from(2)
@@ -120,4 +129,9 @@ pub fn run_command() -> ExitCode {
             ExitCode::from(2)
         }
     }
+}
+
+fn is_closed_pipe(error: &Error) -> bool {
+    let cause = std::error::Error::source(error).and_then(|cause| cause.downcast_ref::<io::Error>());
+    cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }

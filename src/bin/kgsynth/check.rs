@@ -1,13 +1,14 @@
+//! `kgsynth check`, and the checks that other subcommands make.
+
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Verdict, terminal};
-use crate::common::error::{Error, Result};
-use crate::examine::check::{Outcome, Reasoner, Settings, check, require_ontology};
-use crate::read::{self, Document, Input};
-use crate::write::output::thread_count;
-use crate::write::parts::graph_inputs;
+use kgsynth::check::{CheckOptions, Checker, Outcome, Verdict};
+use kgsynth::{Control, Error, ErrorKind, Input};
+
+use crate::arguments::{inputs, with_threads};
+use crate::{Result, Status, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,7 +20,7 @@ Exit codes: 0 no clash found, 1 a clash, 2 an error or no answer from the reason
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, override_usage = "kgsynth check [OPTIONS] <GRAPH>... --ontology <FILE>...")]
-pub(super) struct Args {
+pub(crate) struct Args {
     /// Files to merge, in any RDF syntax; a folder or a manifest stands for its parts; `-` is stdin
     #[arg(required = true)]
     graph: Vec<PathBuf>,
@@ -30,7 +31,7 @@ pub(super) struct Args {
     #[arg(long)]
     no_unique_names: bool,
     /// The clashes to explain for each axiom; all are counted
-    #[arg(long, value_name = "N", default_value_t = Settings::EXAMPLES)]
+    #[arg(long, value_name = "N", default_value_t = CheckOptions::DEFAULT_EXAMPLES)]
     examples: usize,
     /// Print the findings as JSON
     #[arg(long)]
@@ -46,59 +47,47 @@ pub(super) struct Args {
     threads: Option<usize>,
 }
 
-pub(super) fn run(args: Args) -> Result<Verdict> {
+pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
     // Together, so that stdin is not named on both sides.
-    read::inputs(&[&args.graph[..], &args.ontology].concat())?;
-    let time_limit = Duration::from_secs(args.reasoner_seconds);
-    let settings = Settings {
-        unique_names: !args.no_unique_names,
-        examples: args.examples,
-        reasoner: args.reasoner.map(|jar| Reasoner::new(&jar, time_limit)).transpose()?,
-        threads: thread_count(args.threads)?.get(),
-    };
-    let graph = graph_inputs(&args.graph)?;
-    let ontology = Document::load(&read::inputs(&args.ontology)?)?;
-    require_ontology(&ontology)?;
-    print(&watch(&ontology, &graph, &settings)?, args.json)
+    let all = inputs(&[&args.graph[..], &args.ontology].concat())?;
+    let (graph, ontology) = all.split_at(args.graph.len());
+    let mut options = CheckOptions::new().unique_names(!args.no_unique_names).examples(args.examples);
+    if let Some(jar) = args.reasoner {
+        options = options.reasoner(jar, Duration::from_secs(args.reasoner_seconds));
+    }
+    let control = with_threads(control, args.threads);
+    print(&Checker::load(ontology, &control)?.check(graph, &options, &control)?, args.json)
 }
 
-/// Does what `check` does with no flags.
-pub(super) fn explain(ontology: &Document, graph: &[Input]) -> Result<Verdict> {
-    print(&watch(ontology, graph, &Settings::new(thread_count(None)?.get()))?, false)
-}
-
-fn print(outcome: &Outcome, as_json: bool) -> Result<Verdict> {
+pub(crate) fn print(outcome: &Outcome, as_json: bool) -> Result<Status> {
     terminal::warn(outcome.warnings());
     let text = if as_json {
-        serde_json::to_string_pretty(outcome).map_err(Error::internal)?
+        serde_json::to_string_pretty(outcome).map_err(|error| Error::new(ErrorKind::Internal, error))?
     } else {
         outcome.to_string()
     };
     match writeln!(io::stdout(), "{text}") {
         // A closed pipe must not turn the verdict into success.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("stdout", error)),
-        _ if outcome.has_clash() => Ok(Verdict::Wanting),
-        _ if outcome.is_unanswered() => Err(Error::limit("the reasoner gave no verdict")),
-        _ => Ok(Verdict::Success),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::from(error).in_file("stdout")),
+        _ if outcome.has_clash() => Ok(Status::Wanting),
+        _ if matches!(outcome.verdict(), Some(Verdict::NoAnswer(_))) => {
+            Err(Error::new(ErrorKind::Input, "the reasoner gave no verdict"))
+        }
+        _ => Ok(Status::Success),
     }
 }
 
 /// Checks a graph that a command has just made. It reports on stderr, since the graph may be on stdout.
-pub(super) fn check_written(ontology: &Document, graph: &[Input], threads: Option<usize>) -> Result<Verdict> {
-    let outcome = watch(ontology, graph, &Settings::new(thread_count(threads)?.get()))?;
+pub(crate) fn check_written(checker: &Checker, graph: &[Input], control: &Control) -> Result<Status> {
+    let outcome = checker.check(graph, &CheckOptions::new(), control)?;
     // The generator has shown those that come from reading the ontology.
     terminal::warn(&Vec::from_iter(
-        outcome.warnings().iter().filter(|note| !ontology.notes().contains(note)).cloned(),
+        outcome.warnings().iter().filter(|note| !checker.notes().contains(note)).cloned(),
     ));
     if outcome.has_clash() {
         terminal::say(outcome);
-        return Ok(Verdict::Wanting);
+        return Ok(Status::Wanting);
     }
     terminal::say(format_args!("check: {}", outcome.summary()));
-    Ok(Verdict::Success)
-}
-
-fn watch(ontology: &Document, graph: &[Input], settings: &Settings) -> Result<Outcome> {
-    let counter = terminal::spinner("triples read");
-    check(ontology, graph, settings, &|triples| counter.inc(triples))
+    Ok(Status::Success)
 }

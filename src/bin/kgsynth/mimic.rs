@@ -1,0 +1,86 @@
+//! `kgsynth mimic`
+
+use std::io;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use kgsynth::{Control, Method, MimicOptions, Model, file, parts};
+
+use crate::arguments::{bad_flag, input, inputs, is_dash};
+use crate::generate::Shared;
+use crate::job::Job;
+use crate::{Result, Status, terminal};
+
+const EXAMPLES: &str = "\
+Examples:
+  kgsynth mimic 2023.nt.gz 2024.nt.gz --entities 1M -o kg.nt.zst
+  kgsynth mimic 2023.nt.gz 2024.nt.gz --save-model model.json
+  kgsynth mimic --model model.json --triples 100M -o kg.nt.zst";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    /// Releases of one graph, oldest first; each is a file, a folder of parts, a manifest, or `-` for stdin
+    #[arg(value_name = "GRAPH", required_unless_present = "model", conflicts_with = "model")]
+    releases: Vec<PathBuf>,
+    /// `stars` is the most faithful; the next four are SimplexKG, and the last two its baselines
+    #[arg(long, default_value = Method::default().name(), value_parser = methods())]
+    method: Method,
+    /// Generate from a saved model, in place of releases
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
+    /// Write the learnt model as JSON; with no size and no -o, write no graph
+    #[arg(long, value_name = "FILE", conflicts_with = "model")]
+    save_model: Option<PathBuf>,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+fn methods() -> impl TypedValueParser<Value = Method> {
+    let named =
+        |name: String| Method::ALL.iter().copied().find(|method| method.name() == name).unwrap_or_default();
+    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name())).map(named)
+}
+
+pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
+    let mut job = args.shared.job(control)?;
+    let model = match &args.model {
+        Some(path) => Model::load(&input(path))?,
+        None => learn(&args, &job)?,
+    };
+    if !args.wants_graph() {
+        terminal::warn(model.notes());
+        return Ok(Status::Success);
+    }
+    job.emit(&model.plan(&job.options, &MimicOptions::new().method(args.method))?)?;
+    Ok(Status::Success)
+}
+
+impl Args {
+    fn wants_graph(&self) -> bool {
+        self.save_model.is_none() || self.shared.asks_for_graph()
+    }
+}
+
+fn learn(args: &Args, job: &Job) -> Result<Model> {
+    let releases = inputs(&args.releases)?;
+    let learn = || Model::learn_with(&releases, &job.control);
+    let Some(path) = &args.save_model else { return learn() };
+    if is_dash(path) {
+        if args.wants_graph() {
+            return Err(bad_flag("a model on stdout cannot come with a graph; name a file for it"));
+        }
+        let model = learn()?;
+        model.save(io::stdout().lock())?;
+        return Ok(model);
+    }
+    file::refuse_overwrite(path, parts::files(&releases)?)?;
+    if job.writes(path) {
+        return Err(bad_flag("this is both the model and another output").in_file(path.display()));
+    }
+    // The file is opened first, so that a bad path shows before a long run and not after it.
+    let model =
+        file::replace(path, &job.control, |out| learn().and_then(|model| model.save(out).map(|()| model)))?;
+    terminal::say(format_args!("wrote the model to {}", path.display()));
+    Ok(model)
+}

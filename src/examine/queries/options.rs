@@ -1,0 +1,85 @@
+//! The choices about one workload.
+
+use super::workload::{Clauses, Workload};
+use crate::common::error::{Error, Result};
+use crate::common::iri;
+
+/// Each query is a file, and each is a search of the sample. Chosen by hand, as far more than a benchmark runs.
+const MAX_QUERIES: u64 = 10_000;
+
+/// Which queries to draw.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct QueryOptions {
+    pub(super) count: u64,
+    pub(super) seed: u64,
+    pub(super) like: Option<Workload>,
+    limit: Option<u64>,
+    graph: Option<String>,
+}
+
+impl Default for QueryOptions {
+    fn default() -> Self {
+        Self { count: Self::DEFAULT_COUNT, seed: 0, like: None, limit: None, graph: None }
+    }
+}
+
+impl QueryOptions {
+    /// The number of queries, unless [`count`](Self::count) says otherwise.
+    pub const DEFAULT_COUNT: u64 = 100;
+
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How many queries, from 1 to 10,000. A small graph may give fewer, with a note.
+    pub fn count(mut self, count: u64) -> Self {
+        self.count = count;
+        self
+    }
+
+    /// The same graph and seed give the same queries. The default is 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Repeats an earlier workload, in place of a [`count`](Self::count): its templates, predicates, classes and
+    /// limit, with constants from the new graph.
+    pub fn like(mut self, earlier: Workload) -> Self {
+        self.like = Some(earlier);
+        self
+    }
+
+    /// Ends every query with `LIMIT rows`.
+    pub fn limit(mut self, rows: u64) -> Self {
+        self.limit = Some(rows);
+        self
+    }
+
+    /// Queries this named graph, with `FROM`.
+    pub fn graph(mut self, iri: impl Into<String>) -> Self {
+        self.graph = Some(iri.into());
+        self
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        if !(1..=MAX_QUERIES).contains(&self.count) {
+            return Err(Error::option(format!("--count {} is outside 1 to {MAX_QUERIES}", self.count)));
+        }
+        if self.limit == Some(0) {
+            return Err(Error::option("--limit 0 would leave every query without an answer"));
+        }
+        match &self.graph {
+            Some(name) if !iri::is_valid(name) => {
+                Err(Error::option(format!("the graph name {name:?} is not an absolute IRI")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn clauses(&self) -> Clauses {
+        Clauses { graph: self.graph.clone(), limit: self.limit.or_else(|| self.like.as_ref()?.limit()) }
+    }
+}

@@ -1,5 +1,0 @@
-//! The `kgsynth` command.
-
-fn main() -> std::process::ExitCode {
-    kgsynth::run_command()
-}
