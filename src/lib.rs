@@ -101,7 +101,8 @@ pub mod pygraft {
 }
 
 pub mod queries {
-    //! SPARQL queries that have answers in a given graph. [`draw`] returns them, and [`write()`] also stores them.
+    //! SPARQL queries that have answers in a given graph. [`draw`] returns them, and [`write()`] also stores
+    //! them.
 
     pub use crate::examine::queries::{Query, QueryOptions, Reach, Workload, draw, write};
 }

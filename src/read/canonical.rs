@@ -7,6 +7,8 @@
 
 use oxrdf::TermRef;
 
+/// Chosen by hand. More rounds tell apart blank nodes that differ further away, and each is a pass over them
+/// all.
 const MAX_ROUNDS: usize = 64;
 
 /// The indices of `terms` in canonical order: IRIs, blank nodes, literals. `triples` has no repeats.

@@ -40,7 +40,7 @@ impl Dataset {
         triples.dedup();
         triples.shrink_to_fit();
         meter.control.check()?;
-        let [iris, nodes] = dictionary.kinds();
+        let (iris, nodes) = (dictionary.iris(), dictionary.nodes());
         Ok(Self { dictionary, iris, nodes, triples, digests, notes })
     }
 

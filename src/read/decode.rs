@@ -6,7 +6,8 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::fault::{Fault, Position};
 
-/// The bytes decoded at a time. The first block is what the syntax is recognised from.
+/// The bytes decoded at a time, and so about the work that one thread gets. The syntax is recognised from the
+/// first block. Chosen by hand: thousands of lines, in a size that stays in cache.
 const BLOCK: usize = 256 << 10;
 
 /// A stream of valid UTF-8, without a byte-order mark or a carriage return.

@@ -1,4 +1,4 @@
-//! Compression, recognised by its magic number.
+//! Undoes compression, which it recognises by the magic number, since names mislead.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 

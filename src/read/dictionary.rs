@@ -1,4 +1,7 @@
-//! Numbers for terms, handed out from many threads at once and then put in order.
+//! Gives each term of a graph a number, from many threads at once, and then renumbers them in sorted order.
+//!
+//! `shards::Interner` has one thread and keeps each item twice. This keeps each term's text once, in one
+//! buffer for each of some locked partitions, since a graph may have hundreds of millions of terms.
 
 use std::hash::BuildHasher;
 
@@ -7,19 +10,14 @@ use oxrdf::vocab::xsd;
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef};
 use parking_lot::Mutex;
 
-const SHELF_BITS: u32 = 6;
-const SHELVES: usize = 1 << SHELF_BITS;
+/// Chosen by hand: with 64 locks, threads seldom wait for one another.
+const PARTITION_BITS: u32 = 6;
+const PARTITIONS: usize = 1 << PARTITION_BITS;
 
 shards::id! {
     /// A term of a [`Dataset`](super::Dataset). IRIs come first, then blank nodes, then literals, each in
     /// the order of their text.
     pub(crate) TermId
-}
-
-impl TermId {
-    pub(crate) fn from_index(index: usize) -> Self {
-        Self(index as u32)
-    }
 }
 
 /// Writes a term as one string: a letter for its kind, then its parts.
@@ -51,81 +49,89 @@ fn decode(key: &str) -> TermRef<'_> {
 }
 
 /// The keys whose hashes share some bits, end to end.
-struct Shelf {
+struct Partition {
     text: String,
     /// Where each key starts, and where the last ends.
     bounds: Vec<u32>,
 }
 
-impl Shelf {
+impl Partition {
     fn key(&self, slot: u32) -> &str {
         &self.text[self.bounds[slot as usize] as usize..self.bounds[slot as usize + 1] as usize]
     }
+}
+
+pub(super) struct Interned {
+    pub(super) id: TermId,
+    pub(super) is_new: bool,
 }
 
 /// Hands out provisional numbers, which depend on how threads interleave.
 pub(super) struct DictionaryBuilder {
     hasher: DefaultHashBuilder,
     /// Each table holds a key's slot, and half its hash so that growing it reads no text.
-    shelves: Vec<Mutex<(Shelf, HashTable<[u32; 2]>)>>,
+    partitions: Vec<Mutex<(Partition, HashTable<[u32; 2]>)>>,
 }
 
 impl DictionaryBuilder {
     pub(super) fn new() -> Self {
-        let shelf = |_| Mutex::new((Shelf { text: String::new(), bounds: vec![0] }, HashTable::new()));
-        Self { hasher: DefaultHashBuilder::default(), shelves: (0..SHELVES).map(shelf).collect() }
+        let partition =
+            |_| Mutex::new((Partition { text: String::new(), bounds: vec![0] }, HashTable::new()));
+        Self { hasher: DefaultHashBuilder::default(), partitions: (0..PARTITIONS).map(partition).collect() }
     }
 
     pub(super) fn hash(&self, key: &str) -> u64 {
         self.hasher.hash_one(key)
     }
 
-    /// The key's number, and whether it is new.
-    pub(super) fn intern(&self, key: &str, hash: u64) -> Result<(TermId, bool), String> {
-        let (number, half) = (hash as usize % SHELVES, (hash >> 32) as u32);
+    pub(super) fn intern(&self, key: &str, hash: u64) -> Result<Interned, String> {
+        let (number, half) = (hash as usize % PARTITIONS, (hash >> 32) as u32);
         let spread = |half: u32| u64::from(half) << 32 | u64::from(half);
-        let (shelf, table) = &mut *self.shelves[number].lock();
+        let (partition, table) = &mut *self.partitions[number].lock();
         let known = table.len() as u32;
-        let slot = match table.find(spread(half), |&[slot, other]| other == half && shelf.key(slot) == key) {
-            Some(&[slot, _]) => slot,
-            None => {
-                let slot = known;
-                let end = u32::try_from(shelf.text.len() + key.len()).ok();
-                let Some(end) = end.filter(|_| slot < u32::MAX >> SHELF_BITS) else {
-                    return Err(
-                        "the graph is past the limit of 4 billion terms or 256 GiB of them".to_owned()
-                    );
-                };
-                shelf.text.push_str(key);
-                shelf.bounds.push(end);
-                table.insert_unique(spread(half), [slot, half], |&[_, half]| spread(half));
-                slot
-            }
-        };
-        Ok((TermId(slot << SHELF_BITS | number as u32), slot == known))
+        let slot =
+            match table.find(spread(half), |&[slot, other]| other == half && partition.key(slot) == key) {
+                Some(&[slot, _]) => slot,
+                None => {
+                    let slot = known;
+                    let end = u32::try_from(partition.text.len() + key.len()).ok();
+                    let Some(end) = end.filter(|_| slot < u32::MAX >> PARTITION_BITS) else {
+                        return Err(
+                            "the graph is past the limit of 4 billion terms or 256 GiB of them".to_owned()
+                        );
+                    };
+                    partition.text.push_str(key);
+                    partition.bounds.push(end);
+                    table.insert_unique(spread(half), [slot, half], |&[_, half]| spread(half));
+                    slot
+                }
+            };
+        Ok(Interned { id: TermId(slot << PARTITION_BITS | number as u32), is_new: slot == known })
     }
 
     /// Sorts the terms, and gives the function from provisional numbers to final ones.
     pub(super) fn finish(self) -> (Dictionary, impl Fn(TermId) -> TermId) {
-        let shelves: Vec<Shelf> = self.shelves.into_iter().map(|shelf| shelf.into_inner().0).collect();
-        let places = shelves.iter().zip(0..).flat_map(|(shelf, number)| {
-            (0..shelf.bounds.len() as u32 - 1).map(move |slot| slot << SHELF_BITS | number)
+        let partitions: Vec<Partition> =
+            self.partitions.into_iter().map(|partition| partition.into_inner().0).collect();
+        let places = partitions.iter().zip(0..).flat_map(|(partition, number)| {
+            (0..partition.bounds.len() as u32 - 1).map(move |slot| slot << PARTITION_BITS | number)
         });
-        let places = sorted(places.collect(), |place| key(&shelves, place).as_bytes());
+        let places = sorted(places.collect(), |place| key(&partitions, place).as_bytes());
         let mut ranks = vec![0; places.iter().max().map_or(0, |&last| last as usize + 1)];
         for (rank, &place) in (0..).zip(&places) {
             ranks[place as usize] = rank;
         }
-        (Dictionary { shelves, places }, move |provisional: TermId| TermId(ranks[provisional.index()]))
+        (Dictionary { partitions, places }, move |provisional: TermId| TermId(ranks[provisional.index()]))
     }
 }
 
-fn key(shelves: &[Shelf], place: u32) -> &str {
-    shelves[place as usize % SHELVES].key(place >> SHELF_BITS)
+fn key(partitions: &[Partition], place: u32) -> &str {
+    partitions[place as usize % PARTITIONS].key(place >> PARTITION_BITS)
 }
 
 /// Sorts by eight bytes of the keys at a time. Comparing whole keys would miss the cache at every step.
 fn sorted<'a>(places: Vec<u32>, key: impl Fn(u32) -> &'a [u8]) -> Vec<u32> {
+    /// Runs this short are sorted by their whole keys. Chosen by hand, and the order does not depend on it.
     const FEW: usize = 32;
     let mut entries: Vec<(u64, u32)> = places.into_iter().map(|place| (0, place)).collect();
     let mut pending = vec![(0..entries.len(), 0)];
@@ -169,7 +175,7 @@ fn sorted<'a>(places: Vec<u32>, key: impl Fn(u32) -> &'a [u8]) -> Vec<u32> {
 
 /// Terms in order.
 pub(super) struct Dictionary {
-    shelves: Vec<Shelf>,
+    partitions: Vec<Partition>,
     places: Vec<u32>,
 }
 
@@ -179,18 +185,27 @@ impl Dictionary {
     }
 
     pub(super) fn term(&self, id: TermId) -> TermRef<'_> {
-        decode(key(&self.shelves, self.places[id.index()]))
+        decode(key(&self.partitions, self.places[id.index()]))
     }
 
     pub(super) fn find(&self, term: TermRef<'_>) -> Option<TermId> {
         let mut wanted = String::new();
         encode(term, &mut wanted);
-        let found = self.places.binary_search_by(|&place| key(&self.shelves, place).cmp(&wanted));
-        found.ok().map(TermId::from_index)
+        let found = self.places.binary_search_by(|&place| key(&self.partitions, place).cmp(&wanted));
+        found.ok().map(TermId::from)
     }
 
-    /// The number of IRIs, and of IRIs and blank nodes together.
-    pub(super) fn kinds(&self) -> [usize; 2] {
-        ["B", "C"].map(|next| self.places.partition_point(|&place| key(&self.shelves, place) < next))
+    /// The number of IRIs, which come first.
+    pub(super) fn iris(&self) -> usize {
+        self.keys_before("B")
+    }
+
+    /// The number of IRIs and blank nodes together.
+    pub(super) fn nodes(&self) -> usize {
+        self.keys_before("C")
+    }
+
+    fn keys_before(&self, kind: &str) -> usize {
+        self.places.partition_point(|&place| key(&self.partitions, place) < kind)
     }
 }

@@ -65,7 +65,7 @@ impl Document {
         triples.sort_unstable();
         triples.dedup();
         let terms: Vec<TermRef<'_>> =
-            (0..dictionary.len()).map(|index| dictionary.term(TermId::from_index(index))).collect();
+            (0..dictionary.len()).map(|index| dictionary.term(TermId::from(index))).collect();
         let order = canonical::order(&terms, &triples);
         control.check()?;
         let mut ids = vec![Id(0); order.len()];

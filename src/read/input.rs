@@ -1,4 +1,5 @@
-//! Where bytes come from.
+//! Names a source of bytes, opens it, and hashes it as it is read, so that reports can say what a graph was
+//! made from.
 
 use std::fmt::{self, Write};
 use std::fs::File;

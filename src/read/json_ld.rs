@@ -1,4 +1,4 @@
-//! Surveys JSON-LD before it is parsed. The parser has no limits: it recurses on nesting and on term
+//! Looks through JSON-LD before it is parsed. The parser has no limits: it recurses on nesting and on term
 //! definitions, copies an object for each object around it, and copies the active context for each new one.
 
 use std::borrow::Cow;
@@ -19,14 +19,14 @@ const MAX_COPIES: u64 = 10_000_000;
 
 /// Refuses text that is past a limit, or has triples about triples. Syntax errors are left to the parser,
 /// which stops at the same place.
-pub(super) fn survey(text: &[u8]) -> Result<Survey<'_>, Fault> {
-    let (mut parser, mut survey, mut read) = (LowLevelJsonParser::new(), Survey::default(), 0);
+pub(super) fn prescan(text: &[u8]) -> Result<Prescan<'_>, Fault> {
+    let (mut parser, mut prescan, mut read) = (LowLevelJsonParser::new(), Prescan::default(), 0);
     loop {
         let step = parser.parse_next(&text[read..], true);
         read += step.consumed_bytes;
         let outcome = match step.event {
-            Some(Ok(JsonEvent::Eof) | Err(_)) => return Ok(survey),
-            Some(Ok(event)) => survey.take(event),
+            Some(Ok(JsonEvent::Eof) | Err(_)) => return Ok(prescan),
+            Some(Ok(event)) => prescan.take(event),
             None => Ok(()),
         };
         outcome.map_err(|cause| Position::START.after(&text[..read - 1]).fault(cause))?;
@@ -34,7 +34,7 @@ pub(super) fn survey(text: &[u8]) -> Result<Survey<'_>, Fault> {
 }
 
 #[derive(Default)]
-pub(super) struct Survey<'a> {
+pub(super) struct Prescan<'a> {
     /// Whether a text has a base direction, which the parser drops.
     pub(super) has_directions: bool,
     open: Vec<Object<'a>>,
@@ -59,7 +59,7 @@ struct Object<'a> {
     chain_inside: usize,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Prescan<'a> {
     fn take(&mut self, event: JsonEvent<'a>) -> Result<(), String> {
         self.events += 1;
         self.watch_for_rdf12(&event)?;
@@ -169,7 +169,7 @@ impl<'a> Survey<'a> {
 impl Object<'_> {
     /// The most terms in a row that each need the next, counted up to just past the limit.
     fn longest_chain(&self) -> usize {
-        let mut needy: FxHashSet<&str> = self.terms.keys().map(|term| &**term).collect();
+        let mut dependent: FxHashSet<&str> = self.terms.keys().map(|term| &**term).collect();
         let mut length = 1;
         while length <= MAX_CHAIN {
             let needs_one = |&term: &&str| {
@@ -177,10 +177,10 @@ impl Object<'_> {
                 names
                     .flat_map(|name| [Some(name), prefix(name)])
                     .flatten()
-                    .any(|name| name != term && needy.contains(name))
+                    .any(|name| name != term && dependent.contains(name))
             };
-            needy = needy.iter().copied().filter(needs_one).collect();
-            if needy.is_empty() {
+            dependent = dependent.iter().copied().filter(needs_one).collect();
+            if dependent.is_empty() {
                 break;
             }
             length += 1;

@@ -13,12 +13,12 @@ pub(super) enum Line<'a> {
 }
 
 /// What is wrong with a line, and how many bytes of it were left.
-pub(super) struct Flaw {
+pub(super) struct LineError {
     remaining: usize,
     cause: &'static str,
 }
 
-impl Flaw {
+impl LineError {
     pub(super) fn locate(&self, line: &str, number: u64) -> Fault {
         let before = &line.as_bytes()[..line.len() - self.remaining];
         let cause = rdf12::token(&line.as_bytes()[before.len()..]).unwrap_or(self.cause);
@@ -33,7 +33,7 @@ pub(super) struct LineParser {
 }
 
 impl LineParser {
-    pub(super) fn parse<'a>(&'a mut self, line: &'a str) -> Result<Line<'a>, Flaw> {
+    pub(super) fn parse<'a>(&'a mut self, line: &'a str) -> Result<Line<'a>, LineError> {
         let [subject, predicate, object, datatype, graph] = &mut self.buffers;
         // Joining files with `cat` leaves their byte-order marks at the starts of lines.
         let mut cursor = Cursor { rest: line.strip_prefix('\u{feff}').unwrap_or(line) };
@@ -42,7 +42,7 @@ impl LineParser {
         }
         let subject = cursor.node(subject, "expected a subject: an IRI in <> or a blank node")?;
         if cursor.peek() != Some(b'<') {
-            return Err(cursor.flaw("expected a predicate: an IRI in <>"));
+            return Err(cursor.error("expected a predicate: an IRI in <>"));
         }
         let predicate = cursor.iri(predicate)?;
         let object: TermRef<'_> = match cursor.peek() {
@@ -55,11 +55,11 @@ impl LineParser {
             cursor.node(graph, "expected the dot that ends a statement of N-Triples or N-Quads")?;
         }
         if cursor.peek() != Some(b'.') {
-            return Err(cursor.flaw("expected the dot that ends a statement of N-Quads"));
+            return Err(cursor.error("expected the dot that ends a statement of N-Quads"));
         }
         cursor.rest = &cursor.rest[1..];
         if !cursor.at_end() {
-            return Err(cursor.flaw("expected the end of the line after the dot"));
+            return Err(cursor.error("expected the end of the line after the dot"));
         }
         Ok(if is_quad { Line::Quad(triple) } else { Line::Triple(triple) })
     }
@@ -70,8 +70,8 @@ struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    fn flaw(&self, cause: &'static str) -> Flaw {
-        Flaw { remaining: self.rest.len(), cause }
+    fn error(&self, cause: &'static str) -> LineError {
+        LineError { remaining: self.rest.len(), cause }
     }
 
     /// Skips white space.
@@ -94,29 +94,33 @@ impl<'a> Cursor<'a> {
         &mut self,
         buffer: &'a mut String,
         otherwise: &'static str,
-    ) -> Result<NamedOrBlankNodeRef<'a>, Flaw> {
+    ) -> Result<NamedOrBlankNodeRef<'a>, LineError> {
         if self.peek() == Some(b'<') {
             return Ok(self.iri(buffer)?.into());
         }
-        let Some(rest) = self.rest.strip_prefix("_:") else { return Err(self.flaw(otherwise)) };
+        let Some(rest) = self.rest.strip_prefix("_:") else { return Err(self.error(otherwise)) };
         let in_label =
             |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.' | b':' | 0x80..);
         let label = rest[..rest.bytes().take_while(in_label).count()].trim_end_matches('.');
         if label.is_empty() {
-            return Err(self.flaw("this blank node has no label"));
+            return Err(self.error("this blank node has no label"));
         }
         self.rest = &rest[label.len()..];
         Ok(BlankNodeRef::new_unchecked(label).into())
     }
 
-    fn iri(&mut self, buffer: &'a mut String) -> Result<NamedNodeRef<'a>, Flaw> {
+    fn iri(&mut self, buffer: &'a mut String) -> Result<NamedNodeRef<'a>, LineError> {
         if self.rest.starts_with("<<") {
-            return Err(self.flaw(rdf12::TRIPLE_TERMS));
+            return Err(self.error(rdf12::TRIPLE_TERMS));
         }
         self.delimited(b'>', buffer, "this IRI has no closing >").map(NamedNodeRef::new_unchecked)
     }
 
-    fn literal(&mut self, value: &'a mut String, datatype: &'a mut String) -> Result<LiteralRef<'a>, Flaw> {
+    fn literal(
+        &mut self,
+        value: &'a mut String,
+        datatype: &'a mut String,
+    ) -> Result<LiteralRef<'a>, LineError> {
         let value = self.delimited(b'"', value, "this string has no closing quote on its line")?;
         match self.peek() {
             Some(b'@') => {
@@ -127,9 +131,9 @@ impl<'a> Cursor<'a> {
                     .take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'-')
                     .count()
                 {
-                    0 => Err(self.flaw("expected a language tag")),
+                    0 => Err(self.error("expected a language tag")),
                     length if ["--ltr", "--rtl"].iter().any(|end| self.rest[..length].ends_with(end)) => {
-                        Err(self.flaw(rdf12::DIRECTIONS))
+                        Err(self.error(rdf12::DIRECTIONS))
                     }
                     length => Ok(LiteralRef::new_language_tagged_literal_unchecked(value, self.take(length))),
                 }
@@ -138,7 +142,7 @@ impl<'a> Cursor<'a> {
                 self.take(2);
                 match self.peek() {
                     Some(b'<') => Ok(LiteralRef::new_typed_literal(value, self.iri(datatype)?)),
-                    _ => Err(self.flaw("expected a datatype: an IRI in <>")),
+                    _ => Err(self.error("expected a datatype: an IRI in <>")),
                 }
             }
             _ => Ok(LiteralRef::new_simple_literal(value)),
@@ -151,8 +155,8 @@ impl<'a> Cursor<'a> {
         close: u8,
         buffer: &'a mut String,
         unclosed: &'static str,
-    ) -> Result<&'a str, Flaw> {
-        let unclosed = self.flaw(unclosed);
+    ) -> Result<&'a str, LineError> {
+        let unclosed = self.error(unclosed);
         self.take(1);
         buffer.clear();
         while let Some(length) = memchr::memchr2(close, b'\\', self.rest.as_bytes()) {
@@ -172,7 +176,7 @@ impl<'a> Cursor<'a> {
         Err(unclosed)
     }
 
-    fn escape(&mut self) -> Result<char, Flaw> {
+    fn escape(&mut self) -> Result<char, LineError> {
         let hex = |start: usize, end: usize| {
             let digits = self.rest.get(start..end).filter(|digits| !digits.starts_with('+'))?;
             u32::from_str_radix(digits, 16).ok()
@@ -194,7 +198,7 @@ impl<'a> Cursor<'a> {
             },
             _ => (None, 0),
         };
-        let character = character.ok_or_else(|| self.flaw("this escape sequence is not valid"))?;
+        let character = character.ok_or_else(|| self.error("this escape sequence is not valid"))?;
         self.take(length);
         Ok(character)
     }

@@ -1,4 +1,4 @@
-//! One thread's share of the triples, as provisional numbers.
+//! Collects one thread's share of the triples, with the provisional numbers of a shared dictionary.
 
 use oxrdf::{TermRef, TripleRef};
 
@@ -16,10 +16,11 @@ pub(super) struct Loader<'a> {
 }
 
 impl<'a> Loader<'a> {
+    /// Chosen by hand, to hold a usual graph's predicates and classes and still fit in a core's cache.
     const RECENT: usize = 1024;
 
     pub(super) fn new(builder: &'a DictionaryBuilder) -> Self {
-        let recent = vec![(String::new(), TermId::from_index(0)); Self::RECENT];
+        let recent = vec![(String::new(), TermId::from(0)); Self::RECENT];
         Self { builder, recent, key: String::new(), triples: Vec::new(), new_bytes: 0 }
     }
 
@@ -28,9 +29,9 @@ impl<'a> Loader<'a> {
         let hash = self.builder.hash(&self.key);
         let (key, id) = &mut self.recent[(hash >> 8) as usize % Self::RECENT];
         if *key != self.key {
-            let is_new;
-            (*id, is_new) = self.builder.intern(&self.key, hash)?;
-            self.new_bytes += if is_new { self.key.len() } else { 0 };
+            let interned = self.builder.intern(&self.key, hash)?;
+            *id = interned.id;
+            self.new_bytes += if interned.is_new { self.key.len() } else { 0 };
             std::mem::swap(key, &mut self.key);
         }
         Ok(*id)

@@ -1,8 +1,17 @@
-//! Reading: from files as people save them to text, JSON and triples.
+//! Turns files as people save them into text, JSON and triples, or into an error that names the place.
 //!
-//! An [`Input`] is decompressed and decoded to UTF-8 in one place, whatever it holds. [`text`] and
-//! [`json`] return it whole. [`scan`] finds its RDF syntax and streams its triples. On top of that,
-//! a [`Document`] holds a schema in a canonical order, and a [`Dataset`] holds a large graph compactly.
+//! An [`Input`] is decompressed and decoded to UTF-8 in one place, whatever it holds. [`text`] and [`json`]
+//! return it whole. [`scan`](scan()) finds its RDF syntax and streams its triples to a [`Visitor`]:
+//!
+//! ```text
+//! input -> decompress -> decode -> sniff -> lines or parsers -> normalize -> visitor
+//! ```
+//!
+//! On top of that, a [`Document`] holds an ontology or shapes in a canonical order, with its [`imports`], and a
+//! [`Dataset`] holds a large graph compactly.
+//!
+//! The `MAX_` constants here guard against hostile or mistaken input. They were chosen by hand, to lie well above
+//! what real files need and below what would exhaust memory or the stack.
 
 mod canonical;
 mod dataset;
@@ -11,13 +20,13 @@ mod decompress;
 mod dictionary;
 mod document;
 mod fault;
-mod grammars;
 mod imports;
 mod input;
-mod intake;
 mod json_ld;
 mod lines;
 mod loader;
+mod normalize;
+mod parsers;
 mod rdf12;
 mod rdf12_turtle;
 mod scan;
@@ -35,7 +44,7 @@ pub(crate) use {
     dictionary::TermId,
     document::{Document, Id},
     input::Digest,
-    intake::BASE as DEFAULT_BASE,
+    normalize::BASE as DEFAULT_BASE,
     scan::scan,
     visitor::Visitor,
     whole::{json, text, versioned_json},

@@ -6,10 +6,10 @@ use std::thread;
 
 use super::decode::Decoded;
 use super::fault::{Fault, Position};
-use super::grammars::{Grammars, Prefixes};
 use super::input::{Digest, Input};
-use super::intake::{Dropped, Intake};
 use super::lines::{Line, LineParser};
+use super::normalize::{Dropped, Normalizer};
+use super::parsers::{Parsers, Prefixes};
 use super::sniff::{Syntax, sniff, table_fault};
 use super::visitor::Visitor;
 use crate::common::control::Meter;
@@ -63,26 +63,27 @@ impl<'a, V: Visitor> Scanner<'a, V> {
         let (file, meter) = (self.digests.len(), self.meter);
         self.visitors.iter_mut().for_each(|visitor| visitor.start(file));
         let scope = self.is_scoped.then_some(file);
-        let mut intakes: Vec<_> =
-            self.visitors.iter_mut().map(|visitor| Intake::new(visitor, scope)).collect();
+        let mut normalizers: Vec<_> =
+            self.visitors.iter_mut().map(|visitor| Normalizer::new(visitor, scope)).collect();
         meter.control.check()?;
         let read = input.read(|text| {
             let ((head, is_whole), extension) = (text.head(), input.extension());
             let syntax = sniff(head, is_whole, &extension)?;
             let table = (syntax == Syntax::Turtle).then(|| table_fault(head, &extension)).flatten();
-            let grammars = Grammars { intake: &mut intakes[0], prefixes: &mut self.prefixes, meter };
+            let parsers = Parsers { normalizer: &mut normalizers[0], prefixes: &mut self.prefixes, meter };
             match syntax {
-                Syntax::Turtle => grammars.turtle(text).map_err(|fault| table.unwrap_or(fault)),
-                Syntax::RdfXml => grammars.rdf_xml(text),
-                Syntax::JsonLd => grammars.json_ld(text),
-                Syntax::Lines => scan_lines(text, &mut intakes, meter),
+                Syntax::Turtle => parsers.turtle(text).map_err(|fault| table.unwrap_or(fault)),
+                Syntax::RdfXml => parsers.rdf_xml(text),
+                Syntax::JsonLd => parsers.json_ld(text),
+                Syntax::Lines => scan_lines(text, &mut normalizers, meter),
             }
         });
         // A cancellation must not pass for a fault of the text.
         meter.control.check()?;
         let ((), digest) = read?;
         self.digests.push(digest);
-        let dropped = intakes.into_iter().fold(Dropped::default(), |all, intake| all.merge(intake.dropped));
+        let dropped =
+            normalizers.into_iter().fold(Dropped::default(), |all, normalizer| all.merge(normalizer.dropped));
         self.with_graphs.extend(dropped.graph_names.then(|| input.name().to_owned()));
         self.notes.extend(input.notes.iter().cloned().chain(dropped.notes(input.name())));
         Ok(())
@@ -111,25 +112,25 @@ struct Chunk {
 /// This thread decompresses and cuts the text, and the workers parse it.
 fn scan_lines<V: Visitor>(
     text: &mut Decoded<'_>,
-    intakes: &mut [Intake<'_, V>],
+    normalizers: &mut [Normalizer<'_, V>],
     meter: &Meter<'_>,
 ) -> Result<(), Fault> {
     let mut line = 1;
-    if intakes.len() == 1 || text.head().1 {
+    if normalizers.len() == 1 || text.head().1 {
         while let Some(chunk) = next_chunk(text, &mut line)? {
-            parse_chunk(&chunk, &mut intakes[0], meter)?;
+            parse_chunk(&chunk, &mut normalizers[0], meter)?;
         }
         return Ok(());
     }
     let failed = &AtomicBool::new(false);
-    let (sender, receiver) = crossbeam_channel::bounded::<Chunk>(2 * intakes.len());
+    let (sender, receiver) = crossbeam_channel::bounded::<Chunk>(2 * normalizers.len());
     thread::scope(|scope| {
         let mut workers = Vec::new();
-        for intake in intakes {
+        for normalizer in normalizers {
             let chunks = receiver.clone();
             workers.push(thread::Builder::new().spawn_scoped(scope, move || {
                 chunks.iter().try_for_each(|chunk| {
-                    parse_chunk(&chunk, intake, meter).map_err(|error| {
+                    parse_chunk(&chunk, normalizer, meter).map_err(|error| {
                         failed.store(true, Ordering::Relaxed);
                         (chunk.first_line, error)
                     })
@@ -179,7 +180,7 @@ fn next_chunk(text: &mut Decoded<'_>, line: &mut u64) -> Result<Option<Chunk>, F
 
 fn parse_chunk<V: Visitor>(
     chunk: &Chunk,
-    intake: &mut Intake<'_, V>,
+    normalizer: &mut Normalizer<'_, V>,
     meter: &Meter<'_>,
 ) -> Result<(), Fault> {
     let text = str::from_utf8(&chunk.text).map_err(Error::internal)?;
@@ -189,12 +190,12 @@ fn parse_chunk<V: Visitor>(
     for (end, number) in ends.zip(chunk.first_line..) {
         let line = &text[start..end];
         start = end + 1;
-        let parsed = parser.parse(line).map_err(|flaw| flaw.locate(line, number))?;
-        intake.dropped.graph_names |= matches!(parsed, Line::Quad(_));
+        let parsed = parser.parse(line).map_err(|error| error.locate(line, number))?;
+        normalizer.dropped.graph_names |= matches!(parsed, Line::Quad(_));
         match parsed {
             Line::Empty => {}
             Line::Triple(triple) | Line::Quad(triple) => {
-                intake.accept(triple)?;
+                normalizer.accept(triple)?;
                 statements += 1;
             }
         }

@@ -17,7 +17,7 @@ pub(super) enum Syntax {
 const CONVERT: &str = "which is not RDF; save it as Turtle or RDF/XML in Protégé, \
                        or run `robot convert --input FILE --output FILE.ttl`";
 
-/// The extension only settles whether a long file that starts as N-Triples may go on as Turtle.
+/// The extension only decides whether a long file that starts as N-Triples may go on as Turtle.
 pub(super) fn sniff(head: &str, is_whole: bool, extension: &str) -> Result<Syntax, Fault> {
     let start = head.trim_start();
     if is_xml(start) {

@@ -1,4 +1,4 @@
-//! What a caller of [`scan`](super::scan) implements to receive triples.
+//! What a caller of [`scan`](super::scan()) implements to receive triples.
 
 use oxrdf::TripleRef;
 

@@ -158,7 +158,8 @@ impl Output {
         self
     }
 
-    /// Worker threads, in place of those of the [`control`](Self::control). They change the speed and never the bytes.
+    /// Worker threads, in place of those of the [`control`](Self::control). They change the speed and never
+    /// the bytes.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = Some(threads);
         self

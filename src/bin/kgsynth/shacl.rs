@@ -18,7 +18,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
-    /// Files to merge, in any RDF syntax, and folders of them or of their imports; `-` is stdin [default: a built-in example]
+    /// Files to merge, in any RDF syntax, and folders of them or of their imports; `-` is stdin [default: a
+    /// built-in example]
     shapes: Vec<PathBuf>,
     #[command(flatten)]
     shared: Shared,

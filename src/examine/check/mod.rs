@@ -143,7 +143,7 @@ fn with_model<T>(
 ) -> Result<T> {
     let terms = terms::Terms::new(axioms.document, dataset)?;
     // A blank node may be any individual, whatever is assumed of names.
-    let last_node = dataset.nodes().checked_sub(1).map(TermId::from_index);
+    let last_node = dataset.nodes().checked_sub(1).map(TermId::from);
     let all_named = options.unique_names && last_node.is_none_or(|node| dataset.is_iri(node));
     let program = translate::translate(axioms, &terms, all_named);
     let facts = facts::Facts::new(axioms, &program, &terms, options);

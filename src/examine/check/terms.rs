@@ -64,7 +64,7 @@ impl<'a> Terms<'a> {
     pub(super) fn term(&self, node: Node) -> TermRef<'a> {
         match self.ontology_only(node) {
             Some(id) => self.document.term(id).as_ref(),
-            None => self.dataset.term(TermId::from_index(node.index())),
+            None => self.dataset.term(TermId::from(node.index())),
         }
     }
 
@@ -85,14 +85,14 @@ impl<'a> Terms<'a> {
     pub(super) fn is_literal(&self, node: Node) -> bool {
         match self.ontology_only(node) {
             Some(id) => self.document.literal(id).is_some(),
-            None => self.dataset.is_literal(TermId::from_index(node.index())),
+            None => self.dataset.is_literal(TermId::from(node.index())),
         }
     }
 
     pub(super) fn is_iri(&self, node: Node) -> bool {
         match self.ontology_only(node) {
             Some(id) => self.document.iri(id).is_some(),
-            None => self.dataset.is_iri(TermId::from_index(node.index())),
+            None => self.dataset.is_iri(TermId::from(node.index())),
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use shards::Rng;
 
 use super::sample::Sample;
-use super::search::{self, Pins};
+use super::search::{self, Fixed};
 use super::sparql;
 use super::templates::{QueryTemplate, TEMPLATES};
 use super::workload::Query;
@@ -55,7 +55,7 @@ impl Drawing<'_> {
     }
 
     fn query(&mut self, name: &str, template: &QueryTemplate) -> Option<Query> {
-        let found = search::find(self.sample, template, &Pins::default(), &mut self.rng)?;
+        let found = search::find(self.sample, template, &Fixed::default(), &mut self.rng)?;
         let predicates: Vec<String> =
             found.predicates().map(|predicate| self.sample.iri(predicate).to_owned()).collect();
         Some(Query {
@@ -71,14 +71,14 @@ impl Drawing<'_> {
 
     pub(super) fn like(&mut self, earlier: &Query) -> Query {
         let (sample, template) = (self.sample, earlier.template());
-        let pins = Pins::of(sample, &earlier.predicates, earlier.class.as_deref());
+        let fixed = Fixed::of(sample, &earlier.predicates, earlier.class.as_deref());
         let write = |found| sparql::write(template, &earlier.predicates, &found, sample);
-        if let Some(sparql) = search::find(sample, template, &pins, &mut self.rng).and_then(write) {
+        if let Some(sparql) = search::find(sample, template, &fixed, &mut self.rng).and_then(write) {
             return Query { sparql, has_answer: true, ..earlier.clone() };
         }
         let reason = "it may have no answer, as the sample of this graph has no triples that fit it";
         self.notes.push(Note::new(NoteKind::Warning, &earlier.name, reason));
-        let sparql = write(search::find_piecemeal(sample, template, &pins, &mut self.rng));
+        let sparql = write(search::find_separately(sample, template, &fixed, &mut self.rng));
         let sparql = sparql.unwrap_or_else(|| earlier.sparql.clone());
         Query { sparql, has_answer: false, ..earlier.clone() }
     }

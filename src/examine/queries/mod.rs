@@ -1,6 +1,6 @@
 //! Writes SPARQL queries that are known to have answers in a graph, without holding the graph or running them.
 //!
-//! [`survey`] reads the graph and keeps a bounded [`sample`] of its neighbourhoods. For each of the
+//! [`sampling`] reads the graph and keeps a bounded [`sample`] of its neighbourhoods. For each of the
 //! [`templates`], [`search`] finds triples of the sample that fit, and [`sparql`] writes the query around
 //! them. Those triples are one of the query's answers, which is how we know that it has any. [`drawing`] takes
 //! the templates in turn, and the resulting [`workload`] goes to a [`folder`].
@@ -9,10 +9,11 @@ mod drawing;
 mod folder;
 mod node;
 mod options;
+mod regex;
 mod sample;
+mod sampling;
 mod search;
 mod sparql;
-mod survey;
 mod templates;
 mod workload;
 
@@ -112,7 +113,7 @@ impl<'a> Source<'a> {
         let earlier = options.like.as_ref().map(Workload::queries);
         let wanted: Vec<&str> = earlier.into_iter().flatten().flat_map(Query::vocabulary).collect();
         let meter = control.begin(Stage::Reading, None)?;
-        let (sample, mut notes) = survey::survey(&files, options.seed, &wanted, self.threads, &meter)?;
+        let (sample, mut notes) = sampling::sample(&files, options.seed, &wanted, self.threads, &meter)?;
         let mut drawing =
             Drawing { sample: &sample, rng: Rng::new(options.seed, 0), control, notes: &mut notes };
         let queries = match earlier {

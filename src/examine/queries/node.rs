@@ -9,7 +9,8 @@ use twox_hash::XxHash3_64;
 
 use crate::generate::values::Value;
 
-/// Longer IRIs and literals are matched by variables and never written into a query.
+/// Longer IRIs and literals are matched by variables and never written into a query. Chosen by hand, to bound
+/// the sample's memory and keep queries readable.
 pub(super) const MAX_TERM_BYTES: usize = 512;
 
 /// Stands for a term. It is the same on every machine, whatever the syntax of the file.

@@ -25,8 +25,9 @@ pub(super) struct Edge {
 struct Usage {
     /// The ids of subjects and objects.
     pairs: Vec<(u64, u64)>,
-    fans: u64,
-    squared_fan_sizes: u128,
+    /// The subjects that were counted, and the sum of the squares of their numbers of triples.
+    subjects: u64,
+    squared_triples: u128,
 }
 
 /// Takes triples in any order.
@@ -47,10 +48,10 @@ impl Collector {
     }
 
     /// Records that one subject has so many `triples` with this predicate in the whole graph.
-    pub(super) fn count_fan(&mut self, predicate: &str, triples: u64) {
+    pub(super) fn count_subject(&mut self, predicate: &str, triples: u64) {
         let usage = self.usage(predicate);
-        usage.fans += 1;
-        usage.squared_fan_sizes += u128::from(triples).pow(2);
+        usage.subjects += 1;
+        usage.squared_triples += u128::from(triples).pow(2);
     }
 
     pub(super) fn mark_explored(&mut self, node: u64, has_all_predicates: bool) {
@@ -83,7 +84,8 @@ impl Collector {
         for ((iri, usage), predicate) in self.predicates.into_iter().zip((0..).map(PredicateId)) {
             let edge = |(subject, object)| Edge { subject: place(subject), object: place(object), predicate };
             by_subject.extend(usage.pairs.into_iter().map(edge));
-            predicates.push((iri, (usage.squared_fan_sizes as f64 / usage.fans as f64).sqrt().max(1.0)));
+            let fan_out = (usage.squared_triples as f64 / usage.subjects as f64).sqrt().max(1.0);
+            predicates.push(Predicate { iri, fan_out });
         }
         by_subject.sort_unstable();
         by_subject.dedup();
@@ -94,39 +96,44 @@ impl Collector {
     }
 }
 
+struct Predicate {
+    iri: String,
+    fan_out: f64,
+}
+
 /// Numbers follow the terms, so nothing here depends on the order in which triples came.
 pub(super) struct Sample {
     nodes: Vec<Node>,
     /// For each node, whether the sample shows every predicate that it has in the graph.
     is_known: Vec<bool>,
-    /// IRIs, each with its fan-out.
-    predicates: Vec<(String, f64)>,
+    /// Sorted by IRI.
+    predicates: Vec<Predicate>,
     by_subject: Vec<Edge>,
     by_predicate: Vec<Edge>,
 }
 
 impl Sample {
     pub(super) fn node(&self, node: NodeId) -> &Node {
-        &self.nodes[node.0 as usize]
+        &self.nodes[node]
     }
 
     pub(super) fn find_node(&self, iri: &str) -> Option<NodeId> {
         let id = id(NamedNodeRef::new_unchecked(iri).into());
-        self.nodes.binary_search_by_key(&id, |node| node.id).ok().map(|place| NodeId(place as u32))
+        self.nodes.binary_search_by_key(&id, |node| node.id).ok().map(NodeId::from)
     }
 
     pub(super) fn iri(&self, predicate: PredicateId) -> &str {
-        &self.predicates[predicate.0 as usize].0
+        &self.predicates[predicate].iri
     }
 
     pub(super) fn find_predicate(&self, iri: &str) -> Option<PredicateId> {
-        let place = self.predicates.binary_search_by(|(other, _)| other.as_str().cmp(iri));
-        place.ok().map(|place| PredicateId(place as u32))
+        let place = self.predicates.binary_search_by(|other| other.iri.as_str().cmp(iri));
+        place.ok().map(PredicateId::from)
     }
 
     /// How many objects a subject has: the quadratic mean, since hubs decide the size of a join.
     pub(super) fn fan_out(&self, predicate: PredicateId) -> f64 {
-        self.predicates[predicate.0 as usize].1
+        self.predicates[predicate].fan_out
     }
 
     /// The edges that fit, and perhaps others with the same subject.
@@ -151,7 +158,7 @@ impl Sample {
 
     /// Whether it is certain that the whole graph has no triple with this subject and predicate.
     pub(super) fn lacks(&self, subject: NodeId, predicate: PredicateId) -> bool {
-        self.is_known[subject.0 as usize]
+        self.is_known[subject]
             && self.candidates(Some(subject), None, None).iter().all(|edge| edge.predicate != predicate)
     }
 }

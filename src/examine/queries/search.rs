@@ -3,14 +3,16 @@
 use oxrdf::vocab::rdf;
 use shards::{Permutation, Rng};
 
+use super::regex;
 use super::sample::{Edge, NodeId, PredicateId, Sample};
-use super::sparql;
-use super::templates::{Link, QueryTemplate};
+use super::templates::{Pattern, QueryTemplate};
 
-/// Triples tried from one start, and in one search.
+/// Triples tried from one start, and in one search. Chosen by hand: the first keeps one hub from using up the
+/// search, and the second bounds the time lost on a template that nothing fits.
 const STEPS_PER_START: u32 = 2_000;
 const STEPS: u32 = 3_000_000;
-/// Predicates whose joins multiply the rows by more than this are used only where there are no others.
+/// Predicates whose joins multiply the rows by more than this are used only where there are no others. Chosen
+/// by hand: less gives cheaper queries, over fewer predicates.
 const MODEST_GROWTH: f64 = 100.0;
 
 /// The predicates and nodes that stand for a template's digits and letters.
@@ -33,24 +35,24 @@ impl Match {
         self.nodes[usize::from(letter - b'a')]
     }
 
-    fn with(mut self, link: Link, edge: Edge) -> Self {
-        self.predicates[link.slot] = Some(edge.predicate);
-        self.nodes[usize::from(link.from - b'a')] = Some(edge.subject);
-        self.nodes[usize::from(link.to - b'a')] = Some(edge.object);
+    fn with(mut self, pattern: Pattern, edge: Edge) -> Self {
+        self.predicates[pattern.slot] = Some(edge.predicate);
+        self.nodes[usize::from(pattern.from - b'a')] = Some(edge.subject);
+        self.nodes[usize::from(pattern.to - b'a')] = Some(edge.object);
         self
     }
 }
 
 /// What is fixed before a search.
 #[derive(Default)]
-pub(super) struct Pins {
+pub(super) struct Fixed {
     start: Match,
     /// Whether predicates are fixed. Those that `start` has not are then missing from the graph.
     has_predicates: bool,
     lacks_class: bool,
 }
 
-impl Pins {
+impl Fixed {
     pub(super) fn of(sample: &Sample, predicates: &[String], class: Option<&str>) -> Self {
         let mut start = Match::default();
         for (slot, iri) in start.predicates.iter_mut().zip(predicates) {
@@ -60,25 +62,30 @@ impl Pins {
         Self { start, has_predicates: true, lacks_class: class.is_some() && start.node(b'k').is_none() }
     }
 
-    fn allow(&self, link: Link) -> bool {
-        (!self.has_predicates || self.start.predicate(link.slot).is_some())
-            && !(self.lacks_class && link.to == b'k')
+    fn allow(&self, pattern: Pattern) -> bool {
+        (!self.has_predicates || self.start.predicate(pattern.slot).is_some())
+            && !(self.lacks_class && pattern.to == b'k')
     }
 }
 
-pub(super) fn find(sample: &Sample, template: &QueryTemplate, pins: &Pins, rng: &mut Rng) -> Option<Match> {
-    let links: Vec<Link> = template.links().collect();
-    if !links.iter().all(|&link| pins.allow(link)) {
+pub(super) fn find(sample: &Sample, template: &QueryTemplate, fixed: &Fixed, rng: &mut Rng) -> Option<Match> {
+    let patterns: Vec<Pattern> = template.patterns().collect();
+    if !patterns.iter().all(|&pattern| fixed.allow(pattern)) {
         return None;
     }
-    let bounds = if pins.has_predicates { &[f64::INFINITY][..] } else { &[MODEST_GROWTH, f64::INFINITY] };
-    bounds.iter().find_map(|&growth| Search::new(sample, template, &links, rng).run(pins.start, growth))
+    let bounds = if fixed.has_predicates { &[f64::INFINITY][..] } else { &[MODEST_GROWTH, f64::INFINITY] };
+    bounds.iter().find_map(|&growth| Search::new(sample, template, &patterns, rng).run(fixed.start, growth))
 }
 
-/// Matches each link on its own. The constants then suit their predicates, though nothing may join.
-pub(super) fn find_piecemeal(sample: &Sample, template: &QueryTemplate, pins: &Pins, rng: &mut Rng) -> Match {
-    template.links().filter(|&link| pins.allow(link)).fold(pins.start, |mut all, link| {
-        if let Some(found) = Search::new(sample, template, &[link], rng).run(pins.start, f64::INFINITY) {
+/// Matches each pattern on its own. The constants then suit their predicates, though nothing may join.
+pub(super) fn find_separately(
+    sample: &Sample,
+    template: &QueryTemplate,
+    fixed: &Fixed,
+    rng: &mut Rng,
+) -> Match {
+    template.patterns().filter(|&pattern| fixed.allow(pattern)).fold(fixed.start, |mut all, pattern| {
+        if let Some(found) = Search::new(sample, template, &[pattern], rng).run(fixed.start, f64::INFINITY) {
             all.nodes.iter_mut().zip(found.nodes).for_each(|(node, new)| *node = node.or(new));
         }
         all
@@ -88,7 +95,7 @@ pub(super) fn find_piecemeal(sample: &Sample, template: &QueryTemplate, pins: &P
 struct Search<'a> {
     sample: &'a Sample,
     template: &'a QueryTemplate,
-    links: &'a [Link],
+    patterns: &'a [Pattern],
     rng: &'a mut Rng,
     rdf_type: Option<PredicateId>,
     /// A bit for each letter that the query names.
@@ -97,14 +104,19 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(sample: &'a Sample, template: &'a QueryTemplate, links: &'a [Link], rng: &'a mut Rng) -> Self {
+    fn new(
+        sample: &'a Sample,
+        template: &'a QueryTemplate,
+        patterns: &'a [Pattern],
+        rng: &'a mut Rng,
+    ) -> Self {
         let constants = (0..26).filter(|index| template.mentions(b'a' + index)).map(|index| 1 << index).sum();
         let rdf_type = sample.find_predicate(rdf::TYPE.as_str());
-        Self { sample, template, links, rng, rdf_type, constants, steps_left: 0 }
+        Self { sample, template, patterns, rng, rdf_type, constants, steps_left: 0 }
     }
 
     fn run(mut self, start: Match, growth: f64) -> Option<Match> {
-        let first = self.links[0];
+        let first = self.patterns[0];
         let edges = self.candidates(first, &start);
         let order = Permutation::new(edges.len() as u64, self.rng.bits());
         let mut steps = 0;
@@ -121,22 +133,22 @@ impl<'a> Search<'a> {
         None
     }
 
-    /// `growth` is the factor by which the remaining links may still multiply the rows.
+    /// `growth` is the factor by which the remaining patterns may still multiply the rows.
     fn extend(&mut self, depth: usize, found: Match, growth: f64) -> Option<Match> {
-        let Some(&link) = self.links.get(depth) else {
+        let Some(&pattern) = self.patterns.get(depth) else {
             let absent = self.template.absent.and_then(|slot| found.node(b'a').zip(found.predicate(slot)));
             let is_absent = absent.is_none_or(|(node, predicate)| self.sample.lacks(node, predicate));
             return is_absent.then_some(found);
         };
-        let edges = self.candidates(link, &found);
+        let edges = self.candidates(pattern, &found);
         let (before, after) = edges.split_at(self.rng.index(edges.len()));
         for &edge in after.iter().chain(before) {
             self.steps_left = self.steps_left.checked_sub(1)?;
-            let is_new = found.node(link.to).is_none() && found.predicate(link.slot).is_none();
+            let is_new = found.node(pattern.to).is_none() && found.predicate(pattern.slot).is_none();
             let growth = if is_new { growth / self.sample.fan_out(edge.predicate) } else { growth };
             if growth >= 1.0
-                && self.fits(link, edge, &found)
-                && let Some(found) = self.extend(depth + 1, found.with(link, edge), growth)
+                && self.fits(pattern, edge, &found)
+                && let Some(found) = self.extend(depth + 1, found.with(pattern, edge), growth)
             {
                 return Some(found);
             }
@@ -144,28 +156,29 @@ impl<'a> Search<'a> {
         None
     }
 
-    fn candidates(&self, link: Link, found: &Match) -> &'a [Edge] {
-        let predicate = found.predicate(link.slot).or(self.rdf_type.filter(|_| link.to == b'k'));
-        self.sample.candidates(found.node(link.from), predicate, found.node(link.to))
+    fn candidates(&self, pattern: Pattern, found: &Match) -> &'a [Edge] {
+        let predicate = found.predicate(pattern.slot).or(self.rdf_type.filter(|_| pattern.to == b'k'));
+        self.sample.candidates(found.node(pattern.from), predicate, found.node(pattern.to))
     }
 
-    fn fits(&self, link: Link, edge: Edge, found: &Match) -> bool {
+    fn fits(&self, pattern: Pattern, edge: Edge, found: &Match) -> bool {
         // Two arms of a star with one predicate would only pair each value with itself and the others.
         let repeats_an_arm = || {
-            let mut arms = self.links.iter().filter(|arm| arm.from == link.from);
-            found.node(link.to).is_none() && arms.any(|arm| found.predicate(arm.slot) == Some(edge.predicate))
+            let mut arms = self.patterns.iter().filter(|arm| arm.from == pattern.from);
+            found.node(pattern.to).is_none()
+                && arms.any(|arm| found.predicate(arm.slot) == Some(edge.predicate))
         };
-        let is_predicate_fit = match found.predicate(link.slot) {
+        let is_predicate_fit = match found.predicate(pattern.slot) {
             Some(predicate) => predicate == edge.predicate,
-            None => (link.to == b'k') == (Some(edge.predicate) == self.rdf_type) && !repeats_an_arm(),
+            None => (pattern.to == b'k') == (Some(edge.predicate) == self.rdf_type) && !repeats_an_arm(),
         };
         is_predicate_fit
-            && (edge.subject != edge.object || link.to > b'e')
-            && self.may_stand(link.from, edge.subject, found)
-            && self.may_stand(link.to, edge.object, found)
+            && (edge.subject != edge.object || pattern.to > b'e')
+            && self.may_stand_for(pattern.from, edge.subject, found)
+            && self.may_stand_for(pattern.to, edge.object, found)
     }
 
-    fn may_stand(&self, letter: u8, candidate: NodeId, found: &Match) -> bool {
+    fn may_stand_for(&self, letter: u8, candidate: NodeId, found: &Match) -> bool {
         if let Some(node) = found.node(letter) {
             return node == candidate;
         }
@@ -178,7 +191,7 @@ impl<'a> Search<'a> {
             b'k' => node.iri().is_some(),
             b'n' => node.number().is_some(),
             b'm' => node.day().is_some(),
-            b't' => node.text().is_some_and(|text| is_constant || sparql::prefix(text).is_some()),
+            b't' => node.text().is_some_and(|text| is_constant || regex::prefix(text).is_some()),
             _ => true,
         };
         is_of_kind && (!is_constant || node.constant().is_some())

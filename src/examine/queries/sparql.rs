@@ -6,13 +6,11 @@ use oxrdf::Literal;
 use oxrdf::vocab::rdf;
 
 use super::node::Node;
+use super::regex::{prefix, word};
 use super::sample::Sample;
 use super::search::Match;
 use super::templates::QueryTemplate;
 use crate::generate::values::compare;
-
-const PREFIX_CHARS: usize = 3;
-const WORD_CHARS: usize = 12;
 
 /// The query on several lines, or `None` if `found` lacks a term that it needs.
 pub(super) fn write(
@@ -48,29 +46,13 @@ pub(super) fn write(
     Some(format!("{text}}}\n{}", template.modifiers).trim_end().to_owned())
 }
 
-/// The first few letters and digits, which mean themselves in every dialect of regular expressions.
-pub(super) fn prefix(text: &str) -> Option<&str> {
-    let run = text.split(|c: char| !c.is_alphanumeric()).next()?;
-    Some(first_chars(run, PREFIX_CHARS)).filter(|prefix| !prefix.is_empty())
-}
-
-/// The start of the longest run of letters and digits.
-fn word(text: &str) -> Option<&str> {
-    let longest = text.split(|c: char| !c.is_alphanumeric()).max_by_key(|word| word.len())?;
-    Some(first_chars(longest, WORD_CHARS))
-}
-
-fn first_chars(text: &str, count: usize) -> &str {
-    text.char_indices().nth(count).map_or(text, |(end, _)| &text[..end])
-}
-
 /// Two values of the predicate that enclose the one that was found, and the template's share of the others.
 fn range<'a>(template: &QueryTemplate, found: &Match, sample: &'a Sample) -> Option<[&'a Literal; 2]> {
-    let link = template.links().find(|link| matches!(link.to, b'n' | b'm'))?;
-    let key = if link.to == b'n' { Node::number } else { Node::day };
-    let node = sample.node(found.node(link.to)?);
+    let pattern = template.patterns().find(|pattern| matches!(pattern.to, b'n' | b'm'))?;
+    let key = if pattern.to == b'n' { Node::number } else { Node::day };
+    let node = sample.node(found.node(pattern.to)?);
     let (inside, inside_key) = (node.literal()?, key(node)?);
-    let edges = sample.candidates(None, Some(found.predicate(link.slot)?), None);
+    let edges = sample.candidates(None, Some(found.predicate(pattern.slot)?), None);
     let mut values: Vec<(f64, &Literal)> = (edges.iter().map(|edge| sample.node(edge.object)))
         .filter_map(|node| key(node).zip(node.literal()))
         .filter(|(_, literal)| literal.datatype() == inside.datatype())

@@ -1,12 +1,12 @@
-//! The shapes of queries.
+//! The forms that queries take. To add one, add a row to [`TEMPLATES`].
 //!
-//! A template's `links` are the triples that must be found, such as `a0b` for a subject `a`, a predicate 0
+//! A template's `patterns` are the triples that must be found, such as `a0b` for a subject `a`, a predicate 0
 //! and an object `b`. The letter says what a node must be:
 //!
 //! | Letter | Node |
 //! |---|---|
 //! | `a` to `e` | resources, all different |
-//! | `k` | a class; these links, and no others, have the predicate `rdf:type` |
+//! | `k` | a class; these patterns, and no others, have the predicate `rdf:type` |
 //! | `n`, `m`, `t` | a number, a date, a string |
 //! | `v` to `z` | anything |
 //!
@@ -31,7 +31,7 @@ pub enum Reach {
 pub(super) struct QueryTemplate {
     pub(super) name: &'static str,
     pub(super) reach: Reach,
-    links: &'static str,
+    patterns: &'static str,
     pub(super) select: &'static str,
     /// Lines of the `WHERE` clause.
     pub(super) body: &'static [&'static str],
@@ -42,8 +42,9 @@ pub(super) struct QueryTemplate {
     pub(super) share: f64,
 }
 
+/// A triple pattern: the letters of its subject and object, and the digit of its predicate.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub(super) struct Pattern {
     pub(super) from: u8,
     pub(super) slot: usize,
     pub(super) to: u8,
@@ -53,10 +54,10 @@ impl QueryTemplate {
     const fn new(
         name: &'static str,
         reach: Reach,
-        links: &'static str,
+        patterns: &'static str,
         body: &'static [&'static str],
     ) -> Self {
-        Self { name, reach, links, select: "*", body, modifiers: "", absent: None, share: 0.0 }
+        Self { name, reach, patterns, select: "*", body, modifiers: "", absent: None, share: 0.0 }
     }
 
     const fn select(self, select: &'static str, modifiers: &'static str) -> Self {
@@ -75,14 +76,14 @@ impl QueryTemplate {
         TEMPLATES.iter().find(|template| template.name == name)
     }
 
-    pub(super) fn links(&self) -> impl Iterator<Item = Link> {
-        let link = |text: &[u8]| Link { from: text[0], slot: usize::from(text[1] - b'0'), to: text[2] };
-        self.links.as_bytes().chunks(4).map(link)
+    pub(super) fn patterns(&self) -> impl Iterator<Item = Pattern> {
+        let pattern = |text: &[u8]| Pattern { from: text[0], slot: usize::from(text[1] - b'0'), to: text[2] };
+        self.patterns.as_bytes().chunks(4).map(pattern)
     }
 
     /// The number of predicates.
     pub(super) fn slots(&self) -> usize {
-        self.links().map(|link| link.slot + 1).max().unwrap_or(0)
+        self.patterns().map(|pattern| pattern.slot + 1).max().unwrap_or(0)
     }
 
     /// Whether the text has this placeholder.
@@ -95,7 +96,7 @@ use Reach::{Broad, Medium, Selective};
 
 /// Families take turns, so that a short workload has some of each.
 #[rustfmt::skip]
-pub(super) static TEMPLATES: [QueryTemplate; 32] = [
+pub(super) static TEMPLATES: &[QueryTemplate] = &[
     QueryTemplate::new("star-entity", Selective, "a0v a1w a2x", &["$a $0 ?v .", "$a $1 ?w .", "$a $2 ?x ."]),
     QueryTemplate::new("chain-forward", Selective, "a0b b1v", &["$a $0 ?b .", "?b $1 ?v ."]),
     QueryTemplate::new("snowflake-entity", Selective, "a0b a1c b2v c3w",

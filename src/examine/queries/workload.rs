@@ -1,4 +1,5 @@
-//! A list of queries, with enough about each to draw it again from another graph. Serialised, it is `workload.json`.
+//! A list of queries, with enough about each to draw it again from another graph. Serialised, it is
+//! `workload.json`.
 
 use std::collections::HashSet;
 

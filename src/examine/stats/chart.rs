@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::common::grouped;
 use crate::common::iri::local_name;
 
+// A plot's size, and the borders of the area inside its labels.
 const WIDTH: f64 = 480.0;
 const HEIGHT: f64 = 300.0;
 const LEFT: f64 = 62.0;
@@ -17,15 +18,21 @@ pub(super) fn escape(text: &str) -> String {
     escapes.into_iter().fold(text.to_owned(), |text, (plain, escaped)| text.replace(plain, escaped))
 }
 
-/// For each degree from 1 up, the share of resources that have at least that degree.
-fn tail(histogram: &BTreeMap<u32, u64>) -> Vec<(f64, f64)> {
+/// The share of resources that have at least a degree.
+struct Point {
+    degree: f64,
+    share: f64,
+}
+
+/// A point for each degree from 1 up.
+fn tail(histogram: &BTreeMap<u32, u64>) -> Vec<Point> {
     let total: u64 = histogram.values().sum();
     let mut left = total;
     let points = histogram.iter().map(|(&degree, &count)| {
         left -= count;
-        (f64::from(degree), (left + count) as f64 / total as f64)
+        Point { degree: f64::from(degree), share: (left + count) as f64 / total as f64 }
     });
-    points.filter(|&(degree, _)| degree > 0.0).collect()
+    points.filter(|point| point.degree > 0.0).collect()
 }
 
 /// The tail of each histogram, on log scales.
@@ -34,9 +41,8 @@ pub(super) fn degree_plot(label: &str, histograms: &[&BTreeMap<u32, u64>]) -> St
     if tails.iter().all(Vec::is_empty) {
         return "<p>There are no edges.</p>".to_owned();
     }
-    let decades =
-        |of: fn(&(f64, f64)) -> f64| tails.iter().flatten().map(of).fold(10.0, f64::max).log10().ceil();
-    let (across, down) = (decades(|point| point.0), decades(|point| 1.0 / point.1));
+    let decades = |of: fn(&Point) -> f64| tails.iter().flatten().map(of).fold(10.0, f64::max).log10().ceil();
+    let (across, down) = (decades(|point| point.degree), decades(|point| 1.0 / point.share));
     let x = |degree: f64| LEFT + degree.log10() / across * (RIGHT - LEFT);
     let y = |share: f64| TOP - share.log10() / down * (BOTTOM - TOP);
 
@@ -62,9 +68,11 @@ pub(super) fn degree_plot(label: &str, histograms: &[&BTreeMap<u32, u64>]) -> St
         HEIGHT - 8.0
     );
     for (graph, tail) in tails.iter().enumerate().rev().filter(|(_, tail)| !tail.is_empty()) {
-        let steps: String =
-            tail.iter().map(|&(degree, share)| format!("V{:.1}H{:.1}", y(share), x(degree))).collect();
-        svg += &format!("<path class='line g{graph}' d='M{LEFT} {:.1}{steps}V{BOTTOM}'/>", y(tail[0].1));
+        let steps: String = tail
+            .iter()
+            .map(|&Point { degree, share }| format!("V{:.1}H{:.1}", y(share), x(degree)))
+            .collect();
+        svg += &format!("<path class='line g{graph}' d='M{LEFT} {:.1}{steps}V{BOTTOM}'/>", y(tail[0].share));
     }
     svg + "</svg>"
 }

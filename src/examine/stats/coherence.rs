@@ -58,7 +58,7 @@ impl Coherence {
     }
 
     /// The gain, times [`weight`](Self::weight), when one more member of `classes` has one of their predicates.
-    pub(crate) fn leverage(&self, classes: &[ClassId]) -> f64 {
+    pub(crate) fn gain_per_use(&self, classes: &[ClassId]) -> f64 {
         classes.iter().map(|&class| self.classes[class].step()).sum()
     }
 }

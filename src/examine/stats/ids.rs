@@ -1,4 +1,5 @@
-//! Dense numbers for a graph's resources, classes, predicates and links, so that plain vectors can stand for maps.
+//! Dense numbers for a graph's resources, classes, predicates and links, so that plain vectors can stand for
+//! maps.
 
 shards::id! {
     /// An IRI or blank node that is a subject, or the object of an edge.

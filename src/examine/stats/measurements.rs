@@ -1,11 +1,12 @@
-//! All that `kgsynth stats` shows of one graph.
+//! Keeps what `kgsynth stats` shows of one graph, so that the graph itself can be dropped before the next is
+//! read.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{Facts, Figures};
+use super::{Figures, IndexedGraph};
 use crate::common::iri::rdf;
 use crate::common::note::Note;
 use crate::read::{Dataset, TermId};
@@ -33,25 +34,25 @@ pub struct Measurements {
 
 impl Measurements {
     pub(super) fn new(name: String, dataset: &Dataset) -> Self {
-        let facts = Facts::new(dataset);
-        let (mut members, mut uses) = (vec![0; facts.classes.len()], vec![0; facts.predicates.len()]);
-        facts.types.iter().for_each(|&(_, class)| members[class] += 1);
-        facts.values.iter().for_each(|&(_, predicate, _)| uses[predicate] += 1);
-        facts.topology.edges().for_each(|edge| uses[edge.predicate] += 1);
+        let indexed = IndexedGraph::new(dataset);
+        let (mut members, mut uses) = (vec![0; indexed.classes.len()], vec![0; indexed.predicates.len()]);
+        indexed.types.iter().for_each(|&(_, class)| members[class] += 1);
+        indexed.values.iter().for_each(|&(_, predicate, _)| uses[predicate] += 1);
+        indexed.topology.edges().for_each(|edge| uses[edge.predicate] += 1);
         let text =
             |&term: &TermId| dataset.iri(term).map_or_else(|| dataset.term(term).to_string(), str::to_owned);
-        let mut predicates: Counts = facts.predicates.iter().map(text).zip(uses).collect();
-        if !facts.types.is_empty() {
-            predicates.insert(rdf!("type").to_owned(), facts.types.len() as u64);
+        let mut predicates: Counts = indexed.predicates.iter().map(text).zip(uses).collect();
+        if !indexed.types.is_empty() {
+            predicates.insert(rdf!("type").to_owned(), indexed.types.len() as u64);
         }
         Self {
-            notes: dataset.notes().iter().cloned().chain(facts.imports_note(&name)).collect(),
+            notes: dataset.notes().iter().cloned().chain(indexed.imports_note(&name)).collect(),
             name,
-            classes: facts.classes.iter().map(text).zip(members).collect(),
+            classes: indexed.classes.iter().map(text).zip(members).collect(),
             predicates,
-            in_degrees: histogram(&facts.in_degrees),
-            out_degrees: histogram(&facts.out_degrees),
-            figures: facts.figures,
+            in_degrees: histogram(&indexed.in_degrees),
+            out_degrees: histogram(&indexed.out_degrees),
+            figures: indexed.figures,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Measures a graph's structure, so that a synthetic graph can be compared with a real one.
 //!
-//! [`Facts`] sorts a dataset's triples into types, values and edges, and measures its [`Figures`]; `mimic`
+//! [`IndexedGraph`] sorts a dataset's triples into types, values and edges, and measures its [`Figures`]; `mimic`
 //! learns from both. [`Measurements`] is what `kgsynth stats` shows, as a [`table`], as JSON or as a [`page`].
 //!
 //! An *edge* is a triple between two resources whose predicate is not `rdf:type`. A *link* is a pair of distinct
@@ -8,9 +8,9 @@
 
 mod chart;
 mod coherence;
-mod facts;
 mod figures;
 mod ids;
+mod indexed;
 mod measurements;
 mod page;
 mod table;
@@ -20,9 +20,9 @@ use serde::Serialize;
 use serde_json::json;
 
 pub(crate) use coherence::Coherence;
-pub(crate) use facts::Facts;
 pub use figures::{Distance, Figures};
 pub(crate) use ids::{ClassId, LinkId, PredicateId, Resource};
+pub(crate) use indexed::IndexedGraph;
 pub use measurements::Measurements;
 pub(crate) use topology::{Edge, Pair, Topology};
 

@@ -61,7 +61,7 @@ impl Topology {
 
     /// The parallel and reciprocal edges of a link, in no particular order.
     #[inline]
-    pub(crate) fn bundle(&self, link: LinkId) -> &[Edge] {
+    pub(crate) fn edges_of(&self, link: LinkId) -> &[Edge] {
         &self.edges[self.starts[link]..self.starts[link.index() + 1]]
     }
 

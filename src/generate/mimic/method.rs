@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Keeps each entity's characteristic set, its degree in each relation and the triangles on its links.
+    /// Keeps each entity's characteristic set, its degree in each link type and the triangles on its links.
     #[default]
     Stars,
     /// SimplexKG, with properties and classes drawn as often as in the releases.

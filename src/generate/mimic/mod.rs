@@ -1,16 +1,25 @@
-//! Graphs like real ones.
+//! Makes graphs of any size that are like a real one, without holding them or copying its content.
 //!
-//! [`learn`] reduces the releases to a [`Summary`]. From it, [`grow`] makes a sketch, a synthetic graph of
-//! bounded size, and [`lift`] spreads the sketch over as many layers as the size needs.
+//! 1. [`learn`] reduces the releases to a [`Summary`], and [`trend`] forecasts the next release's figures from it.
+//! 2. [`layout`] splits the size into a number of *layers*, and the entities of one layer.
+//! 3. [`grow`] makes the *base graph*: a synthetic graph with the entities of one layer, small enough to hold.
+//! 4. [`layers`] repeats the base graph's entities in every layer, and sends its links across the layers by
+//!    permutations. Any triple of the result follows from its number, so it is a [`shards::Plan`].
+//!
+//! As in `stats`, an *edge* is a triple between two entities, and a *link* is a pair of entities with all the
+//! edges between them. [`summary`] defines the other terms.
+//!
+//! The thresholds here were chosen by hand, unless a comment names a source. `scripts/judge_mimic.py`
+//! measures how like the real graphs the result is, so run it after changing one.
 
-mod chance;
+mod base_graph;
 mod grow;
+mod layers;
 mod layout;
 mod learn;
-mod lift;
 mod method;
 mod plan;
-mod sketch;
+mod sampling;
 mod summary;
 mod trend;
 mod validate;

@@ -1,4 +1,7 @@
-//! What is learnt from the releases. Serialised, it is the model file.
+//! What is learnt from the releases. Serialised, it is the model file, whose keys are fixed.
+//!
+//! An entity's [`Star`] is all that it has, but for who its neighbours and what its values are. It counts the
+//! entity's stubs for each end of each [`LinkType`], and its values for each [`Attribute`].
 //!
 //! The only text here is the IRIs of classes, predicates and datatypes, language tags, and the numbers and
 //! dates at the borders of value ranges.
@@ -16,7 +19,7 @@ shards::id! {
     #[derive(serde::Serialize, serde::Deserialize)]
     pub(crate) AttributeId,
     #[derive(serde::Serialize, serde::Deserialize)]
-    pub(crate) RelationId,
+    pub(crate) LinkTypeId,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -30,7 +33,8 @@ pub(super) struct Summary {
     pub(super) class_sets: Vec<Vec<ClassId>>,
     pub(super) attributes: Vec<Attribute>,
     /// Those of the newest release.
-    pub(super) relations: Vec<Relation>,
+    #[serde(rename = "relations")]
+    pub(super) link_types: Vec<LinkType>,
     /// Those of the newest release.
     pub(super) stars: Vec<Star>,
     /// Means over all releases.
@@ -66,7 +70,8 @@ pub(super) struct Attribute {
     pub(super) predicate: PredicateId,
     pub(super) tag: Tag,
     /// In rising order.
-    pub(super) bands: Vec<Band>,
+    #[serde(rename = "bands")]
+    pub(super) bins: Vec<Bin>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -76,10 +81,10 @@ pub(super) enum Tag {
     Language(String),
 }
 
-/// A slice of an attribute's values.
+/// One bin of the histogram of an attribute's values.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Band {
+pub(super) struct Bin {
     pub(super) range: Range,
     /// Triples.
     pub(super) uses: u64,
@@ -103,22 +108,40 @@ pub(super) enum Range {
 /// A kind of link: the classes at its two ends, and all the edges between them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Relation {
-    /// None for what is left of the rarest relations in a graph that has very many.
+pub(super) struct LinkType {
+    /// None for what is left of the rarest link types in a graph that has very many.
     pub(super) ends: Option<[ClassSetId; 2]>,
     /// The predicates of which each end is the subject.
     pub(super) predicates: [Vec<PredicateId>; 2],
 }
 
-/// One end of a relation. A symmetric relation uses end 0 alone.
+/// One end of a link type. A symmetric link type uses end 0 alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(super) struct Port(pub(super) RelationId, pub(super) u8);
+#[serde(from = "(LinkTypeId, u8)", into = "(LinkTypeId, u8)")]
+pub(super) struct LinkTypeEnd {
+    pub(super) link_type: LinkTypeId,
+    /// 0 or 1.
+    pub(super) end: u8,
+}
 
-/// The part that an entity plays in a link.
+impl From<(LinkTypeId, u8)> for LinkTypeEnd {
+    fn from((link_type, end): (LinkTypeId, u8)) -> Self {
+        Self { link_type, end }
+    }
+}
+
+impl From<LinkTypeEnd> for (LinkTypeId, u8) {
+    fn from(type_end: LinkTypeEnd) -> Self {
+        (type_end.link_type, type_end.end)
+    }
+}
+
+/// What a stub is like. A stub is one end of a link, seen from the entity that has it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Role {
-    pub(super) port: Port,
+pub(super) struct StubKind {
+    #[serde(rename = "port")]
+    pub(super) type_end: LinkTypeEnd,
     /// The triangles of which the link is a side.
     pub(super) triangles: u32,
 }
@@ -128,7 +151,9 @@ pub(super) struct Role {
 #[serde(deny_unknown_fields)]
 pub(super) struct Star {
     pub(super) classes: ClassSetId,
-    pub(super) links: Vec<(Role, u32)>,
+    /// Each kind of stub, with how many the entity has.
+    pub(super) links: Vec<(StubKind, u32)>,
+    /// Each attribute, with how many values the entity has.
     pub(super) values: Vec<(AttributeId, u32)>,
     pub(super) loops: Vec<PredicateId>,
     /// How many entities are like this.
@@ -205,17 +230,19 @@ impl Category {
 }
 
 /// Whether an attribute has so few values, so much used, that it gains none as the graph grows.
+///
+/// The bounds were chosen by hand, to take in months or statuses and leave out the names in a small graph.
 pub(super) fn is_code_list(distinct: u64, uses: u64) -> bool {
     distinct <= 32 && uses >= 10 * distinct
 }
 
 impl Attribute {
     pub(super) fn distinct(&self) -> u64 {
-        self.bands.iter().map(|band| band.distinct).sum()
+        self.bins.iter().map(|bin| bin.distinct).sum()
     }
 }
 
-impl Relation {
+impl LinkType {
     pub(super) fn is_symmetric(&self) -> bool {
         self.ends.is_none_or(|[a, b]| a == b) && self.predicates[0] == self.predicates[1]
     }
@@ -232,9 +259,9 @@ impl Star {
 }
 
 impl Summary {
-    /// The port at the other end of a link.
-    pub(super) fn opposite(&self, Port(relation, end): Port) -> Port {
-        Port(relation, if self.relations[relation].is_symmetric() { 0 } else { 1 - end })
+    /// The other end of the link type.
+    pub(super) fn opposite(&self, LinkTypeEnd { link_type, end }: LinkTypeEnd) -> LinkTypeEnd {
+        LinkTypeEnd { link_type, end: if self.link_types[link_type].is_symmetric() { 0 } else { 1 - end } }
     }
 
     /// The entities of the newest release.
@@ -245,8 +272,9 @@ impl Summary {
     /// The triples for each entity of the newest release.
     pub(super) fn density(&self) -> f64 {
         let triples = |star: &Star| {
-            let links = (star.links.iter())
-                .map(|&(role, count)| self.relations[role.port.0].edges() as f64 / 2.0 * f64::from(count));
+            let links = (star.links.iter()).map(|&(kind, count)| {
+                self.link_types[kind.type_end.link_type].edges() as f64 / 2.0 * f64::from(count)
+            });
             let values = star.values.iter().map(|&(_, count)| f64::from(count));
             (self.class_sets[star.classes].len() + star.loops.len()) as f64 + links.chain(values).sum::<f64>()
         };

@@ -1,11 +1,13 @@
-//! Where the figures of the releases are heading.
+//! Forecasts the figures of the next release, so that a graph continues the trend and does not only copy the
+//! newest.
 
 use crate::examine::stats::Figures;
 
-/// A release counts this much of the one after it.
+/// A release counts this much of the one after it. Less follows a change of trend sooner, and noise too.
 const RECENCY: f64 = 0.5;
 
-/// A forecast moves a figure by at most this share of its newest value.
+/// A forecast moves a figure by at most this share of its newest value, so that one odd release does little
+/// harm.
 const MAX_STEP: f64 = 0.1;
 
 /// With no evidence, a hub's degree grows as the square root of the size, as under preferential attachment.
@@ -14,6 +16,7 @@ const PRIOR_HUB_GROWTH: f64 = 0.5;
 /// Releases of half and of full size weigh about as much as the prior does.
 const PRIOR_WEIGHT: f64 = 0.1;
 
+/// At 1 a hub would be linked to a fixed share of all entities, and the draw of its layer would divide by zero.
 pub(super) const MAX_HUB_GROWTH: f64 = 0.9;
 
 /// The figures expected of the next release. None depends on its size.

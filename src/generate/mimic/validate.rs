@@ -3,42 +3,42 @@
 use std::collections::HashSet;
 use std::hash::Hash;
 
-use super::summary::{Attribute, Category, ClassSetId, EdgeKind, Port, Range, Star, Summary, Tag};
+use super::summary::{Attribute, Category, ClassSetId, EdgeKind, LinkTypeEnd, Range, Star, Summary, Tag};
 use crate::common::iri::{self, rdf};
 use crate::examine::stats::PredicateId;
 
 /// The most that any count of triples may be.
 const MAX_USES: u64 = 1 << 48;
 
-type Verdict = Result<(), String>;
+type Validity = Result<(), String>;
 
-fn require(holds: bool, fault: &str) -> Verdict {
+fn require(holds: bool, fault: &str) -> Validity {
     if holds { Ok(()) } else { Err(fault.to_owned()) }
 }
 
 /// Names the first item that fails.
-fn each<'a, T>(key: &str, items: &'a [T], mut check: impl FnMut(&'a T) -> Verdict) -> Verdict {
+fn each<'a, T>(key: &str, items: &'a [T], mut check: impl FnMut(&'a T) -> Validity) -> Validity {
     items
         .iter()
         .enumerate()
         .try_for_each(|(index, item)| check(item).map_err(|fault| format!("{key}[{index}]: {fault}")))
 }
 
-fn once<T: Eq + Hash>(seen: &mut HashSet<T>, item: T) -> Verdict {
+fn once<T: Eq + Hash>(seen: &mut HashSet<T>, item: T) -> Validity {
     require(seen.insert(item), "this is here twice")
 }
 
-fn rising<T: Ord>(items: impl Iterator<Item = T>) -> Verdict {
+fn rising<T: Ord>(items: impl Iterator<Item = T>) -> Validity {
     require(items.is_sorted_by(|a, b| a < b), "a list is out of order, or holds something twice")
 }
 
-fn share(share: f64) -> Verdict {
+fn share(share: f64) -> Validity {
     require(share > 0.0 && share <= MAX_USES as f64, "a share must be above 0")
 }
 
 impl Summary {
     /// The error is the place of the first fault, and the fault.
-    pub(super) fn validate(&self) -> Verdict {
+    pub(super) fn validate(&self) -> Validity {
         require(!self.releases.is_empty(), "releases: there are none")?;
         each("releases", &self.releases, |release| {
             require((0.0..=1.0).contains(&release.structuredness), "structuredness must be from 0 to 1")
@@ -60,21 +60,21 @@ impl Summary {
         each("attributes", &self.attributes, |attribute| {
             self.attribute(attribute).and(once(&mut seen, (attribute.predicate, &attribute.tag)))
         })?;
-        each("relations", &self.relations, |relation| {
-            require(relation.edges() > 0, "a relation needs a predicate")?;
-            relation.ends.iter().flatten().try_for_each(|&set| self.class_set(set))?;
-            relation.predicates.iter().try_for_each(|list| self.predicate_list(list))
+        each("relations", &self.link_types, |link_type| {
+            require(link_type.edges() > 0, "a relation needs a predicate")?;
+            link_type.ends.iter().flatten().try_for_each(|&set| self.class_set(set))?;
+            link_type.predicates.iter().try_for_each(|list| self.predicate_list(list))
         })?;
         require(!self.stars.is_empty(), "stars: there are none")?;
         each("stars", &self.stars, |star| self.star(star))?;
         self.simplices().map_err(|fault| format!("simplices.{fault}"))
     }
 
-    fn class_set(&self, set: ClassSetId) -> Verdict {
+    fn class_set(&self, set: ClassSetId) -> Validity {
         require(set.index() < self.class_sets.len(), "there is no such class set")
     }
 
-    fn predicate_list(&self, list: &[PredicateId]) -> Verdict {
+    fn predicate_list(&self, list: &[PredicateId]) -> Validity {
         require(
             list.iter().all(|predicate| predicate.index() < self.predicates.len()),
             "there is no such predicate",
@@ -82,7 +82,7 @@ impl Summary {
         rising(list.iter())
     }
 
-    fn attribute(&self, attribute: &Attribute) -> Verdict {
+    fn attribute(&self, attribute: &Attribute) -> Validity {
         self.predicate_list(&[attribute.predicate])?;
         match &attribute.tag {
             Tag::Datatype(iri) => {
@@ -96,38 +96,32 @@ impl Summary {
                 )
             }
         }?;
-        require((1..=1000).contains(&attribute.bands.len()), "there must be from 1 to 1,000 bands")?;
-        each("bands", &attribute.bands, |band| {
-            let counts = [band.repeated, band.distinct, band.uses, MAX_USES];
-            require(
-                band.distinct > 0 && counts.is_sorted() && band.most <= band.uses,
-                "the counts disagree",
-            )?;
-            require(
-                !matches!(band.range, Range::Length { least, most } if least > most),
-                "the range is empty",
-            )
+        require((1..=1000).contains(&attribute.bins.len()), "there must be from 1 to 1,000 bands")?;
+        each("bands", &attribute.bins, |bin| {
+            let counts = [bin.repeated, bin.distinct, bin.uses, MAX_USES];
+            require(bin.distinct > 0 && counts.is_sorted() && bin.most <= bin.uses, "the counts disagree")?;
+            require(!matches!(bin.range, Range::Length { least, most } if least > most), "the range is empty")
         })
     }
 
-    fn star(&self, star: &Star) -> Verdict {
+    fn star(&self, star: &Star) -> Validity {
         require(star.entities > 0, "a star needs an entity")?;
         self.class_set(star.classes)?;
         self.predicate_list(&star.loops)?;
         rising(star.links.iter().map(|link| link.0))
             .and(rising(star.values.iter().map(|values| values.0)))?;
-        each("links", &star.links, |&(role, count)| {
-            let Port(relation, end) = role.port;
-            let relation = self.relations.get(relation.index());
-            let is_port = relation.is_some_and(|relation| end <= u8::from(!relation.is_symmetric()));
-            require(is_port, "there is no such port").and(require(count > 0, "the count is 0"))
+        each("links", &star.links, |&(kind, count)| {
+            let LinkTypeEnd { link_type, end } = kind.type_end;
+            let link_type = self.link_types.get(link_type.index());
+            let is_end = link_type.is_some_and(|link_type| end <= u8::from(!link_type.is_symmetric()));
+            require(is_end, "there is no such port").and(require(count > 0, "the count is 0"))
         })?;
         each("values", &star.values, |values| {
             require(values.0.index() < self.attributes.len(), "there is no such attribute")
         })
     }
 
-    fn simplices(&self) -> Verdict {
+    fn simplices(&self) -> Validity {
         for (index, (set, category)) in self.simplices.sets.iter().zip(Category::ALL).enumerate() {
             let is_sane = (0.0..=2.0).contains(&set.nodes) && (0.0..=MAX_USES as f64).contains(&set.edges);
             require(is_sane, &format!("sets[{index}]: a density is out of range"))?;

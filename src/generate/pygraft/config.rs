@@ -16,10 +16,10 @@ use crate::generate::schema::{Sides, Targets};
 use crate::read::{self, Input};
 use crate::write::file;
 
-const MOST_TYPES: f64 = 32.0;
+const MAX_TYPES: f64 = 32.0;
 
 #[derive(Clone, Copy)]
-enum Kind {
+enum ValueKind {
     Name,
     Choice(&'static [&'static str]),
     Seed,
@@ -36,7 +36,7 @@ enum Kind {
 
 struct Key {
     path: &'static str,
-    kind: Kind,
+    kind: ValueKind,
     /// As JSON.
     default: &'static str,
     /// Its field in [`Targets`].
@@ -46,7 +46,7 @@ struct Key {
 
 const fn key(
     path: &'static str,
-    kind: Kind,
+    kind: ValueKind,
     default: &'static str,
     target: &'static str,
     meaning: &'static str,
@@ -60,7 +60,7 @@ impl Key {
     }
 }
 
-use Kind::*;
+use ValueKind::*;
 
 #[rustfmt::skip]
 const KEYS: &[Key] = &[
@@ -96,7 +96,7 @@ const KEYS: &[Key] = &[
     key("kg.check_kg_consistency", Switch, "true", "", ""),
 ];
 
-impl Kind {
+impl ValueKind {
     /// The value as PyGraft spells it, if it is another spelling of one: `2000.0`, `3e4` or `"TTL"`.
     fn respelt(self, value: &Value) -> Option<Value> {
         // Up to here a float counts exactly.
@@ -255,7 +255,8 @@ impl Config {
         self.get("general.rng_seed").is_null()
     }
 
-    /// Whether `kg.check_kg_consistency` asks for the graph to be checked, with [`Kg::checker`](super::Kg::checker).
+    /// Whether `kg.check_kg_consistency` asks for the graph to be checked, with
+    /// [`Kg::checker`](super::Kg::checker).
     pub fn asks_for_check(&self) -> bool {
         self.get("kg.check_kg_consistency") == true
     }
@@ -316,9 +317,10 @@ impl Config {
             return Err(self
                 .error(key, format!("{types} is not allowed; it must be 1 unless kg.multityping is true")));
         }
-        if !(1.0..=MOST_TYPES).contains(&types) {
-            return Err(self
-                .error(key, format!("{types} is not allowed; it must be a number from 1 to {MOST_TYPES}")));
+        if !(1.0..=MAX_TYPES).contains(&types) {
+            return Err(
+                self.error(key, format!("{types} is not allowed; it must be a number from 1 to {MAX_TYPES}"))
+            );
         }
         let (key, limit) = ("kg.avg_specific_class_depth", path_of("max_depth"));
         let (depth, most) = (self.number(key), self.number(limit).max(1.0) + 1.0);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::namespaces::Namespaces;
 use crate::common::iri::{owl, rdf, rdfs, show, xsd};
-use crate::generate::schema::{Axioms, Links, Trait};
+use crate::generate::schema::{Axioms, Characteristic, NameMap};
 use crate::read::{Document, Id};
 use crate::{Note, NoteKind};
 
@@ -19,26 +19,25 @@ pub(super) fn extract(document: &Document) -> Metadata {
     let axioms = by_iri(document, &mut notes);
     let tables =
         [&axioms.superclasses, &axioms.disjoint_classes, &axioms.inverses, &axioms.domains, &axioms.ranges];
-    let linked = tables.into_iter().flat_map(Links::pairs).flat_map(<[_; 2]>::from);
+    let linked = tables.into_iter().flat_map(NameMap::pairs).flat_map(<[_; 2]>::from);
     let named = axioms.classes.iter().chain(&axioms.relations).map(String::as_str).chain(linked).collect();
     let namespaces = Namespaces::of(document, &named);
 
     let names = |iris: &mut dyn Iterator<Item = &String>| {
         iris.map(|iri| namespaces.name(iri)).collect::<BTreeSet<_>>()
     };
-    let links =
-        |links: &Links| links.pairs().map(|(a, b)| (namespaces.name(a), namespaces.name(b))).collect();
+    let map = |map: &NameMap| map.pairs().map(|(a, b)| (namespaces.name(a), namespaces.name(b))).collect();
     let axioms = Axioms {
         classes: Vec::from_iter(names(&mut axioms.classes.iter())),
-        superclasses: links(&axioms.superclasses),
-        disjoint_classes: links(&axioms.disjoint_classes),
+        superclasses: map(&axioms.superclasses),
+        disjoint_classes: map(&axioms.disjoint_classes),
         relations: Vec::from_iter(names(&mut axioms.relations.iter())),
-        traits: axioms.traits.each_ref().map(|relations| names(&mut relations.iter())),
-        inverses: links(&axioms.inverses),
-        superproperties: links(&axioms.superproperties),
-        disjoint_relations: links(&axioms.disjoint_relations),
-        domains: links(&axioms.domains),
-        ranges: links(&axioms.ranges),
+        characteristics: axioms.characteristics.each_ref().map(|relations| names(&mut relations.iter())),
+        inverses: map(&axioms.inverses),
+        superproperties: map(&axioms.superproperties),
+        disjoint_relations: map(&axioms.disjoint_relations),
+        domains: map(&axioms.domains),
+        ranges: map(&axioms.ranges),
     };
     if axioms.relations.is_empty() {
         let reason =
@@ -51,22 +50,22 @@ pub(super) fn extract(document: &Document) -> Metadata {
 
 /// The axioms, with IRIs for names.
 fn by_iri(document: &Document, notes: &mut Vec<Note>) -> Axioms {
-    let stated = |predicate: &str| -> Links {
+    let stated = |predicate: &str| -> NameMap {
         let name = |id| document.iri(id).map(str::to_owned);
         document.pairs(predicate).filter_map(|(a, b)| name(a).zip(name(b))).collect()
     };
     let (superclasses, superproperties) = (stated(rdfs!("subClassOf")), stated(rdfs!("subPropertyOf")));
     let relations = relations(document, &superclasses, &superproperties, notes);
-    let only = |links: &Links, keep: &dyn Fn(&str) -> bool| -> Links {
-        let kept = links.pairs().filter(|&(a, b)| a != b && keep(a) && keep(b));
+    let only = |map: &NameMap, keep: &dyn Fn(&str) -> bool| -> NameMap {
+        let kept = map.pairs().filter(|&(a, b)| a != b && keep(a) && keep(b));
         kept.map(|(a, b)| (a.to_owned(), b.to_owned())).collect()
     };
     let is_relation = |iri: &str| relations.contains(iri);
-    let having = |kind: Trait| {
+    let having = |kind: Characteristic| {
         let all = document.instances(kind.iri()).filter_map(|id| document.iri(id));
         all.filter(|iri| is_relation(iri)).map(str::to_owned).collect()
     };
-    let ends = |predicate, keep: fn(&str) -> bool| -> Links {
+    let ends = |predicate, keep: fn(&str) -> bool| -> NameMap {
         let stated = stated(predicate);
         let narrowest = relations.iter().flat_map(|relation| {
             let above = superproperties.reachable(relation).into_iter().chain([relation.as_str()]);
@@ -83,7 +82,7 @@ fn by_iri(document: &Document, notes: &mut Vec<Note>) -> Axioms {
         });
         narrowest.collect()
     };
-    let mut inverses = Links::default();
+    let mut inverses = NameMap::default();
     for (a, b) in stated(owl!("inverseOf")).pairs().filter(|&(a, b)| a != b && is_relation(a)) {
         if inverses.from(a).any(|other| other != b) || inverses.from(b).any(|other| other != a) {
             let subject = format!("{} owl:inverseOf {}", show(a), show(b));
@@ -100,7 +99,7 @@ fn by_iri(document: &Document, notes: &mut Vec<Note>) -> Axioms {
     Axioms {
         classes: classes(document),
         disjoint_classes: only(&stated(owl!("disjointWith")), &|_| true),
-        traits: Trait::ALL.map(having),
+        characteristics: Characteristic::ALL.map(having),
         inverses,
         disjoint_relations: only(&stated(owl!("propertyDisjointWith")), &is_relation),
         domains: ends(rdfs!("domain"), |_| true),
@@ -123,8 +122,8 @@ fn classes(document: &Document) -> Vec<String> {
 /// The object properties with a named range or none, and the properties above them.
 fn relations(
     document: &Document,
-    superclasses: &Links,
-    superproperties: &Links,
+    superclasses: &NameMap,
+    superproperties: &NameMap,
     notes: &mut Vec<Note>,
 ) -> BTreeSet<String> {
     let holds_data = |iri: &str| {

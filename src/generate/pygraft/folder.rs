@@ -1,4 +1,4 @@
-//! A project's folder under `output_pygraft`.
+//! Finds or makes a project's folder under `output_pygraft`, by the name that PyGraft would give it.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -9,10 +9,11 @@ use serde_json::{Value, json};
 use super::folder::{CLASS_INFO, Folder, RELATION_INFO};
 use crate::common::control::Control;
 use crate::common::error::{Error, Result};
-use crate::generate::schema::{Axioms, Figures, Links, THING, Trait};
+use crate::generate::schema::{Axioms, Characteristic, Figures, NameMap, THING};
 
-/// The most names in the derived tables, some of which grow with the square of the schema.
-const MOST_ENTRIES: usize = 20_000_000;
+/// The most names in the derived tables, some of which grow with the square of the schema. Chosen by hand, to
+/// bound memory and the size of the files.
+const MAX_ENTRIES: usize = 20_000_000;
 
 type Table<'a> = BTreeMap<&'a str, Vec<&'a str>>;
 
@@ -27,41 +28,41 @@ pub(super) enum Origin {
 struct ClassInfo<'a> {
     statistics: Value,
     classes: &'a [String],
-    direct_class2subclasses: &'a Links,
-    direct_class2superclasses: &'a Links,
+    direct_class2subclasses: &'a NameMap,
+    direct_class2superclasses: &'a NameMap,
     transitive_class2subclasses: Table<'a>,
     transitive_class2superclasses: Table<'a>,
-    class2disjoints: &'a Links,
+    class2disjoints: &'a NameMap,
     class2disjoints_symmetric: BTreeSet<String>,
     class2disjoints_extended: Table<'a>,
     layer2classes: BTreeMap<usize, Vec<&'a str>>,
     class2layer: BTreeMap<&'a str, usize>,
 }
 
-/// How `rel2patterns` spells a trait.
-pub(super) fn pattern(kind: Trait) -> String {
+/// How `rel2patterns` spells a characteristic.
+pub(super) fn pattern(kind: Characteristic) -> String {
     format!("owl:{kind:?}")
 }
 
-/// The key of the list of relations that have a trait.
-pub(super) fn list_key(kind: Trait) -> String {
+/// The key of the list of relations that have a characteristic.
+pub(super) fn list_key(kind: Characteristic) -> String {
     format!("{kind:?}_relations").to_lowercase()
 }
 
 /// Writes both files, and returns the statistics in them.
 pub(super) fn write(axioms: &Axioms, origin: Origin, folder: &Folder, control: &Control) -> Result<Figures> {
     let figures = if origin == Origin::Synthetic { Figures::of(axioms) } else { extracted_figures(axioms) };
-    let (subclasses, budget) = (axioms.superclasses.reversed(), Budget(Cell::new(MOST_ENTRIES)));
+    let (subclasses, limit) = (axioms.superclasses.reversed(), EntryLimit(Cell::new(MAX_ENTRIES)));
     let too_large = |file| {
         let cause = format!(
-            "its tables of inherited links would pass the limit of {MOST_ENTRIES} entries; use fewer classes, \
+            "its tables of inherited links would pass the limit of {MAX_ENTRIES} entries; use fewer classes, \
              levels or disjointness axioms, or `kgsynth schema` and `kgsynth owl`, which need no such tables"
         );
         Error::input(folder.file(file).display(), cause)
     };
     let classes =
-        class_info(axioms, &subclasses, origin, &figures, &budget).ok_or_else(|| too_large(CLASS_INFO))?;
-    let relations = relation_info(axioms, &figures, &budget).ok_or_else(|| too_large(RELATION_INFO))?;
+        class_info(axioms, &subclasses, origin, &figures, &limit).ok_or_else(|| too_large(CLASS_INFO))?;
+    let relations = relation_info(axioms, &figures, &limit).ok_or_else(|| too_large(RELATION_INFO))?;
     control.check()?;
     folder.write_json(CLASS_INFO, &classes, control)?;
     folder.write_json(RELATION_INFO, &relations, control)?;
@@ -70,12 +71,12 @@ pub(super) fn write(axioms: &Axioms, origin: Origin, folder: &Folder, control: &
 
 fn extracted_figures(axioms: &Axioms) -> Figures {
     let ratio = |part: usize, whole: usize| part as f64 / whole.max(1) as f64;
-    let count = |links: &Links| links.pairs().count();
+    let count = |map: &NameMap| map.pairs().count();
     let relations = axioms.relations.len();
     let is_profiled = |name: &&String| {
         let tables = [&axioms.inverses, &axioms.superproperties, &axioms.domains, &axioms.ranges];
-        tables.iter().any(|links| links.0.contains_key(*name))
-            || axioms.traits.iter().any(|set| set.contains(*name))
+        tables.iter().any(|map| map.0.contains_key(*name))
+            || axioms.characteristics.iter().any(|set| set.contains(*name))
     };
     let mut figures = Figures::of(axioms);
     figures.children = ratio(count(&axioms.superclasses), axioms.superclasses.reversed().0.len());
@@ -90,9 +91,9 @@ pub(super) fn rounded(number: f64) -> f64 {
     format!("{number:.2}").parse().unwrap_or(number)
 }
 
-struct Budget(Cell<usize>);
+struct EntryLimit(Cell<usize>);
 
-impl Budget {
+impl EntryLimit {
     /// A table with a row for each name that has entries; none if they are too many.
     fn table<'a>(
         &self,
@@ -108,35 +109,35 @@ impl Budget {
     }
 }
 
-fn keys(links: &Links) -> impl Iterator<Item = &str> {
-    links.0.keys().map(String::as_str)
+fn keys(map: &NameMap) -> impl Iterator<Item = &str> {
+    map.0.keys().map(String::as_str)
 }
 
 /// Everything that a name is disjoint with, because it or something above it is.
 fn inherited<'a>(
     name: &'a str,
-    above: &'a Links,
-    below: &'a Links,
+    above: &'a NameMap,
+    below: &'a NameMap,
     disjoint: &Table<'a>,
 ) -> BTreeSet<&'a str> {
-    let rivals = above.reachable(name).into_iter().chain([name]).flat_map(|own| disjoint.get(own)).flatten();
-    let rivals: BTreeSet<&str> = rivals.copied().collect();
-    rivals
+    let opposed = above.reachable(name).into_iter().chain([name]).flat_map(|own| disjoint.get(own)).flatten();
+    let opposed: BTreeSet<&str> = opposed.copied().collect();
+    opposed
         .into_iter()
-        .flat_map(|rival| below.reachable(rival).into_iter().chain([rival]))
+        .flat_map(|opposite| below.reachable(opposite).into_iter().chain([opposite]))
         .filter(|&other| other != name)
         .collect()
 }
 
 /// Disjointness, whichever way round it was stated.
-fn rivals(links: &Links) -> Table<'_> {
+fn opposed(map: &NameMap) -> Table<'_> {
     let mut table = Table::new();
-    links.pairs().flat_map(|(a, b)| [(a, b), (b, a)]).for_each(|(a, b)| table.entry(a).or_default().push(b));
+    map.pairs().flat_map(|(a, b)| [(a, b), (b, a)]).for_each(|(a, b)| table.entry(a).or_default().push(b));
     table
 }
 
-fn unordered_pairs(links: &Links, origin: Origin) -> BTreeSet<String> {
-    let pairs = links.pairs().map(|(a, b)| match origin {
+fn unordered_pairs(map: &NameMap, origin: Origin) -> BTreeSet<String> {
+    let pairs = map.pairs().map(|(a, b)| match origin {
         Origin::Extracted => format!("({}, {})", a.min(b), a.max(b)),
         Origin::Synthetic if (a.len(), a) < (b.len(), b) => format!("{a}-{b}"),
         Origin::Synthetic => format!("{b}-{a}"),
@@ -146,10 +147,10 @@ fn unordered_pairs(links: &Links, origin: Origin) -> BTreeSet<String> {
 
 fn class_info<'a>(
     axioms: &'a Axioms,
-    subclasses: &'a Links,
+    subclasses: &'a NameMap,
     origin: Origin,
     figures: &Figures,
-    budget: &Budget,
+    limit: &EntryLimit,
 ) -> Option<ClassInfo<'a>> {
     let (class2layer, superclasses) = (axioms.depths(), &axioms.superclasses);
     let mut layer2classes: BTreeMap<usize, Vec<&str>> = BTreeMap::new();
@@ -167,10 +168,10 @@ fn class_info<'a>(
         }
         all
     };
-    let rivals = rivals(&axioms.disjoint_classes);
+    let opposed = opposed(&axioms.disjoint_classes);
     let disjoint = |class| {
         let above = superclasses.reachable(class);
-        let mut all = inherited(class, superclasses, subclasses, &rivals);
+        let mut all = inherited(class, superclasses, subclasses, &opposed);
         all.retain(|other| !above.contains(other) && *other != THING);
         all
     };
@@ -185,24 +186,25 @@ fn class_info<'a>(
         classes: &axioms.classes,
         direct_class2subclasses: subclasses,
         direct_class2superclasses: superclasses,
-        transitive_class2subclasses: budget.table(keys(subclasses), |class| subclasses.reachable(class))?,
-        transitive_class2superclasses: budget.table(everything(), ancestors)?,
+        transitive_class2subclasses: limit.table(keys(subclasses), |class| subclasses.reachable(class))?,
+        transitive_class2superclasses: limit.table(everything(), ancestors)?,
         class2disjoints: &axioms.disjoint_classes,
         class2disjoints_symmetric: unordered_pairs(&axioms.disjoint_classes, origin),
-        class2disjoints_extended: budget.table(everything(), disjoint)?,
+        class2disjoints_extended: limit.table(everything(), disjoint)?,
         layer2classes,
         class2layer,
     })
 }
 
-fn relation_info(axioms: &Axioms, figures: &Figures, budget: &Budget) -> Option<Value> {
+fn relation_info(axioms: &Axioms, figures: &Figures, limit: &EntryLimit) -> Option<Value> {
     let patterns = |name: &String| {
-        let traits = Trait::ALL.into_iter().filter(|&kind| axioms.having(kind).contains(name));
-        (name.clone(), json!(traits.map(pattern).collect::<Vec<_>>()))
+        let characteristics =
+            Characteristic::ALL.into_iter().filter(|&kind| axioms.having(kind).contains(name));
+        (name.clone(), json!(characteristics.map(pattern).collect::<Vec<_>>()))
     };
-    let (rivals, below) = (rivals(&axioms.disjoint_relations), axioms.superproperties.reversed());
+    let (opposed, below) = (opposed(&axioms.disjoint_relations), axioms.superproperties.reversed());
     let names = axioms.relations.iter().map(String::as_str);
-    let disjoint = budget.table(names, |name| inherited(name, &axioms.superproperties, &below, &rivals))?;
+    let disjoint = limit.table(names, |name| inherited(name, &axioms.superproperties, &below, &opposed))?;
     let mut info = json!({
         "statistics": {
             "num_relations": figures.relations,
@@ -230,7 +232,7 @@ fn relation_info(axioms: &Axioms, figures: &Figures, budget: &Budget) -> Option<
         "rel2dom": axioms.domains,
         "rel2range": axioms.ranges,
     });
-    for kind in Trait::ALL {
+    for kind in Characteristic::ALL {
         info[list_key(kind)] = json!(axioms.having(kind));
     }
     Some(info)

@@ -1,8 +1,8 @@
 //! Lets a user of PyGraft-gen keep its configurations and folders, while `schema` and `owl` do the work.
 //!
-//! A [`Config`] names a project's [`Folder`]. [`schema`] and [`extract`](extract()) fill that with an ontology and with
-//! *metadata*, PyGraft's JSON tables of the ontology's simpler axioms. A [`Kg`] reads both back as a [`Project`],
-//! and writes a graph beside them.
+//! A [`Config`] names a project's [`Folder`]. [`schema`] and [`extract`](extract()) fill that with an
+//! ontology and with *metadata*, PyGraft's JSON tables of the ontology's simpler axioms. A [`Kg`] reads both
+//! back as a [`Project`], and writes a graph beside them.
 
 mod config;
 mod copy;
@@ -98,7 +98,8 @@ pub fn init(folder: impl AsRef<Path>, format: ConfigFormat, control: &Control) -
     Ok(Initialized { config, notes })
 }
 
-/// The folder below `root` that [`schema`] or [`extract`](crate::pygraft::extract()) wrote for this configuration.
+/// The folder below `root` that [`schema`] or [`extract`](crate::pygraft::extract()) wrote for this
+/// configuration.
 ///
 /// For the project name `auto`, it is the latest that is named by its time. See `extract` for an example.
 pub fn find_project(root: impl AsRef<Path>, config: &Config) -> Result<PathBuf> {

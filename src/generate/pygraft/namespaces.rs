@@ -44,7 +44,7 @@ const KNOWN: [(&str, &str); 24] = [
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Namespaces {
-    pub ontology: Own,
+    pub ontology: OwnNamespace,
     #[serde(default)]
     prefixes: BTreeMap<String, String>,
     #[serde(default)]
@@ -56,14 +56,14 @@ pub(super) struct Namespaces {
 
 /// The ontology's own namespace, in which entities are named too.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Own {
+pub(super) struct OwnNamespace {
     prefix: Option<String>,
     pub namespace: String,
 }
 
 impl Namespaces {
     pub fn synthetic() -> Self {
-        let ontology = Own { prefix: None, namespace: SYNTHETIC.to_owned() };
+        let ontology = OwnNamespace { prefix: None, namespace: SYNTHETIC.to_owned() };
         Self { ontology, prefixes: BTreeMap::new(), no_prefixes: BTreeSet::new(), names: BTreeMap::new() }
     }
 
@@ -100,7 +100,7 @@ impl Namespaces {
             }
         }
         let prefix = prefix.map(str::to_owned).or_else(|| all.names.get(namespace).cloned());
-        all.ontology = Own { prefix, namespace: namespace.to_owned() };
+        all.ontology = OwnNamespace { prefix, namespace: namespace.to_owned() };
         let used = document.ids().filter_map(|id| document.iri(id));
         let used = used.map(|iri| iri.rfind('#').or(iri.rfind('/')).map_or(iri, |end| &iri[..=end]));
         all.no_prefixes =

@@ -12,40 +12,40 @@ use super::namespaces::{MISSING, Namespaces, is_reserved};
 use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::common::iri::{self, owl, rdf, rdfs};
-use crate::generate::schema::{Axioms, Links, Trait};
+use crate::generate::schema::{Axioms, Characteristic, NameMap};
 use crate::read::{self, Document, Input};
 use crate::{Note, NoteKind};
 
-/// The combinations of traits for which PyGraft writes no triples.
-const PROBLEMATIC: [(Trait, Trait); 4] = [
-    (Trait::Asymmetric, Trait::Functional),
-    (Trait::Asymmetric, Trait::InverseFunctional),
-    (Trait::Transitive, Trait::Functional),
-    (Trait::Transitive, Trait::InverseFunctional),
+/// The combinations of characteristics for which PyGraft writes no triples.
+const PROBLEMATIC: [(Characteristic, Characteristic); 4] = [
+    (Characteristic::Asymmetric, Characteristic::Functional),
+    (Characteristic::Asymmetric, Characteristic::InverseFunctional),
+    (Characteristic::Transitive, Characteristic::Functional),
+    (Characteristic::Transitive, Characteristic::InverseFunctional),
 ];
 
 /// The tables that are derived from these are not read.
 #[derive(Deserialize)]
 struct ClassInfo {
     classes: Vec<String>,
-    direct_class2superclasses: Links,
-    class2disjoints: Links,
+    direct_class2superclasses: NameMap,
+    class2disjoints: NameMap,
 }
 
 #[derive(Deserialize)]
 struct RelationInfo {
     relations: Vec<String>,
-    rel2dom: Links,
-    rel2range: Links,
+    rel2dom: NameMap,
+    rel2range: NameMap,
     #[serde(default)]
-    rel2patterns: Links,
+    rel2patterns: NameMap,
     #[serde(default)]
     rel2inverse: BTreeMap<String, String>,
     #[serde(default)]
-    rel2superrel: Links,
+    rel2superrel: NameMap,
     #[serde(default)]
-    rel2disjoints: Links,
-    /// Among them, the list of relations for each trait.
+    rel2disjoints: NameMap,
+    /// Among them, the list of relations for each characteristic.
     #[serde(flatten)]
     others: BTreeMap<String, Value>,
 }
@@ -145,7 +145,7 @@ fn axioms(folder: &Folder, is_extracted: bool) -> Result<Axioms> {
         classes: classes.classes,
         superclasses: classes.direct_class2superclasses,
         disjoint_classes: classes.class2disjoints,
-        traits: Trait::ALL.map(having),
+        characteristics: Characteristic::ALL.map(having),
         relations: relations.relations,
         inverses: relations
             .rel2inverse
@@ -160,8 +160,8 @@ fn axioms(folder: &Folder, is_extracted: bool) -> Result<Axioms> {
     if !is_extracted {
         // PyGraft may give a reflexive relation a domain in the metadata, which would hold of everything. Its
         // own schema file then drops the domain and range, or the reflexivity if the two differ.
-        let Axioms { traits, domains, ranges, .. } = &mut axioms;
-        traits[Trait::Reflexive as usize].retain(|name| {
+        let Axioms { characteristics, domains, ranges, .. } = &mut axioms;
+        characteristics[Characteristic::Reflexive as usize].retain(|name| {
             let differ =
                 domains.0.get(name).zip(ranges.0.get(name)).is_some_and(|(domain, range)| domain != range);
             if !differ {
@@ -187,10 +187,12 @@ fn lost_names<'a>(document: &'a Document, namespaces: &Namespaces) -> BTreeMap<&
 
 /// Everything in an ontology that may be taken for a relation.
 fn properties(document: &Document) -> impl Iterator<Item = &str> {
-    let kinds = [owl!("ObjectProperty"), rdf!("Property")].into_iter().chain(Trait::ALL.map(Trait::iri));
+    let kinds = [owl!("ObjectProperty"), rdf!("Property")]
+        .into_iter()
+        .chain(Characteristic::ALL.map(Characteristic::iri));
     let ends = [rdfs!("domain"), rdfs!("range")].into_iter().flat_map(|predicate| document.pairs(predicate));
-    let links = [rdfs!("subPropertyOf"), owl!("inverseOf"), owl!("equivalentProperty"), owl!("onProperty")];
-    let linked = links.into_iter().flat_map(|predicate| document.pairs(predicate)).flat_map(<[_; 2]>::from);
+    let linking = [rdfs!("subPropertyOf"), owl!("inverseOf"), owl!("equivalentProperty"), owl!("onProperty")];
+    let linked = linking.into_iter().flat_map(|predicate| document.pairs(predicate)).flat_map(<[_; 2]>::from);
     let all = kinds.flat_map(|kind| document.instances(kind)).chain(ends.map(|pair| pair.0)).chain(linked);
     all.filter_map(|id| document.iri(id))
 }

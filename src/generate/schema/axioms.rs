@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{THING, Trait};
+use super::{Characteristic, THING};
 use crate::common::iri::{owl, rdf, rdfs};
 
 /// From names to sets of names.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Links(pub BTreeMap<String, BTreeSet<String>>);
+pub(crate) struct NameMap(pub BTreeMap<String, BTreeSet<String>>);
 
-impl Links {
+impl NameMap {
     pub fn add(&mut self, from: String, to: String) {
         self.0.entry(from).or_default().insert(to);
     }
@@ -40,35 +40,35 @@ impl Links {
     }
 }
 
-impl FromIterator<(String, String)> for Links {
+impl FromIterator<(String, String)> for NameMap {
     fn from_iter<I: IntoIterator<Item = (String, String)>>(pairs: I) -> Self {
-        let mut links = Self::default();
-        pairs.into_iter().for_each(|(from, to)| links.add(from, to));
-        links
+        let mut map = Self::default();
+        pairs.into_iter().for_each(|(from, to)| map.add(from, to));
+        map
     }
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Axioms {
     pub classes: Vec<String>,
-    pub superclasses: Links,
-    pub disjoint_classes: Links,
+    pub superclasses: NameMap,
+    pub disjoint_classes: NameMap,
     pub relations: Vec<String>,
-    /// The relations that have each [`Trait`].
-    pub traits: [BTreeSet<String>; 7],
-    pub inverses: Links,
-    pub superproperties: Links,
-    pub disjoint_relations: Links,
-    pub domains: Links,
-    pub ranges: Links,
+    /// The relations that have each [`Characteristic`].
+    pub characteristics: [BTreeSet<String>; 7],
+    pub inverses: NameMap,
+    pub superproperties: NameMap,
+    pub disjoint_relations: NameMap,
+    pub domains: NameMap,
+    pub ranges: NameMap,
 }
 
 /// The IRIs of a triple.
 pub(crate) type Statement = [String; 3];
 
 impl Axioms {
-    pub fn having(&self, kind: Trait) -> &BTreeSet<String> {
-        &self.traits[kind as usize]
+    pub fn having(&self, kind: Characteristic) -> &BTreeSet<String> {
+        &self.characteristics[kind as usize]
     }
 
     /// The depth of each class: 1 with no superclass, or else one more than that of its deepest.
@@ -77,11 +77,11 @@ impl Axioms {
         let known: BTreeSet<&str> = self.classes.iter().map(String::as_str).collect();
         let parents = |class| self.superclasses.from(class).filter(|parent| known.contains(parent)).count();
         let mut waiting: BTreeMap<&str, usize> = known.iter().map(|&class| (class, parents(class))).collect();
-        let mut layer: Vec<&str> = known.iter().copied().filter(|class| waiting[class] == 0).collect();
+        let mut level: Vec<&str> = known.iter().copied().filter(|class| waiting[class] == 0).collect();
         let (children, mut depths, mut depth) = (self.superclasses.reversed(), BTreeMap::new(), 1);
-        while !layer.is_empty() {
-            depths.extend(layer.iter().map(|&class| (class, depth)));
-            let below = layer
+        while !level.is_empty() {
+            depths.extend(level.iter().map(|&class| (class, depth)));
+            let below = level
                 .iter()
                 .flat_map(|class| children.from(class))
                 .filter_map(|child| known.get(child).copied());
@@ -91,16 +91,16 @@ impl Axioms {
                     *count == 0
                 })
             };
-            (layer, depth) = (below.filter(is_ready).collect(), depth + 1);
+            (level, depth) = (below.filter(is_ready).collect(), depth + 1);
         }
         known.into_iter().map(|class| (class, depths.get(class).copied().unwrap_or(depth))).collect()
     }
 
     /// The axioms as triples, grouped by subject. Those with a name that has no IRI are left out.
     pub fn statements(&self, iri: impl Fn(&str) -> Option<String>) -> Vec<Statement> {
-        let class_links =
+        let class_maps =
             [(rdfs!("subClassOf"), &self.superclasses), (owl!("disjointWith"), &self.disjoint_classes)];
-        let relation_links = [
+        let relation_maps = [
             (rdfs!("domain"), &self.domains),
             (rdfs!("range"), &self.ranges),
             (owl!("inverseOf"), &self.inverses),
@@ -108,22 +108,21 @@ impl Axioms {
             (owl!("propertyDisjointWith"), &self.disjoint_relations),
         ];
         let mut statements = Vec::new();
-        for (names, kind, links) in [
-            (&self.classes, owl!("Class"), &class_links[..]),
-            (&self.relations, owl!("ObjectProperty"), &relation_links),
+        for (names, kind, maps) in [
+            (&self.classes, owl!("Class"), &class_maps[..]),
+            (&self.relations, owl!("ObjectProperty"), &relation_maps),
         ] {
             for (name, subject) in names.iter().filter_map(|name| Some((name, iri(name)?))) {
-                let traits = Trait::ALL
+                let characteristics = Characteristic::ALL
                     .into_iter()
                     .filter(|&t| kind != owl!("Class") && self.having(t).contains(name));
                 let types = [kind]
                     .into_iter()
-                    .chain(traits.map(Trait::iri))
+                    .chain(characteristics.map(Characteristic::iri))
                     .map(|kind| (rdf!("type"), kind.to_owned()));
                 let object = |to| if to == THING { Some(owl!("Thing").to_owned()) } else { iri(to) };
-                let linked = links
-                    .iter()
-                    .flat_map(|(p, links)| links.from(name).filter_map(|to| Some((*p, object(to)?))));
+                let linked =
+                    maps.iter().flat_map(|(p, map)| map.from(name).filter_map(|to| Some((*p, object(to)?))));
                 statements
                     .extend(types.chain(linked).map(|(p, object)| [subject.clone(), p.to_owned(), object]));
             }

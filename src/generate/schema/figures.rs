@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
-use super::{Axioms, THING, Targets, Trait};
+use super::{Axioms, Characteristic, THING, Targets};
 use crate::{Note, NoteKind};
 
-/// What an ontology achieves of each target. The definitions are those of PyGraft. A class with no superclass has depth 1.
+/// What an ontology achieves of each target. The definitions are those of PyGraft. A class with no superclass
+/// has depth 1.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Figures {
@@ -69,15 +70,15 @@ impl Figures {
             disjointness: ratio(axioms.disjoint_classes.0.len(), 2 * classes),
             relations,
             specificity: ratio(ends.iter().sum(), ends.len()),
-            profiled: ratio(ends.len(), 2 * (relations - axioms.having(Trait::Reflexive).len())),
-            symmetric: share(Trait::Symmetric),
+            profiled: ratio(ends.len(), 2 * (relations - axioms.having(Characteristic::Reflexive).len())),
+            symmetric: share(Characteristic::Symmetric),
             inverse: ratio(axioms.inverses.0.len(), relations),
-            transitive: share(Trait::Transitive),
-            asymmetric: share(Trait::Asymmetric),
-            reflexive: share(Trait::Reflexive),
-            irreflexive: share(Trait::Irreflexive),
-            functional: share(Trait::Functional),
-            inverse_functional: share(Trait::InverseFunctional),
+            transitive: share(Characteristic::Transitive),
+            asymmetric: share(Characteristic::Asymmetric),
+            reflexive: share(Characteristic::Reflexive),
+            irreflexive: share(Characteristic::Irreflexive),
+            functional: share(Characteristic::Functional),
+            inverse_functional: share(Characteristic::InverseFunctional),
             subproperties: ratio(2 * axioms.superproperties.pairs().count(), relations),
             parents: distinct_parents,
             ends: ends.len(),

@@ -1,38 +1,40 @@
-//! Synthetic ontologies.
+//! Makes ontologies of a given size and shape, for benchmarks that vary the schema and not only the data.
 //!
-//! [`Targets`] say what is wanted. `hierarchy` grows a tree of classes, `traits` gives relations their
-//! characteristics, `links` pairs them as inverses and subproperties, and `signatures` gives them domains and
-//! ranges. Each step can only make choices that leave every class satisfiable and every relation usable, so
-//! no reasoner is needed. The result is [`Axioms`], with the [`Figures`] that they achieve.
+//! [`Targets`] say what is wanted. [`hierarchy`] grows a tree of classes, [`combinations`] gives relations
+//! their characteristics, [`pairs`] makes some inverses and subproperties of others, and [`signatures`] gives
+//! them domains and ranges. Each step can only make choices that leave every class satisfiable and every
+//! relation usable, so no reasoner is needed. The result is [`Axioms`], with the [`Figures`] that they
+//! achieve.
 
 mod axioms;
+mod characteristic;
+mod combinations;
 mod figures;
 mod hierarchy;
-mod links;
 mod options;
+mod pairs;
 mod signatures;
 mod statements;
 mod targets;
-mod traits;
 
 use std::fmt;
 
 use serde_json::json;
 use shards::Rng;
 
-pub(crate) use axioms::{Axioms, Links};
+pub(crate) use axioms::{Axioms, NameMap};
+pub(crate) use characteristic::Characteristic;
 pub use figures::Figures;
 pub use options::SchemaOptions;
 pub use targets::Sides;
 pub(crate) use targets::Targets;
-pub(crate) use traits::Trait;
 
 use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, Result};
 use crate::write::report::PlanInfo;
 use crate::{Graph, Options};
-use hierarchy::{Class, Hierarchy};
-use traits::Relation;
+use combinations::RelationId;
+use hierarchy::{ClassId, Hierarchy};
 
 /// The name that [`Axioms`] use for the class of everything.
 pub(crate) const THING: &str = "owl:Thing";
@@ -107,14 +109,14 @@ impl Schema {
         let hierarchy = Hierarchy::grow(targets, &mut Rng::new(seed, 0));
         let disjoint = hierarchy.disjoint_pairs(targets.disjointness, &mut Rng::new(seed, 1));
         let rng = &mut Rng::new(seed, 2);
-        let traits = traits::assign(targets, rng);
-        let groups = links::groups(targets, &traits, rng);
+        let characteristics = combinations::assign(targets, rng);
+        let families = pairs::families(targets, &characteristics, rng);
 
-        let class = |class: Class| format!("C{}", class.0 + 1);
-        let relation = |relation: Relation| format!("R{}", relation.0 + 1);
+        let class = |class: ClassId| format!("C{}", class.0 + 1);
+        let relation = |relation: RelationId| format!("R{}", relation.0 + 1);
         let mut axioms = Axioms {
             classes: hierarchy.classes().map(class).collect(),
-            relations: (0..targets.relations).map(Relation).map(relation).collect(),
+            relations: (0..targets.relations).map(RelationId::from).map(relation).collect(),
             ..Axioms::default()
         };
         for child in hierarchy.classes() {
@@ -124,21 +126,21 @@ impl Schema {
             axioms.disjoint_classes.add(class(a), class(b));
             axioms.disjoint_classes.add(class(b), class(a));
         }
-        for (name, traits) in axioms.relations.iter().zip(&traits) {
-            for kind in Trait::ALL.into_iter().filter(|&kind| traits.has(kind)) {
-                axioms.traits[kind as usize].insert(name.clone());
+        for (name, characteristics) in axioms.relations.iter().zip(&characteristics) {
+            for kind in Characteristic::ALL.into_iter().filter(|&kind| characteristics.has(kind)) {
+                axioms.characteristics[kind as usize].insert(name.clone());
             }
         }
-        for group in &groups {
-            for (a, b) in group.inverses() {
+        for family in &families {
+            for (a, b) in family.inverses() {
                 axioms.inverses.add(relation(a), relation(b));
                 axioms.inverses.add(relation(b), relation(a));
             }
-            group
+            family
                 .subproperties()
                 .for_each(|(sub, sup)| axioms.superproperties.add(relation(sub), relation(sup)));
         }
-        for end in signatures::assign(targets, &hierarchy, &traits, &groups, rng) {
+        for end in signatures::assign(targets, &hierarchy, &characteristics, &families, rng) {
             let table = if end.is_range { &mut axioms.ranges } else { &mut axioms.domains };
             table.add(relation(end.relation), class(end.class));
         }

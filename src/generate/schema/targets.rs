@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
-use super::Trait;
+use super::Characteristic;
 
-const MOST_CLASSES: usize = 1_000_000;
-const MOST_RELATIONS: usize = 1_000_000;
-const MOST_DEPTH: usize = 100;
+/// The axioms are held in memory, unlike a graph. These limits were chosen by hand to bound that.
+const MAX_CLASSES: usize = 1_000_000;
+const MAX_RELATIONS: usize = 1_000_000;
+const MAX_DEPTH: usize = 100;
 
 /// The figures to aim at. [`Figures`](super::Figures) defines them.
 #[derive(Clone, Debug, Serialize)]
@@ -50,15 +51,15 @@ pub(crate) struct Fault {
 }
 
 impl Targets {
-    pub fn share(&self, kind: Trait) -> f64 {
+    pub fn share(&self, kind: Characteristic) -> f64 {
         match kind {
-            Trait::Asymmetric => self.asymmetric,
-            Trait::Functional => self.functional,
-            Trait::InverseFunctional => self.inverse_functional,
-            Trait::Irreflexive => self.irreflexive,
-            Trait::Reflexive => self.reflexive,
-            Trait::Symmetric => self.symmetric,
-            Trait::Transitive => self.transitive,
+            Characteristic::Asymmetric => self.asymmetric,
+            Characteristic::Functional => self.functional,
+            Characteristic::InverseFunctional => self.inverse_functional,
+            Characteristic::Irreflexive => self.irreflexive,
+            Characteristic::Reflexive => self.reflexive,
+            Characteristic::Symmetric => self.symmetric,
+            Characteristic::Transitive => self.transitive,
         }
     }
 
@@ -68,9 +69,9 @@ impl Targets {
             |target, holds: bool, cause: String| if holds { Ok(()) } else { Err(Fault { target, cause }) };
         let Self { classes, max_depth, average_depth, children, relations, specificity, .. } = *self;
         for (target, count, most) in [
-            ("classes", classes, MOST_CLASSES),
-            ("max_depth", max_depth, MOST_DEPTH),
-            ("relations", relations, MOST_RELATIONS),
+            ("classes", classes, MAX_CLASSES),
+            ("max_depth", max_depth, MAX_DEPTH),
+            ("relations", relations, MAX_RELATIONS),
         ] {
             require(target, (1..=most).contains(&count), format!("{count} is outside 1 to {most}"))?;
         }
@@ -81,7 +82,7 @@ impl Targets {
             ("subproperties", self.subproperties),
         ];
         for (target, share) in
-            shares.into_iter().chain(Trait::ALL.map(|kind| (kind.target(), self.share(kind))))
+            shares.into_iter().chain(Characteristic::ALL.map(|kind| (kind.target(), self.share(kind))))
         {
             require(target, (0.0..=1.0).contains(&share), format!("{share} is outside 0 to 1"))?;
         }
@@ -93,10 +94,13 @@ impl Targets {
             require(target, (0.0..=max_depth as f64).contains(&depth), cause)?;
         }
         require("children", children > 0.0 && children.is_finite(), format!("{children} is not above 0"))?;
-        for (one, other) in [(Trait::Asymmetric, Trait::Symmetric), (Trait::Irreflexive, Trait::Reflexive)] {
-            let ((a, b), rival) = ((self.share(one), self.share(other)), other.target());
+        for (one, other) in [
+            (Characteristic::Asymmetric, Characteristic::Symmetric),
+            (Characteristic::Irreflexive, Characteristic::Reflexive),
+        ] {
+            let ((a, b), opposite) = ((self.share(one), self.share(other)), other.target());
             let cause = format!(
-                "{a} and the {rival} share of {b} add up to more than 1, and no relation can be both"
+                "{a} and the {opposite} share of {b} add up to more than 1, and no relation can be both"
             );
             require(one.target(), a + b <= 1.0 + 1e-9, cause)?;
         }

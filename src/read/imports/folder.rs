@@ -11,7 +11,8 @@ use crate::common::control::Meter;
 use crate::common::error::{Error, Result};
 use crate::read::{Input, Visitor, scan};
 
-/// The most triples in an ontology or shapes. It stops a data graph that was named by mistake from filling memory.
+/// The most triples in an ontology or shapes. It stops a data graph that was named by mistake from filling
+/// memory.
 pub(in crate::read) const MAX_TRIPLES: usize = 10_000_000;
 
 /// The files that may hold RDF, sorted. Hidden files and folders are passed over.
@@ -31,7 +32,7 @@ pub(super) fn files(root: &Path) -> Result<Vec<PathBuf>> {
                 pending.push(path);
             } else if path.is_file()
                 && !path.ends_with(super::CATALOG)
-                && (Input::path(&path).is_named_rdf() || is_doubtful(&path))
+                && (Input::path(&path).is_named_rdf() || may_not_be_rdf(&path))
             {
                 files.push(path);
             }
@@ -42,7 +43,7 @@ pub(super) fn files(root: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// Whether a file with this name may be an ontology, though it is no fault if it does not read as RDF.
-pub(super) fn is_doubtful(file: &Path) -> bool {
+pub(super) fn may_not_be_rdf(file: &Path) -> bool {
     matches!(&*Input::path(file).extension(), "xml" | "shacl" | "owx" | "ofn" | "omn" | "obo")
 }
 

@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use oxrdf::{NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use crate::common::iri::{owl, rdf};
-use crate::read::intake::BASE;
+use crate::read::normalize::BASE;
 
 #[derive(Clone, Default)]
 pub(in crate::read) struct Header {

@@ -27,7 +27,7 @@ use crate::common::note::{Note, NoteKind};
 const CATALOG: &str = "catalog-v001.xml";
 
 /// What is left to say when all files are read.
-pub(super) struct Outcome {
+pub(super) struct Unresolved {
     pub(super) notes: Vec<Note>,
     /// The imported IRIs for which there is no file.
     pub(super) missing: Vec<String>,
@@ -38,7 +38,7 @@ pub(super) fn follow(
     inputs: &[Input],
     meter: &Meter<'_>,
     read: &mut dyn FnMut(&Input) -> Result<Header>,
-) -> Result<Outcome> {
+) -> Result<Unresolved> {
     let mut search = Search { read, meter, state: State::default() };
     let mut folders = Vec::new();
     for input in inputs {
@@ -58,13 +58,13 @@ pub(super) fn follow(
         search.read_folder(path, files)?;
     }
     for (path, files) in used {
-        let left = files.iter().filter(|file| !search.state.has_read(file) && !folder::is_doubtful(file));
+        let left = files.iter().filter(|file| !search.state.has_read(file) && !folder::may_not_be_rdf(file));
         if let count @ 1.. = left.count() {
             let subject = format!("every file in {} that is not imported ({count} in all)", path.display());
             search.state.notes.push(Note::new(NoteKind::LeftOut, subject, "name a file to have it read"));
         }
     }
-    Ok(search.state.outcome())
+    Ok(search.state.unresolved())
 }
 
 struct Search<'a> {
@@ -81,7 +81,7 @@ struct State {
     /// The identities of those that are files.
     files: HashSet<PathBuf>,
     /// The IRIs that have been read, or looked for.
-    settled: HashSet<String>,
+    resolved: HashSet<String>,
     /// The stems of the names of what has been read.
     stems: HashSet<String>,
     catalogs: Catalogs,
@@ -101,7 +101,7 @@ impl Search<'_> {
             state.files.insert(identity(file));
             state.catalogs.add(file.with_file_name(CATALOG));
         }
-        state.settled.extend(header.names().map(str::to_owned));
+        state.resolved.extend(header.names().map(str::to_owned));
         state.stems.extend(header.stems().map(str::to_owned));
         state.done.push((input.name().to_owned(), header));
         Ok(())
@@ -115,7 +115,7 @@ impl Search<'_> {
         while let Some((_, header)) = self.state.done.get(self.state.followed) {
             self.state.followed += 1;
             for iri in header.imports.clone() {
-                if !is_built_in(&iri) && self.state.settled.insert(iri.clone()) {
+                if !is_built_in(&iri) && self.state.resolved.insert(iri.clone()) {
                     self.import(iri)?;
                 }
             }
@@ -150,18 +150,18 @@ impl Search<'_> {
         let state = &mut self.state;
         state.see_folders(self.meter);
         let is_here = |file: &PathBuf| files.binary_search(file).is_ok();
-        let mut doubts = Vec::new();
+        let mut skipped = Vec::new();
         for (file, error) in state.unreadable.extract_if(.., |(file, _)| is_here(file)) {
-            if !folder::is_doubtful(&file) {
+            if !folder::may_not_be_rdf(&file) {
                 return Err(error);
             }
             state.notes.push(passed_over(&error));
-            doubts.push(error);
+            skipped.push(error);
         }
         let all: Vec<_> = state.seen.iter().filter(|(file, _)| is_here(file)).cloned().collect();
         if all.is_empty() {
             let cause = "this folder has no RDF files";
-            return Err(doubts.pop().unwrap_or_else(|| Error::input(path.display(), cause)));
+            return Err(skipped.pop().unwrap_or_else(|| Error::input(path.display(), cause)));
         }
         let headers = || all.iter().map(|(_, header)| header);
         let imports: HashSet<&str> =
@@ -230,20 +230,20 @@ impl State {
         tests.into_iter().map(matching).find(|files| !files.is_empty()).unwrap_or_default()
     }
 
-    fn outcome(self) -> Outcome {
+    fn unresolved(self) -> Unresolved {
         let mentioned = self.done.iter().flat_map(|(_, header)| header.mentions());
         let supplied: HashSet<&str> = self.stems.iter().map(String::as_str).chain(mentioned).collect();
-        let mut outcome = Outcome { notes: self.notes, missing: Vec::new() };
+        let mut unresolved = Unresolved { notes: self.notes, missing: Vec::new() };
         for (iri, reason) in self.missing.into_iter().filter(|(iri, _)| !supplied.contains(stem(iri))) {
             let reason = reason.unwrap_or_else(|| "imports are never fetched".to_owned());
             let reason = format!("{reason}; give its file, or a folder that holds it, as another input");
-            outcome.notes.push(Note::new(NoteKind::NotEnforced, format!("owl:imports <{iri}>"), reason));
-            outcome.missing.push(iri);
+            unresolved.notes.push(Note::new(NoteKind::NotEnforced, format!("owl:imports <{iri}>"), reason));
+            unresolved.missing.push(iri);
         }
-        if !outcome.missing.is_empty() {
-            outcome.notes.extend(self.unreadable.iter().map(|(_, error)| passed_over(error)));
+        if !unresolved.missing.is_empty() {
+            unresolved.notes.extend(self.unreadable.iter().map(|(_, error)| passed_over(error)));
         }
-        outcome
+        unresolved
     }
 }
 

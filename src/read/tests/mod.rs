@@ -345,7 +345,7 @@ fn a_dataset_is_the_same_for_any_threads_and_errors_name_the_first_bad_line() {
     let (one, four) = (load(&lines, 1).unwrap(), load(&lines, 4).unwrap());
     assert_eq!((one.triples().len(), one.nodes(), one.len()), (45_000, 9_001, 24_001));
     assert_eq!(one.triples(), four.triples());
-    for id in (0..four.len()).map(TermId::from_index) {
+    for id in (0..four.len()).map(TermId::from) {
         assert_eq!(four.find_term(one.term(id)), Some(id));
     }
     lines[31_000] = "<x:é> <x:p> 5 .\n".to_owned();

@@ -12,6 +12,7 @@ use crate::common::control::{Cleanup, Control};
 use crate::common::error::{Error, Result};
 
 /// A sharer that leaves holds the lock alone for a moment, which must not turn away one that is starting.
+/// Chosen by hand to cover a slow network file system. A run that is rightly refused waits this long.
 const SHARED_WAIT: Duration = Duration::from_secs(2);
 
 /// Held until it is dropped.

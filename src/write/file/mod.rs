@@ -1,7 +1,7 @@
 //! Keeps a failed or killed run from leaving half a file, or from destroying an input.
 //!
-//! [`replace`] writes to a temporary file, has [`sync`](mod@sync) get it onto the disk, and only then gives it its name. A
-//! [`Lock`] keeps two runs from one set of files.
+//! [`replace`] writes to a temporary file, has [`sync`](mod@sync) get it onto the disk, and only then gives
+//! it its name. A [`Lock`] keeps two runs from one set of files.
 
 mod lock;
 mod reserve;

@@ -5,7 +5,8 @@
 use std::fs::File;
 use std::io::{self, Write};
 
-/// A file of this size counts as large, and this much more is reserved at a time.
+/// A file of this size counts as large, and this much more is reserved at a time. Chosen by hand: more means
+/// fewer calls, and more space held that may not be needed.
 const STEP: u64 = 16 << 20;
 
 /// Writes a new, empty file.
@@ -43,7 +44,8 @@ impl Write for Reserving<'_> {
     }
 }
 
-/// Other file systems are left alone: some would stop compressing the file. A full disk is for the write to report.
+/// Other file systems are left alone: some would stop compressing the file. A full disk is for the write to
+/// report.
 #[cfg(target_os = "linux")]
 fn reserve(file: &File, start: u64, len: u64) {
     use rustix::fs::{FallocateFlags, FsWord, fallocate, fstatfs};

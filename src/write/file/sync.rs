@@ -9,7 +9,8 @@ use crossbeam_channel::{Sender, bounded};
 
 use crate::common::error::Result;
 
-/// The bytes between two requests to sync. It bounds the wait at the end, if the disk keeps up.
+/// The bytes between two requests to sync. Chosen by hand: it bounds the wait at the end, if the disk keeps up,
+/// and less would mean more syncs.
 const STEP: usize = 32 << 20;
 
 /// Lets `fill` write to `out`, which leads to `file`, and returns when all of that is on the disk.

@@ -12,7 +12,8 @@ use crate::common::note::{Note, NoteKind};
 use crate::read::Input;
 
 impl Manifest {
-    /// Reads a manifest. It is an error if it does not list all of its parts, or an unfinished run has outdated it.
+    /// Reads a manifest. It is an error if it does not list all of its parts, or an unfinished run has
+    /// outdated it.
     ///
     /// See [`Parts`](crate::parts::Parts) for an example.
     pub fn load(input: &Input) -> Result<Self> {
@@ -22,7 +23,7 @@ impl Manifest {
             Journal::refuse_unfinished(path.parent().unwrap_or(Path::new("")), stem)?;
         }
         let manifest = Self::load_unchecked(input)?;
-        manifest.flaw().map_or(Ok(manifest), |cause| Err(Error::input(input.name(), cause)))
+        manifest.inconsistency().map_or(Ok(manifest), |cause| Err(Error::input(input.name(), cause)))
     }
 }
 

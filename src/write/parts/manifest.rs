@@ -77,7 +77,7 @@ impl Manifest {
     }
 
     /// A manifest that has lost an entry must not pass for a whole graph.
-    pub(super) fn flaw(&self) -> Option<String> {
+    pub(super) fn inconsistency(&self) -> Option<String> {
         if let Some(part) = self.parts.iter().find(|part| !is_inside(part.file.as_ref())) {
             return Some(format!("the part {:?} is outside its folder", part.file));
         }

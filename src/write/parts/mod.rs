@@ -1,8 +1,9 @@
 //! A graph as numbered files, which many machines can write and many loaders can read.
 //!
 //! The danger is that some of the parts, or parts of two graphs, pass for one whole graph. So the [`writer`]
-//! records each part's [`checksum`] in a [`journal`] as it goes, and writes the [`manifest`] last. [`verify`](mod@verify)
-//! compares files with those records, and [`inputs`] consults them whenever a folder is read as a graph.
+//! records each part's [`checksum`] in a [`journal`] as it goes, and writes the [`manifest`] last.
+//! [`verify`](mod@verify) compares files with those records, and [`inputs`] consults them whenever a folder
+//! is read as a graph.
 
 mod checksum;
 mod inputs;

@@ -1,4 +1,4 @@
-//! The names of a graph's files.
+//! Takes the names of a graph's files apart, to tell which files in a folder belong together.
 
 use std::path::Path;
 

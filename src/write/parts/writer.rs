@@ -74,8 +74,8 @@ pub struct Written {
     pub triples: u64,
     /// Bytes in the parts that it made.
     pub bytes: u64,
-    /// Files that are named like these parts and are left from another graph. A loader's wildcard would match them.
-    /// A single part does not look for any.
+    /// Files that are named like these parts and are left from another graph. A loader's wildcard would match
+    /// them. A single part does not look for any.
     pub strays: Vec<String>,
     /// Of the parts made and kept together. If any was kept, there is one only with [`Parts::count_kept`].
     pub report: Option<Report>,

@@ -5,29 +5,30 @@ use rustc_hash::FxHashSet;
 use shards::Rng;
 
 use crate::examine::stats::{Edge, Pair, PredicateId, Resource};
-use crate::generate::mimic::chance::{Urn, choose, round};
-use crate::generate::mimic::sketch::{MAX_TRIPLES, Sketch};
+use crate::generate::mimic::base_graph::{BaseGraph, MAX_TRIPLES};
+use crate::generate::mimic::sampling::{Weighted, choose, round};
 use crate::generate::mimic::summary::{EdgeKind, Summary};
 
-/// The chance that Watts–Strogatz moves an edge's far end.
+/// The probability that Watts–Strogatz moves an edge's far end: a usual choice, with short paths and most
+/// triangles kept.
 const REWIRING: f64 = 0.1;
 
-/// Tries at finding an entity that is not linked already.
+/// Tries at finding an entity that is not linked already. More would lose fewer edges in a dense graph.
 const TRIES: usize = 16;
 
 struct Baseline {
-    sketch: Sketch,
+    base_graph: BaseGraph,
     /// Edges for each entity.
     degree: f64,
-    predicates: Urn<PredicateId>,
+    predicates: Weighted<PredicateId>,
     linked: FxHashSet<Pair>,
 }
 
 impl Baseline {
     fn new(summary: &Summary, entities: usize, rng: &mut Rng) -> Self {
-        let classes: Urn<_> = summary.simplices.classes.iter().copied().collect();
+        let classes: Weighted<_> = summary.simplices.classes.iter().copied().collect();
         let classes = (0..entities).filter_map(|_| classes.draw(rng).copied()).collect();
-        let predicates: Urn<_> = (summary.simplices.sets.iter())
+        let predicates: Weighted<_> = (summary.simplices.sets.iter())
             .flat_map(|set| {
                 set.properties
                     .iter()
@@ -42,7 +43,7 @@ impl Baseline {
             .sum::<f64>()
             .min(MAX_TRIPLES as f64 / entities as f64);
         Self {
-            sketch: Sketch { classes, ..Sketch::default() },
+            base_graph: BaseGraph { classes, ..BaseGraph::default() },
             degree,
             predicates,
             linked: FxHashSet::default(),
@@ -55,17 +56,17 @@ impl Baseline {
         let is_new = a != b && self.linked.insert(Pair::new(a, b));
         if is_new {
             let (subject, object) = if rng.below(2) == 0 { (a, b) } else { (b, a) };
-            self.sketch.edges.push(Edge { subject, predicate, object });
+            self.base_graph.edges.push(Edge { subject, predicate, object });
         }
         is_new
     }
 }
 
 /// Each new entity links to earlier ones, in proportion to their degree plus one.
-pub(super) fn barabasi_albert(summary: &Summary, entities: usize, rng: &mut Rng) -> Sketch {
+pub(super) fn barabasi_albert(summary: &Summary, entities: usize, rng: &mut Rng) -> BaseGraph {
     let mut graph = Baseline::new(summary, entities, rng);
     let mut ends = Vec::new();
-    for entity in graph.sketch.entities() {
+    for entity in graph.base_graph.entities() {
         let earlier = ends.len();
         for _ in 0..round(graph.degree, rng).min(entity.index()) {
             let other = (0..TRIES)
@@ -74,13 +75,13 @@ pub(super) fn barabasi_albert(summary: &Summary, entities: usize, rng: &mut Rng)
         }
         ends.push(entity);
     }
-    graph.sketch
+    graph.base_graph
 }
 
 /// Each entity links to the next few on a ring, or now and then to a random one instead.
-pub(super) fn watts_strogatz(summary: &Summary, entities: usize, rng: &mut Rng) -> Sketch {
+pub(super) fn watts_strogatz(summary: &Summary, entities: usize, rng: &mut Rng) -> BaseGraph {
     let mut graph = Baseline::new(summary, entities, rng);
-    for entity in graph.sketch.entities() {
+    for entity in graph.base_graph.entities() {
         for step in 1..=round(graph.degree, rng).min(entities - 1) {
             let next = Resource::from((entity.index() + step) % entities);
             if rng.unit() < REWIRING || !graph.link(entity, next, rng) {
@@ -88,5 +89,5 @@ pub(super) fn watts_strogatz(summary: &Summary, entities: usize, rng: &mut Rng) 
             }
         }
     }
-    graph.sketch
+    graph.base_graph
 }

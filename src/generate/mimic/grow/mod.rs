@@ -1,29 +1,32 @@
-//! Grows a [`Sketch`] from a [`Summary`], by any of the methods.
+//! Grows a [`BaseGraph`] from a [`Summary`], by any of the methods.
+//!
+//! [`stars`] is the default, [`simplex`] is SimplexKG, and [`baseline`] has that paper's two baselines.
+//! [`finish`] completes the result of each, and [`fit`](fit()) brings it to a number of triples.
 
 mod baseline;
-mod cast;
-mod closure;
 mod finish;
 mod fit;
-mod mesh;
 mod pairing;
+mod rewiring;
+mod selection;
 mod simplex;
 mod stars;
 mod structuredness;
+mod stub_graph;
 
 pub(super) use fit::fit;
 use shards::Rng;
-use simplex::Draw::{Biased, Uniform};
+use simplex::Weighting::{Biased, Uniform};
 
 use super::Method;
+use super::base_graph::BaseGraph;
 use super::layout::Layout;
-use super::sketch::Sketch;
 use super::summary::Summary;
 use super::trend::Forecast;
 use crate::common::control::Control;
 use crate::common::error::Result;
 
-/// A sketch of exactly `layout.sketch` entities, each of which is in a triple.
+/// A base graph of exactly `layout.layer_entities` entities, each of which is in a triple.
 pub(super) fn grow(
     summary: &Summary,
     forecast: &Forecast,
@@ -31,9 +34,9 @@ pub(super) fn grow(
     layout: &Layout,
     rng: &mut Rng,
     control: &Control,
-) -> Result<Sketch> {
-    let entities = layout.sketch;
-    let mut sketch = match method {
+) -> Result<BaseGraph> {
+    let entities = layout.layer_entities;
+    let mut base_graph = match method {
         Method::Stars => stars::grow(summary, forecast, layout, rng, control)?,
         Method::Bpbc => simplex::grow(summary, entities, Biased, Biased, rng),
         Method::Bpuc => simplex::grow(summary, entities, Biased, Uniform, rng),
@@ -44,10 +47,10 @@ pub(super) fn grow(
     };
     control.check()?;
     if method == Method::Stars {
-        structuredness::steer(&mut sketch, summary, forecast, rng);
+        structuredness::adjust(&mut base_graph, summary, forecast, rng);
     } else {
-        finish::scatter_values(&mut sketch, summary, rng);
+        finish::scatter_values(&mut base_graph, summary, rng);
     }
-    finish::mention_all(&mut sketch, summary, rng);
-    Ok(sketch)
+    finish::mention_all(&mut base_graph, summary, rng);
+    Ok(base_graph)
 }

@@ -1,4 +1,4 @@
-//! Joins the loose ends of stars into links, relation by relation: a configuration model.
+//! Joins the stubs of stars into links at random, one link type at a time: a configuration model.
 
 use std::collections::BTreeMap;
 
@@ -6,51 +6,52 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use shards::{Rng, hash};
 
 use crate::examine::stats::{Pair, Resource};
-use crate::generate::mimic::chance::{choose, round};
-use crate::generate::mimic::summary::{Port, RelationId, Role, Summary};
+use crate::generate::mimic::sampling::{choose, round};
+use crate::generate::mimic::summary::{LinkTypeEnd, LinkTypeId, StubKind, Summary};
 
-/// Tries at finding another partner for an end whose own is taken.
+/// Tries at finding another partner for a stub whose own is taken. Each looks twice as far, so this many reach
+/// across any base graph.
 const TRIES: u32 = 24;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct End {
+pub(super) struct LooseStub {
     pub(super) owner: Resource,
-    pub(super) role: Role,
+    pub(super) kind: StubKind,
 }
 
-/// The loose ends at one port.
+/// The unpaired stubs at one end of a link type.
 #[derive(Default)]
-struct Pool {
+struct StubList {
     /// One for each owner. These give an entity its characteristic set, so they are the last to go.
-    first: Vec<End>,
-    further: Vec<End>,
+    first: Vec<LooseStub>,
+    further: Vec<LooseStub>,
 }
 
-/// Loose ends, by relation.
+/// Unpaired stubs, by link type and end.
 #[derive(Default)]
-pub(super) struct Pools(BTreeMap<RelationId, [Pool; 2]>);
+pub(super) struct LooseStubs(BTreeMap<LinkTypeId, [StubList; 2]>);
 
-impl Pools {
-    /// An owner's ends must be added together.
-    pub(super) fn add(&mut self, owner: Resource, role: Role, mut count: usize) {
-        let Port(relation, end) = role.port;
-        let pool = &mut self.0.entry(relation).or_default()[usize::from(end)];
-        if pool.first.last().is_none_or(|last| last.owner != owner) {
-            pool.first.push(End { owner, role });
+impl LooseStubs {
+    /// An owner's stubs must be added together.
+    pub(super) fn add(&mut self, owner: Resource, kind: StubKind, mut count: usize) {
+        let LinkTypeEnd { link_type, end } = kind.type_end;
+        let list = &mut self.0.entry(link_type).or_default()[usize::from(end)];
+        if list.first.last().is_none_or(|last| last.owner != owner) {
+            list.first.push(LooseStub { owner, kind });
             count -= 1;
         }
-        pool.further.extend(std::iter::repeat_n(End { owner, role }, count));
+        list.further.extend(std::iter::repeat_n(LooseStub { owner, kind }, count));
     }
 }
 
-impl Pool {
-    /// The most ends that it can have. Where no owner has two, as for a functional property, none is given two.
+impl StubList {
+    /// The most stubs that it can have. Where no owner has two, as for a functional property, none is given two.
     fn limit(&self) -> usize {
         if self.further.is_empty() { self.first.len() } else { usize::MAX }
     }
 
-    /// `count` ends, in random order. Owners gain or lose in proportion to their further ends.
-    fn take(self, count: usize, rng: &mut Rng) -> Vec<End> {
+    /// `count` stubs, in random order. Owners gain or lose in proportion to their further stubs.
+    fn take(self, count: usize, rng: &mut Rng) -> Vec<LooseStub> {
         let Self { first: mut ends, mut further } = self;
         rng.shuffle(&mut ends);
         rng.shuffle(&mut further);
@@ -64,10 +65,10 @@ impl Pool {
 
 pub(super) struct Pairing<'a> {
     summary: &'a Summary,
-    /// The ends expected for each entity at a relation's end 0, among sides of triangles and among other links.
-    rates: FxHashMap<(RelationId, bool), f64>,
+    /// The stubs expected for each entity at a link type's end 0, among sides of triangles and among other links.
+    rates: FxHashMap<(LinkTypeId, bool), f64>,
     linked: FxHashSet<Pair>,
-    links: Vec<[End; 2]>,
+    links: Vec<[LooseStub; 2]>,
 }
 
 impl<'a> Pairing<'a> {
@@ -75,25 +76,25 @@ impl<'a> Pairing<'a> {
         let per_entity = growth / summary.entities() as f64;
         let mut rates = FxHashMap::default();
         for star in &summary.stars {
-            for &(role, count) in star.links.iter().filter(|(role, _)| role.port.1 == 0) {
-                *rates.entry((role.port.0, role.triangles > 0)).or_default() +=
+            for &(kind, count) in star.links.iter().filter(|(kind, _)| kind.type_end.end == 0) {
+                *rates.entry((kind.type_end.link_type, kind.triangles > 0)).or_default() +=
                     f64::from(count) * f64::from(star.entities) * per_entity;
             }
         }
         Self { summary, rates, linked: FxHashSet::default(), links: Vec::new() }
     }
 
-    /// Pairs the ends of `entities` entities. They are all `sides` of triangles, or none is.
-    pub(super) fn pair(&mut self, pools: Pools, sides: bool, entities: usize, rng: &mut Rng) {
-        // Sides are put in one order for all relations, so an entity's neighbours are often each other's.
+    /// Pairs the stubs of `entities` entities. They are all `sides` of triangles, or none is.
+    pub(super) fn pair(&mut self, loose: LooseStubs, sides: bool, entities: usize, rng: &mut Rng) {
+        // Sides are put in one order for all link types, so an entity's neighbours are often each other's.
         let key = sides.then(|| rng.bits());
-        let rank = |end: &End| (end.role.triangles, key.map(|key| hash(key, end.owner.0.into())));
-        for (relation, [from, to]) in pools.0 {
-            let expected = round(self.rates.get(&(relation, sides)).unwrap_or(&0.0) * entities as f64, rng);
+        let rank = |end: &LooseStub| (end.kind.triangles, key.map(|key| hash(key, end.owner.0.into())));
+        for (link_type, [from, to]) in loose.0 {
+            let expected = round(self.rates.get(&(link_type, sides)).unwrap_or(&0.0) * entities as f64, rng);
             let expected = expected.min(entities * entities).max(from.first.len()).min(from.limit());
-            let (mut from, mut to) = if self.summary.relations[relation].is_symmetric() {
+            let (mut from, mut to) = if self.summary.link_types[link_type].is_symmetric() {
                 let mut from = from.take(expected & !1, rng);
-                from.sort_by_key(|end| end.role.triangles);
+                from.sort_by_key(|end| end.kind.triangles);
                 from.chunks_exact(2).map(|ends| (ends[0], ends[1])).unzip()
             } else {
                 let count = expected.max(to.first.len()).min(from.limit()).min(to.limit());
@@ -106,13 +107,13 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    fn is_free(&self, a: End, b: End) -> bool {
+    fn is_free(&self, a: LooseStub, b: LooseStub) -> bool {
         a.owner != b.owner && !self.linked.contains(&Pair::new(a.owner, b.owner))
     }
 
     /// Links each of `from` to the one of `to` across from it, or to one nearby if those two are linked already.
-    fn join(&mut self, from: &[End], to: &mut [End], rng: &mut Rng) {
-        let pair = |a: End, b: End| Pair::new(a.owner, b.owner);
+    fn join(&mut self, from: &[LooseStub], to: &mut [LooseStub], rng: &mut Rng) {
+        let pair = |a: LooseStub, b: LooseStub| Pair::new(a.owner, b.owner);
         let mut joined = vec![false; from.len()];
         for i in 0..from.len() {
             for attempt in 0..TRIES {
@@ -136,7 +137,7 @@ impl<'a> Pairing<'a> {
     }
 
     /// No two links join the same entities, and none joins an entity to itself.
-    pub(super) fn into_links(self) -> Vec<[End; 2]> {
+    pub(super) fn into_links(self) -> Vec<[LooseStub; 2]> {
         self.links
     }
 }

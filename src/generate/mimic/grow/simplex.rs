@@ -5,50 +5,50 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use shards::Rng;
 
 use crate::examine::stats::{Edge, Pair, Resource};
-use crate::generate::mimic::chance::{Urn, choose};
-use crate::generate::mimic::sketch::{MAX_TRIPLES, Sketch};
+use crate::generate::mimic::base_graph::{BaseGraph, MAX_TRIPLES};
+use crate::generate::mimic::sampling::{Weighted, choose};
 use crate::generate::mimic::summary::{Category, ClassSetId, EdgeKind, Summary};
 
-/// Proposals that may fail before a step is given up.
+/// Proposals that may fail before a step is given up. Fewer give smaller local networks and fewer edges.
 const TRIES: usize = 12;
 
 /// Whether classes, or properties, are drawn as often as in the releases or all as often.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Draw {
+pub(super) enum Weighting {
     Biased,
     Uniform,
 }
 
-impl Draw {
+impl Weighting {
     fn weight(self, share: f64) -> f64 {
         if self == Self::Biased { share } else { 1.0 }
     }
 }
 
 /// The distributions and the budgets of one category of simplex.
-struct Stage<'a> {
+struct Phase<'a> {
     corners: usize,
     nodes: usize,
     edges: usize,
     /// The classes at the corners, and the share of the simplices that should have them.
     kinds: Vec<(&'a [ClassSetId], f64)>,
-    any_kind: Urn<usize>,
+    any_kind: Weighted<usize>,
     /// For the classes of a face: a kind of simplex that has it, and the classes of its other corner.
-    kinds_by_face: FxHashMap<[ClassSetId; 2], Urn<(usize, ClassSetId)>>,
-    properties: FxHashMap<[ClassSetId; 2], Urn<EdgeKind>>,
+    kinds_by_face: FxHashMap<[ClassSetId; 2], Weighted<(usize, ClassSetId)>>,
+    properties: FxHashMap<[ClassSetId; 2], Weighted<EdgeKind>>,
 }
 
 fn unordered(a: ClassSetId, b: ClassSetId) -> [ClassSetId; 2] {
     [a.min(b), a.max(b)]
 }
 
-impl<'a> Stage<'a> {
+impl<'a> Phase<'a> {
     fn new(
         summary: &'a Summary,
         category: Category,
         entities: usize,
-        properties: Draw,
-        classes: Draw,
+        properties: Weighting,
+        classes: Weighting,
     ) -> Self {
         let set = &summary.simplices.sets[category as usize];
         let total: f64 = set.classes.iter().map(|&(_, share)| classes.weight(share)).sum();
@@ -57,7 +57,7 @@ impl<'a> Stage<'a> {
             .iter()
             .map(|(corners, share)| (&corners[..], classes.weight(*share) / total))
             .collect();
-        let mut stage = Self {
+        let mut phase = Self {
             corners: category.corners(),
             nodes: (set.nodes * entities as f64).round() as usize,
             edges: (set.edges * entities as f64).round().min(MAX_TRIPLES as f64) as usize,
@@ -66,11 +66,11 @@ impl<'a> Stage<'a> {
             kinds_by_face: FxHashMap::default(),
             properties: FxHashMap::default(),
         };
-        for (kind, &(corners, share)) in stage.kinds.iter().enumerate() {
+        for (kind, &(corners, share)) in phase.kinds.iter().enumerate() {
             for (index, &corner) in corners.iter().enumerate() {
                 let (next, previous) =
                     ((index + 1) % corners.len(), (index + corners.len() - 1) % corners.len());
-                stage
+                phase
                     .kinds_by_face
                     .entry(unordered(corners[next], corners[previous]))
                     .or_default()
@@ -78,13 +78,13 @@ impl<'a> Stage<'a> {
             }
         }
         for &(kind, share) in &set.properties {
-            stage
+            phase
                 .properties
                 .entry(unordered(kind.0, kind.2))
                 .or_default()
                 .add(kind, properties.weight(share));
         }
-        stage
+        phase
     }
 
     fn draw(&self, rng: &mut Rng) -> Option<&'a [ClassSetId]> {
@@ -95,46 +95,53 @@ impl<'a> Stage<'a> {
 pub(super) fn grow(
     summary: &Summary,
     entities: usize,
-    properties: Draw,
-    classes: Draw,
+    properties: Weighting,
+    classes: Weighting,
     rng: &mut Rng,
-) -> Sketch {
-    let stage = |category| Stage::new(summary, category, entities, properties, classes);
+) -> BaseGraph {
+    let phase = |category| Phase::new(summary, category, entities, properties, classes);
     let mut graph = Complex {
         summary,
         entities,
-        sketch: Sketch::default(),
+        base_graph: BaseGraph::default(),
         seen: FxHashSet::default(),
         linked: FxHashSet::default(),
         neighbours: Vec::new(),
         links: Vec::new(),
         rng,
     };
-    graph.networks(&stage(Category::TriangleNetwork));
+    graph.networks(&phase(Category::TriangleNetwork));
     let corners = graph.members_from(0);
-    graph.link(&stage(Category::Bridge), &corners, &corners);
-    graph.dangle(&stage(Category::Dangling), &corners);
+    graph.link(&phase(Category::Bridge), &corners, &corners);
+    graph.dangle(&phase(Category::Dangling), &corners);
     for category in [Category::IsolatedTriangle, Category::IsolatedLink, Category::IsolatedNode] {
-        graph.isolated(&stage(category));
+        graph.isolated(&phase(category));
     }
     // The networks of links take the entities that are left, which makes the count exact.
-    let first = graph.sketch.classes.len();
-    graph.networks(&Stage { nodes: entities - first, ..stage(Category::LinkNetwork) });
+    let first = graph.base_graph.classes.len();
+    graph.networks(&Phase { nodes: entities - first, ..phase(Category::LinkNetwork) });
     let chains = graph.members_from(first);
-    graph.link(&stage(Category::CrossLink), &corners, &chains);
+    graph.link(&phase(Category::CrossLink), &corners, &chains);
     graph.fill();
-    graph.loops(&stage(Category::SelfLoop));
-    graph.sketch
+    graph.loops(&phase(Category::SelfLoop));
+    graph.base_graph
 }
 
+/// The size of the graph at which a phase ends.
+struct Size {
+    nodes: usize,
+    edges: usize,
+}
+
+/// The simplicial complex as it grows.
 struct Complex<'a> {
     summary: &'a Summary,
     entities: usize,
-    sketch: Sketch,
+    base_graph: BaseGraph,
     seen: FxHashSet<Edge>,
     linked: FxHashSet<Pair>,
     neighbours: Vec<Vec<Resource>>,
-    /// Those of the stage that is running.
+    /// Those of the phase that is running.
     links: Vec<[Resource; 2]>,
     rng: &'a mut Rng,
 }
@@ -142,26 +149,26 @@ struct Complex<'a> {
 impl Complex<'_> {
     fn add(&mut self, classes: ClassSetId) -> Resource {
         self.neighbours.push(Vec::new());
-        self.sketch.add(classes)
+        self.base_graph.add(classes)
     }
 
     fn members_from(&self, first: usize) -> Vec<Vec<Resource>> {
-        let mut members = self.sketch.members(self.summary);
+        let mut members = self.base_graph.members(self.summary);
         members.iter_mut().for_each(|members| members.retain(|member| member.index() >= first));
         members
     }
 
-    /// Starts a stage. Returns the counts of entities and edges at which it ends.
-    fn begin(&mut self, stage: &Stage) -> (usize, usize) {
+    /// Starts a phase.
+    fn begin(&mut self, phase: &Phase) -> Size {
         self.links.clear();
-        let nodes = self.sketch.classes.len().saturating_add(stage.nodes).min(self.entities);
-        (nodes, self.sketch.edges.len() + stage.edges)
+        let nodes = self.base_graph.classes.len().saturating_add(phase.nodes).min(self.entities);
+        Size { nodes, edges: self.base_graph.edges.len() + phase.edges }
     }
 
     /// Adds an edge whose property and direction are drawn for the classes of its ends, unless it is there.
-    fn connect(&mut self, stage: &Stage, a: Resource, b: Resource) -> bool {
-        let classes = (self.sketch.classes[a], self.sketch.classes[b]);
-        let kinds = stage.properties.get(&unordered(classes.0, classes.1));
+    fn connect(&mut self, phase: &Phase, a: Resource, b: Resource) -> bool {
+        let classes = (self.base_graph.classes[a], self.base_graph.classes[b]);
+        let kinds = phase.properties.get(&unordered(classes.0, classes.1));
         let Some(&EdgeKind(tail, predicate, head)) = kinds.and_then(|kinds| kinds.draw(self.rng)) else {
             return false;
         };
@@ -171,7 +178,7 @@ impl Complex<'_> {
         if !self.seen.insert(edge) {
             return false;
         }
-        self.sketch.edges.push(edge);
+        self.base_graph.edges.push(edge);
         if self.linked.insert(Pair::new(a, b)) {
             self.neighbours[a].push(b);
             self.neighbours[b].push(a);
@@ -180,120 +187,120 @@ impl Complex<'_> {
         true
     }
 
-    fn simplex(&mut self, stage: &Stage, classes: &[ClassSetId]) {
-        let first = self.sketch.classes.len();
+    fn simplex(&mut self, phase: &Phase, classes: &[ClassSetId]) {
+        let first = self.base_graph.classes.len();
         for &classes in classes {
             let corner = self.add(classes);
             for earlier in first..corner.index() {
-                self.connect(stage, earlier.into(), corner);
+                self.connect(phase, earlier.into(), corner);
             }
         }
     }
 
     /// Calls `step` until there are `edges` edges, or until it has failed `TRIES` times for each one lacking.
     fn repeat(&mut self, edges: usize, mut step: impl FnMut(&mut Self) -> Option<bool>) {
-        for _ in 0..edges.saturating_sub(self.sketch.edges.len()) * TRIES {
-            if self.sketch.edges.len() >= edges {
+        for _ in 0..edges.saturating_sub(self.base_graph.edges.len()) * TRIES {
+            if self.base_graph.edges.len() >= edges {
                 break;
             }
             step(self);
         }
     }
 
-    /// Adds parallel edges to the links of this stage.
-    fn thicken(&mut self, stage: &Stage, edges: usize) {
-        self.repeat(edges, |graph| choose(&graph.links, graph.rng).map(|[a, b]| graph.connect(stage, a, b)));
+    /// Adds parallel edges to the links of this phase.
+    fn add_parallel_edges(&mut self, phase: &Phase, edges: usize) {
+        self.repeat(edges, |graph| choose(&graph.links, graph.rng).map(|[a, b]| graph.connect(phase, a, b)));
     }
 
     /// Algorithm 1. A new corner joins a random face while its kind of simplex is under its share. When no
     /// proposal passes, a new local network starts.
-    fn networks(&mut self, stage: &Stage) {
-        let (nodes, edges) = self.begin(stage);
-        let first = self.sketch.classes.len();
-        let mut quotas: Vec<f64> = stage.kinds.iter().map(|&(_, share)| share * stage.nodes as f64).collect();
-        while self.sketch.classes.len() < nodes {
-            let has_room = self.sketch.classes.len() + stage.corners <= nodes;
+    fn networks(&mut self, phase: &Phase) {
+        let Size { nodes, edges } = self.begin(phase);
+        let first = self.base_graph.classes.len();
+        let mut quotas: Vec<f64> = phase.kinds.iter().map(|&(_, share)| share * phase.nodes as f64).collect();
+        while self.base_graph.classes.len() < nodes {
+            let has_room = self.base_graph.classes.len() + phase.corners <= nodes;
             let proposal = (0..TRIES).find_map(|_| {
-                let face = if stage.corners == 3 {
+                let face = if phase.corners == 3 {
                     choose(&self.links, self.rng)?
                 } else {
-                    [Resource::from(first + self.rng.index(self.sketch.classes.len() - first)); 2]
+                    [Resource::from(first + self.rng.index(self.base_graph.classes.len() - first)); 2]
                 };
-                let [a, b] = face.map(|corner| self.sketch.classes.get(corner.index()).copied());
-                let &(kind, classes) = stage.kinds_by_face.get(&unordered(a?, b?))?.draw(self.rng)?;
+                let [a, b] = face.map(|corner| self.base_graph.classes.get(corner.index()).copied());
+                let &(kind, classes) = phase.kinds_by_face.get(&unordered(a?, b?))?.draw(self.rng)?;
                 (quotas[kind] > 0.0 || !has_room).then_some((face, kind, classes))
             });
             if let Some((face, kind, classes)) = proposal {
                 let corner = self.add(classes);
-                for &other in &face[..stage.corners - 1] {
-                    self.connect(stage, other, corner);
+                for &other in &face[..phase.corners - 1] {
+                    self.connect(phase, other, corner);
                 }
                 quotas[kind] -= 1.0;
-            } else if let Some(&kind) = stage.any_kind.draw(self.rng).filter(|_| has_room) {
-                self.simplex(stage, stage.kinds[kind].0);
+            } else if let Some(&kind) = phase.any_kind.draw(self.rng).filter(|_| has_room) {
+                self.simplex(phase, phase.kinds[kind].0);
                 quotas[kind] -= 1.0;
             } else {
                 break;
             }
         }
-        self.thicken(stage, edges);
+        self.add_parallel_edges(phase, edges);
     }
 
     /// Links members of `from` to members of `to`, where that makes no triangle.
-    fn link(&mut self, stage: &Stage, from: &[Vec<Resource>], to: &[Vec<Resource>]) {
-        let (_, edges) = self.begin(stage);
+    fn link(&mut self, phase: &Phase, from: &[Vec<Resource>], to: &[Vec<Resource>]) {
+        let edges = self.begin(phase).edges;
         self.repeat(edges, |graph| {
-            let classes = stage.draw(graph.rng)?;
+            let classes = phase.draw(graph.rng)?;
             let (a, b) = (choose(&from[classes[0]], graph.rng)?, choose(&to[classes[1]], graph.rng)?);
             let (few, other) =
                 if graph.neighbours[a].len() < graph.neighbours[b].len() { (a, b) } else { (b, a) };
             let closes =
                 graph.neighbours[few].iter().any(|&third| graph.linked.contains(&Pair::new(third, other)));
-            Some(a != b && !closes && graph.connect(stage, a, b))
+            Some(a != b && !closes && graph.connect(phase, a, b))
         });
     }
 
-    fn dangle(&mut self, stage: &Stage, corners: &[Vec<Resource>]) {
-        let (nodes, edges) = self.begin(stage);
-        for _ in self.sketch.classes.len()..nodes {
+    fn dangle(&mut self, phase: &Phase, corners: &[Vec<Resource>]) {
+        let Size { nodes, edges } = self.begin(phase);
+        for _ in self.base_graph.classes.len()..nodes {
             let proposal = (0..TRIES).find_map(|_| {
-                let classes = stage.draw(self.rng)?;
+                let classes = phase.draw(self.rng)?;
                 Some((choose(&corners[classes[0]], self.rng)?, classes[1]))
             });
             if let Some((corner, classes)) = proposal {
                 let leaf = self.add(classes);
-                self.connect(stage, corner, leaf);
+                self.connect(phase, corner, leaf);
             }
         }
-        self.thicken(stage, edges);
+        self.add_parallel_edges(phase, edges);
     }
 
-    fn isolated(&mut self, stage: &Stage) {
-        let (nodes, edges) = self.begin(stage);
-        while self.sketch.classes.len() + stage.corners <= nodes
-            && let Some(classes) = stage.draw(self.rng)
+    fn isolated(&mut self, phase: &Phase) {
+        let Size { nodes, edges } = self.begin(phase);
+        while self.base_graph.classes.len() + phase.corners <= nodes
+            && let Some(classes) = phase.draw(self.rng)
         {
-            self.simplex(stage, classes);
+            self.simplex(phase, classes);
         }
-        self.thicken(stage, edges);
+        self.add_parallel_edges(phase, edges);
     }
 
     /// Adds the entities that rounding, or a source with no network of links, leaves over.
     fn fill(&mut self) {
-        let classes: Urn<_> = self.summary.simplices.classes.iter().copied().collect();
-        while self.sketch.classes.len() < self.entities
+        let classes: Weighted<_> = self.summary.simplices.classes.iter().copied().collect();
+        while self.base_graph.classes.len() < self.entities
             && let Some(&classes) = classes.draw(self.rng)
         {
             self.add(classes);
         }
     }
 
-    fn loops(&mut self, stage: &Stage) {
-        let (_, edges) = self.begin(stage);
+    fn loops(&mut self, phase: &Phase) {
+        let edges = self.begin(phase).edges;
         let members = self.members_from(0);
         self.repeat(edges, |graph| {
-            let entity = choose(&members[stage.draw(graph.rng)?[0]], graph.rng)?;
-            Some(graph.connect(stage, entity, entity))
+            let entity = choose(&members[phase.draw(graph.rng)?[0]], graph.rng)?;
+            Some(graph.connect(phase, entity, entity))
         });
     }
 }

@@ -1,7 +1,10 @@
-//! From releases to a [`Summary`]. Small releases are read side by side, and large ones one at a time.
+//! Reduces releases to a [`Summary`]. Small releases are read side by side, and large ones one at a time.
+//!
+//! [`release`] numbers each one's terms alike. [`link_types`] and [`stars`] describe the newest for the
+//! default method, [`simplices`] describes all for SimplexKG, and [`bins`] describes the literals for both.
 
-mod bands;
-mod relations;
+mod bins;
+mod link_types;
 mod release;
 mod simplices;
 mod stars;
@@ -16,7 +19,7 @@ use super::summary::Summary;
 use crate::common::control::Meter;
 use crate::common::error::{Error, Result};
 use crate::common::note::{Note, NoteKind};
-use crate::examine::stats::Facts;
+use crate::examine::stats::IndexedGraph;
 use crate::read::{Dataset, Input};
 
 /// The most bytes of files that are read side by side, since all of their graphs are then in memory.
@@ -38,25 +41,26 @@ pub(super) fn learn(releases: &[Vec<Input>], threads: usize, meter: &Meter<'_>) 
             (unread, batch) = unread.split_at(unread.len() - batch_size(unread, threads));
             read = read_batch(batch, threads, meter)?;
         }
-        let Some((dataset, facts)) = read.pop() else { break };
+        let Some((dataset, indexed)) = read.pop() else { break };
         meter.control.check()?;
         let name = files.first().map_or("", |file| file.name());
-        let unnamed = facts.types.iter().filter(|&&(_, class)| !dataset.is_iri(facts.classes[class])).count();
-        if facts.figures.triples == unnamed as u64 {
+        let unnamed =
+            indexed.types.iter().filter(|&&(_, class)| !dataset.is_iri(indexed.classes[class])).count();
+        if indexed.figures.triples == unnamed as u64 {
             return Err(Error::input(name, "this release has no triples to learn from"));
         }
         if unnamed > 0 {
             let subject = format!("every rdf:type in {name} whose class is not an IRI ({unnamed} in all)");
             notes.push(Note::new(NoteKind::LeftOut, subject, "a class needs a name to be kept"));
         }
-        let release = Release::new(&dataset, &facts, &mut names);
+        let release = Release::new(&dataset, &indexed, &mut names);
         if summary.releases.is_empty() {
-            let (relations, roles) = relations::learn(&release);
-            (summary.relations, summary.stars) = (relations, stars::learn(&release, roles));
-            notes.extend(facts.imports_note(name));
+            let (link_types, kinds) = link_types::learn(&release);
+            (summary.link_types, summary.stars) = (link_types, stars::learn(&release, kinds));
+            notes.extend(indexed.imports_note(name));
         }
         means.add(&release, 1.0 / releases.len() as f64);
-        summary.releases.insert(0, facts.figures.clone());
+        summary.releases.insert(0, indexed.figures.clone());
         digests.splice(..0, dataset.digests().iter().cloned());
         notes.extend_from_slice(dataset.notes());
     }
@@ -80,11 +84,15 @@ fn batch_size(releases: &[Vec<Input>], threads: usize) -> usize {
     fitting.count().max(1)
 }
 
-fn read_batch(batch: &[Vec<Input>], threads: usize, meter: &Meter<'_>) -> Result<Vec<(Dataset, Facts)>> {
+fn read_batch(
+    batch: &[Vec<Input>],
+    threads: usize,
+    meter: &Meter<'_>,
+) -> Result<Vec<(Dataset, IndexedGraph)>> {
     let read = |files: &[Input]| {
         let dataset = Dataset::load(files, threads.div_ceil(batch.len()), meter)?;
-        let facts = Facts::new(&dataset);
-        Ok((dataset, facts))
+        let indexed = IndexedGraph::new(&dataset);
+        Ok((dataset, indexed))
     };
     thread::scope(|scope| {
         let readers: Vec<_> = batch

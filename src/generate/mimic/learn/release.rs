@@ -1,7 +1,8 @@
-//! One release, in the numbers that all releases share.
+//! Numbers the classes, predicates and attributes of each release alike, so that their statistics can be
+//! combined.
 
-use super::bands::bands;
-use crate::examine::stats::{ClassId, Facts, PredicateId, Resource};
+use super::bins::bins;
+use crate::examine::stats::{ClassId, IndexedGraph, PredicateId, Resource};
 use crate::generate::mimic::summary::{Attribute, AttributeId, ClassSetId, Summary, Tag};
 use crate::read::{Dataset, TermId};
 use shards::Interner;
@@ -17,7 +18,7 @@ pub(super) struct Names {
 }
 
 pub(super) struct Release<'a> {
-    pub(super) facts: &'a Facts,
+    pub(super) indexed: &'a IndexedGraph,
     /// By the release's own number.
     pub(super) predicates: Vec<PredicateId>,
     /// By resource.
@@ -27,20 +28,20 @@ pub(super) struct Release<'a> {
 }
 
 impl<'a> Release<'a> {
-    pub(super) fn new(dataset: &Dataset, facts: &'a Facts, names: &mut Names) -> Self {
-        let iris = facts.predicates.iter().filter_map(|&term| dataset.iri(term));
+    pub(super) fn new(dataset: &Dataset, indexed: &'a IndexedGraph, names: &mut Names) -> Self {
+        let iris = indexed.predicates.iter().filter_map(|&term| dataset.iri(term));
         let predicates: Vec<_> = iris.map(|iri| names.predicates.intern_ref(&iri.to_owned())).collect();
-        let values = names.attributes(dataset, facts, &predicates);
-        Self { facts, predicates, classes: names.class_sets(dataset, facts), values }
+        let values = names.attributes(dataset, indexed, &predicates);
+        Self { indexed, predicates, classes: names.class_sets(dataset, indexed), values }
     }
 }
 
 impl Names {
-    fn class_sets(&mut self, dataset: &Dataset, facts: &Facts) -> Vec<ClassSetId> {
+    fn class_sets(&mut self, dataset: &Dataset, indexed: &IndexedGraph) -> Vec<ClassSetId> {
         let named = |&term: &TermId| dataset.iri(term).map(|iri| self.classes.intern_ref(&iri.to_owned()));
-        let classes: Vec<Option<ClassId>> = facts.classes.iter().map(named).collect();
+        let classes: Vec<Option<ClassId>> = indexed.classes.iter().map(named).collect();
         let mut sets = Interner::<ClassSetId, Vec<ClassId>>::default();
-        let mut types = facts.types.chunk_by(|a, b| a.0 == b.0).peekable();
+        let mut types = indexed.types.chunk_by(|a, b| a.0 == b.0).peekable();
         let mut own = Vec::new();
         let set_of = |resource| {
             own.clear();
@@ -49,7 +50,7 @@ impl Names {
             own.sort_unstable();
             sets.intern_ref(&own)
         };
-        let met: Vec<ClassSetId> = facts.resources().map(set_of).collect();
+        let met: Vec<ClassSetId> = indexed.resources().map(set_of).collect();
         let (sets, places) = sets.into_sorted();
         let shared: Vec<ClassSetId> = sets.iter().map(|set| self.class_sets.intern_ref(set)).collect();
         met.into_iter().map(|set| shared[places[set]]).collect()
@@ -58,7 +59,7 @@ impl Names {
     fn attributes(
         &mut self,
         dataset: &Dataset,
-        facts: &Facts,
+        indexed: &IndexedGraph,
         predicates: &[PredicateId],
     ) -> Vec<(Resource, AttributeId)> {
         let mut kinds = Interner::<AttributeId, _>::default();
@@ -67,7 +68,7 @@ impl Names {
             let tag = literal.language().ok_or(literal.datatype().as_str());
             Some((subject, kinds.intern_ref(&(predicates[predicate], tag))))
         };
-        let mut values: Vec<_> = facts.values.iter().filter_map(kind_of).collect();
+        let mut values: Vec<_> = indexed.values.iter().filter_map(kind_of).collect();
         let (kinds, places) = kinds.into_sorted();
 
         let described = self.attributes.len();
@@ -79,19 +80,19 @@ impl Names {
             );
             let number = self.attribute_numbers.intern_ref(&(predicate, tag.clone()));
             if number.index() == self.attributes.len() {
-                self.attributes.push(Attribute { predicate, tag, bands: Vec::new() });
+                self.attributes.push(Attribute { predicate, tag, bins: Vec::new() });
             }
             shared.push(number);
         }
         let mut terms = vec![Vec::new(); self.attributes.len() - described];
-        for ((_, attribute), &(_, _, term)) in values.iter_mut().zip(&facts.values) {
+        for ((_, attribute), &(_, _, term)) in values.iter_mut().zip(&indexed.values) {
             *attribute = shared[places[*attribute]];
             if let Some(new) = attribute.index().checked_sub(described) {
                 terms[new].push(term);
             }
         }
         for (attribute, terms) in self.attributes[described..].iter_mut().zip(terms) {
-            attribute.bands = bands(dataset, &attribute.tag, terms);
+            attribute.bins = bins(dataset, &attribute.tag, terms);
         }
         values
     }

@@ -9,7 +9,8 @@ use super::release::Release;
 use crate::examine::stats::{Edge, Resource};
 use crate::generate::mimic::summary::{AttributeId, Category, ClassSetId, EdgeKind, SimplexSet, Simplices};
 
-/// The most combinations of classes, and the most kinds of edge, in one category. The rarest are dropped.
+/// The most combinations of classes, and the most kinds of edge, in one category. It bounds the model's size.
+/// The rarest are dropped.
 const MAX_KINDS: usize = 16_384;
 
 /// The classes at a simplex's corners. Those that it lacks are the default.
@@ -31,19 +32,19 @@ struct MeanSet {
     properties: BTreeMap<EdgeKind, f64>,
 }
 
-struct Tally<T>(FxHashMap<T, u64>);
+struct Counter<T>(FxHashMap<T, u64>);
 
-impl<T> Default for Tally<T> {
+impl<T> Default for Counter<T> {
     fn default() -> Self {
         Self(FxHashMap::default())
     }
 }
 
-impl<T: Hash + Ord> Tally<T> {
+impl<T: Hash + Ord> Counter<T> {
     fn of(items: impl Iterator<Item = T>) -> Self {
-        let mut tally = Self::default();
-        items.for_each(|item| tally.add(item));
-        tally
+        let mut counter = Self::default();
+        items.for_each(|item| counter.add(item));
+        counter
     }
 
     fn add(&mut self, item: T) {
@@ -79,8 +80,8 @@ fn commonest<T: Ord>(shares: impl IntoIterator<Item = (T, f64)>) -> Vec<(T, f64)
 #[derive(Default)]
 struct Found {
     nodes: u64,
-    classes: Tally<Corners>,
-    properties: Tally<EdgeKind>,
+    classes: Counter<Corners>,
+    properties: Counter<EdgeKind>,
 }
 
 impl Means {
@@ -92,9 +93,9 @@ impl Means {
             found.classes.add_shares_to(&mut mean.classes, weight);
             found.properties.add_shares_to(&mut mean.properties, weight);
         }
-        Tally::of(release.classes.iter().copied()).add_to(&mut self.classes, per_entity);
+        Counter::of(release.classes.iter().copied()).add_to(&mut self.classes, per_entity);
         let values = release.values.iter().map(|&(subject, attribute)| (release.classes[subject], attribute));
-        Tally::of(values).add_to(&mut self.values, per_entity);
+        Counter::of(values).add_to(&mut self.values, per_entity);
     }
 
     pub(super) fn finish(self) -> Simplices {
@@ -115,8 +116,8 @@ impl Means {
 }
 
 fn find(release: &Release) -> [Found; Category::ALL.len()] {
-    let Release { facts, classes, predicates, .. } = release;
-    let topology = &facts.topology;
+    let Release { indexed, classes, predicates, .. } = release;
+    let topology = &indexed.topology;
     let mut found: [Found; Category::ALL.len()] = Default::default();
     let kind =
         |edge: &Edge| EdgeKind(classes[edge.subject], predicates[edge.predicate], classes[edge.object]);
@@ -139,7 +140,7 @@ fn find(release: &Release) -> [Found; Category::ALL.len()] {
         ends.sort_unstable_by_key(|&end| (corner_of[end].is_none(), classes[end]));
         let (category, leaves) =
             match (ends.map(|end| corner_of[end]), ends.map(|end| topology.neighbours[end])) {
-                ([Some(category), _], _) if facts.triangles[link] > 0 => (category, 0),
+                ([Some(category), _], _) if indexed.triangles[link] > 0 => (category, 0),
                 ([Some(_), Some(_)], _) => (Category::Bridge, 0),
                 ([Some(_), None], [_, 1]) => (Category::Dangling, 1),
                 ([Some(_), None], _) => (Category::CrossLink, 0),
@@ -151,10 +152,10 @@ fn find(release: &Release) -> [Found; Category::ALL.len()] {
         if category.corners() == 2 {
             found.classes.add([classes[ends[0]], classes[ends[1]], ClassSetId::default()]);
         }
-        topology.bundle(link).iter().for_each(|edge| found.properties.add(kind(edge)));
+        topology.edges_of(link).iter().for_each(|edge| found.properties.add(kind(edge)));
     }
 
-    for resource in facts.resources().filter(|&resource| topology.neighbours[resource] == 0) {
+    for resource in indexed.resources().filter(|&resource| topology.neighbours[resource] == 0) {
         found[Category::IsolatedNode as usize].nodes += 1;
         found[Category::IsolatedNode as usize].classes.add(alone(resource));
     }

@@ -1,21 +1,21 @@
-//! How many of a release's entities have each star.
+//! Counts how many of a release's entities have each star, in a list of bounded length.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::release::Release;
 use crate::examine::stats::Resource;
-use crate::generate::mimic::chance::Apportion;
 use crate::generate::mimic::layout::hub_degree;
-use crate::generate::mimic::summary::{Role, Star};
+use crate::generate::mimic::sampling::Apportion;
+use crate::generate::mimic::summary::{Star, StubKind};
 
-/// About the most stars in a model, hubs apart. Past it, the rare ones are sampled.
+/// About the most stars in a model, hubs apart. It bounds the model's size. Past it, the rare ones are sampled.
 const MAX_STARS: u64 = 50_000;
 
-/// `roles` has each end of each link.
-pub(super) fn learn(release: &Release, mut roles: Vec<(Resource, Role)>) -> Vec<Star> {
-    roles.sort_unstable_by_key(|&(owner, _)| owner);
+/// `kinds` has each end of each link.
+pub(super) fn learn(release: &Release, mut kinds: Vec<(Resource, StubKind)>) -> Vec<Star> {
+    kinds.sort_unstable_by_key(|&(owner, _)| owner);
     let mut loops: Vec<_> = release
-        .facts
+        .indexed
         .topology
         .loops
         .iter()
@@ -23,14 +23,14 @@ pub(super) fn learn(release: &Release, mut roles: Vec<(Resource, Role)>) -> Vec<
         .collect();
     loops.sort_unstable();
 
-    let mean_degree = roles.len() as f64 / release.classes.len() as f64;
-    let (mut roles, mut values, mut loops) = (&roles[..], &release.values[..], &loops[..]);
+    let mean_degree = kinds.len() as f64 / release.classes.len() as f64;
+    let (mut kinds, mut values, mut loops) = (&kinds[..], &release.values[..], &loops[..]);
     let mut counts = FxHashMap::<Star, u32>::default();
     let mut star = Star::default();
-    for resource in release.facts.resources() {
+    for resource in release.indexed.resources() {
         star.classes = release.classes[resource];
-        tally(take(&mut roles, resource), &mut star.links);
-        tally(take(&mut values, resource), &mut star.values);
+        count_each(take(&mut kinds, resource), &mut star.links);
+        count_each(take(&mut values, resource), &mut star.values);
         star.loops.clear();
         star.loops.extend(take(&mut loops, resource));
         if let Some(count) = counts.get_mut(&star) {
@@ -56,7 +56,7 @@ fn take<'a, T: Copy>(
 }
 
 /// Fills `counts` with each distinct item, in order, and how often it comes.
-fn tally<T: Copy + Ord>(items: impl Iterator<Item = T>, counts: &mut Vec<(T, u32)>) {
+fn count_each<T: Copy + Ord>(items: impl Iterator<Item = T>, counts: &mut Vec<(T, u32)>) {
     counts.clear();
     counts.extend(items.map(|item| (item, 1)));
     counts.sort_unstable();
@@ -87,12 +87,12 @@ fn sample(stars: &mut Vec<Star>, limit: u64, hub_degree: u64) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::generate::mimic::summary::{Port, RelationId};
+    use crate::generate::mimic::summary::{LinkTypeEnd, LinkTypeId};
 
     #[test]
     fn sampling_keeps_the_hubs_and_the_number_of_entities() {
-        let role = Role { port: Port(RelationId(0), 0), triangles: 0 };
-        let star = |degree| Star { links: vec![(role, degree)], entities: 1, ..Star::default() };
+        let kind = StubKind { type_end: LinkTypeEnd { link_type: LinkTypeId(0), end: 0 }, triangles: 0 };
+        let star = |degree| Star { links: vec![(kind, degree)], entities: 1, ..Star::default() };
         let mut stars: Vec<Star> = (1..=1000).map(star).collect();
         sample(&mut stars, 100, 991);
         assert_eq!(stars.len(), 109);

@@ -1,22 +1,22 @@
-//! Links that can be rewired, with a running count of the triangles on each.
+//! Holds links so that they can be rewired cheaply, with a running count of the triangles on each.
 
 use rustc_hash::FxHashMap;
 
-use super::pairing::End;
+use super::pairing::LooseStub;
 use crate::examine::stats::{Edge, Pair, Resource};
-use crate::generate::mimic::summary::{Port, Summary};
+use crate::generate::mimic::summary::{LinkTypeEnd, Summary};
 
 shards::id! {
     pub(crate) StubId,
 }
 
-/// One end of a link. It stays with its owner, so rewiring keeps every degree in every relation.
+/// One end of a link. It stays with its owner, so rewiring keeps every degree in every link type.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stub {
     pub(super) owner: Resource,
-    pub(super) port: Port,
-    /// The port of its mate.
-    pub(super) opposite: Port,
+    pub(super) type_end: LinkTypeEnd,
+    /// The link-type end of its mate.
+    pub(super) opposite: LinkTypeEnd,
     pub(super) mate: StubId,
     /// The owner of its mate, or its own while it has none.
     pub(super) neighbour: Resource,
@@ -31,11 +31,11 @@ pub(super) struct Totals {
     pub(super) node_triangles: i64,
     pub(super) edge_triangles: i128,
     /// The sum, over all stubs, of how far each is from the triangles that it wants.
-    pub(super) strain: i64,
+    pub(super) mismatch: i64,
 }
 
-pub(super) struct Mesh {
-    /// Sorted by owner, then by port.
+pub(super) struct StubGraph {
+    /// Sorted by owner, then by link-type end.
     pub(super) stubs: Vec<Stub>,
     /// Where each entity's stubs start, and where the last one's end.
     starts: Vec<usize>,
@@ -46,39 +46,39 @@ pub(super) struct Mesh {
     pub(super) work: u64,
 }
 
-impl Mesh {
-    pub(super) fn new(summary: &Summary, entities: usize, links: Vec<[End; 2]>) -> Self {
+impl StubGraph {
+    pub(super) fn new(summary: &Summary, entities: usize, links: Vec<[LooseStub; 2]>) -> Self {
         let ends = links.as_flattened();
         let mut order: Vec<u32> = (0..ends.len() as u32).collect();
         order.sort_unstable_by_key(|&index| {
-            (ends[index as usize].owner, ends[index as usize].role.port, index)
+            (ends[index as usize].owner, ends[index as usize].kind.type_end, index)
         });
         let mut places = vec![StubId(0); ends.len()];
         let mut starts = vec![0; entities + 1];
         let mut stubs = Vec::with_capacity(ends.len());
         for index in order {
-            let End { owner, role } = ends[index as usize];
+            let LooseStub { owner, kind } = ends[index as usize];
             places[index as usize] = stubs.len().into();
             starts[owner.index() + 1] += 1;
             stubs.push(Stub {
                 owner,
-                port: role.port,
-                opposite: summary.opposite(role.port),
+                type_end: kind.type_end,
+                opposite: summary.opposite(kind.type_end),
                 mate: StubId(0),
                 neighbour: owner,
-                width: summary.relations[role.port.0].edges() as u32,
-                wanted: role.triangles,
+                width: summary.link_types[kind.type_end.link_type].edges() as u32,
+                wanted: kind.triangles,
                 triangles: 0,
             });
         }
         (0..entities).for_each(|entity| starts[entity + 1] += starts[entity]);
         let totals =
-            Totals { strain: stubs.iter().map(|stub| i64::from(stub.wanted)).sum(), ..Totals::default() };
+            Totals { mismatch: stubs.iter().map(|stub| i64::from(stub.wanted)).sum(), ..Totals::default() };
         let index = FxHashMap::with_capacity_and_hasher(links.len(), Default::default());
         drop(links);
-        let mut mesh = Self { stubs, starts, links: index, totals, work: 0 };
-        places.chunks_exact(2).for_each(|ends| mesh.link(ends[0], ends[1]));
-        mesh
+        let mut graph = Self { stubs, starts, links: index, totals, work: 0 };
+        places.chunks_exact(2).for_each(|ends| graph.link(ends[0], ends[1]));
+        graph
     }
 
     #[inline]
@@ -86,13 +86,13 @@ impl Mesh {
         self.starts[entity]..self.starts[entity.index() + 1]
     }
 
-    /// The stubs of an entity at one port.
+    /// The stubs of an entity at one link-type end.
     #[inline]
-    pub(super) fn stubs_at(&self, entity: Resource, port: Port) -> std::ops::Range<usize> {
+    pub(super) fn stubs_at(&self, entity: Resource, type_end: LinkTypeEnd) -> std::ops::Range<usize> {
         let all = self.stubs_of(entity);
         let stubs = &self.stubs[all.clone()];
-        all.start + stubs.partition_point(|stub| stub.port < port)
-            ..all.start + stubs.partition_point(|stub| stub.port <= port)
+        all.start + stubs.partition_point(|stub| stub.type_end < type_end)
+            ..all.start + stubs.partition_point(|stub| stub.type_end <= type_end)
     }
 
     /// Whether two entities are distinct and have no link.
@@ -170,16 +170,18 @@ impl Mesh {
     fn adjust(&mut self, link: StubId, change: i32) {
         for end in [link, self.stubs[link].mate] {
             let stub = &mut self.stubs[end];
-            self.totals.strain -= i64::from(stub.triangles.abs_diff(stub.wanted));
+            self.totals.mismatch -= i64::from(stub.triangles.abs_diff(stub.wanted));
             stub.triangles = stub.triangles.wrapping_add_signed(change);
-            self.totals.strain += i64::from(stub.triangles.abs_diff(stub.wanted));
+            self.totals.mismatch += i64::from(stub.triangles.abs_diff(stub.wanted));
         }
     }
 
     pub(super) fn edges(&self, summary: &Summary) -> impl Iterator<Item = Edge> {
-        self.stubs.iter().flat_map(|&Stub { owner, port: Port(relation, end), neighbour, .. }| {
-            let predicates = summary.relations[relation].predicates[usize::from(end)].iter();
-            predicates.map(move |&predicate| Edge { subject: owner, predicate, object: neighbour })
-        })
+        self.stubs.iter().flat_map(
+            |&Stub { owner, type_end: LinkTypeEnd { link_type, end }, neighbour, .. }| {
+                let predicates = summary.link_types[link_type].predicates[usize::from(end)].iter();
+                predicates.map(move |&predicate| Edge { subject: owner, predicate, object: neighbour })
+            },
+        )
     }
 }

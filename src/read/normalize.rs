@@ -1,4 +1,4 @@
-//! What happens to every parsed triple, whatever its syntax, before a visitor sees it.
+//! Makes one graph read the same in every syntax, and drops the triples that no store would load.
 
 use std::fmt::Write;
 
@@ -17,7 +17,7 @@ pub(crate) const BASE: &str = "https://example.org/base/";
 
 /// Resolves relative IRIs, lowers language tags, keeps the blank nodes of different files apart, and
 /// drops triples that no store would load.
-pub(super) struct Intake<'a, V> {
+pub(super) struct Normalizer<'a, V> {
     visitor: &'a mut V,
     /// The number of the file, if there are several.
     scope: Option<usize>,
@@ -57,7 +57,7 @@ impl Dropped {
     }
 }
 
-impl<'a, V: Visitor> Intake<'a, V> {
+impl<'a, V: Visitor> Normalizer<'a, V> {
     pub(super) fn new(visitor: &'a mut V, scope: Option<usize>) -> Self {
         Self { visitor, scope, buffers: Default::default(), dropped: Dropped::default() }
     }

@@ -1,4 +1,4 @@
-//! Sorts the links of a sketch into local networks, and decides where each network's hubs lie.
+//! Sorts the links of a base graph into local networks, and decides where each network's hubs lie.
 //!
 //! All hubs of one copy of a network are in one layer, and a link between two hubs stays within its layer. So
 //! a triangle stays whole whichever layer that is, and many copies of a network can share one copy of a hub.
@@ -10,28 +10,35 @@ use crate::generate::mimic::layout::hub_degree;
 
 /// Which layer the hubs of each copy of a network are in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Spread {
+pub(super) enum HubPlacement {
     /// Each layer has one.
     Even,
     /// Low layers are far more likely, so one copy of a hub outgrows the others.
     Skewed,
-    /// Only the lowest layers have any: the network has a hub that the sketch holds a fraction of.
-    Gathered,
+    /// Only the lowest layers have any: the network has a hub that the base graph holds a fraction of.
+    Lowest,
 }
 
 /// A network is named after one of its links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Tie {
+pub(super) enum Layering {
     Plain(LinkId),
-    OneHub { hub: Resource, network: LinkId, spread: Spread },
+    OneHub { hub: Resource, network: LinkId, placement: HubPlacement },
     TwoHubs,
 }
 
-/// By link. The first `giants` entities are gathered, and the other hubs are skewed if `hubs_grow`.
-pub(super) fn ties(topology: &Topology, is_bare: &[bool], giants: usize, hubs_grow: bool) -> Vec<Tie> {
+/// By link. The first `partial_hubs` entities are kept in the lowest layers, and the other hubs are skewed if
+/// `hubs_grow`.
+pub(super) fn layerings(
+    topology: &Topology,
+    is_bare: &[bool],
+    partial_hubs: usize,
+    hubs_grow: bool,
+) -> Vec<Layering> {
     let least = hub_degree(2.0 * topology.links().len() as f64 / topology.neighbours.len() as f64);
-    let is_hub =
-        |end: &Resource| end.index() < giants || hubs_grow && u64::from(topology.neighbours[*end]) >= least;
+    let is_hub = |end: &Resource| {
+        end.index() < partial_hubs || hubs_grow && u64::from(topology.neighbours[*end]) >= least
+    };
     let hubs = |link: LinkId| topology.ends(link).into_iter().filter(is_hub);
 
     let mut parents: Vec<LinkId> = topology.links().collect();
@@ -45,45 +52,46 @@ pub(super) fn ties(topology: &Topology, is_bare: &[bool], giants: usize, hubs_gr
     });
     let networks: Vec<LinkId> = topology.links().map(|link| root(&mut parents, link)).collect();
 
-    let mut spreads = vec![Spread::Skewed; networks.len()];
+    let mut placements = vec![HubPlacement::Skewed; networks.len()];
     let mut shares = FxHashMap::<(Resource, LinkId), u32>::default();
-    let mut spokes = Vec::new();
+    let mut hub_links = Vec::new();
     for link in topology.links() {
         for hub in hubs(link) {
-            let is_spoke = hubs(link).count() == 1;
+            let is_to_non_hub = hubs(link).count() == 1;
             let share = shares.entry((hub, networks[link])).or_default();
             *share += 1;
-            spokes.push((is_spoke, hub, link));
-            if hub.index() < giants {
-                spreads[networks[link]] = Spread::Gathered;
+            hub_links.push((is_to_non_hub, hub, link));
+            if hub.index() < partial_hubs {
+                placements[networks[link]] = HubPlacement::Lowest;
             }
         }
     }
     // Every copy of a hub keeps an edge of each of its predicates, and so its characteristic set, unless that
     // would stop it from growing. One with no class and no value keeps a link in any case, so as to exist.
-    spokes
-        .sort_unstable_by_key(|&(is_spoke, hub, link)| (hub, is_spoke, shares[&(hub, networks[link])], link));
-    for own in spokes.chunk_by(|a, b| a.1 == b.1) {
+    hub_links.sort_unstable_by_key(|&(is_to_non_hub, hub, link)| {
+        (hub, is_to_non_hub, shares[&(hub, networks[link])], link)
+    });
+    for own in hub_links.chunk_by(|a, b| a.1 == b.1) {
         let mut predicates = FxHashSet::default();
         for (index, &(_, hub, link)) in own.iter().enumerate() {
-            let edges = topology.bundle(link).iter().filter(|edge| edge.subject == hub);
+            let edges = topology.edges_of(link).iter().filter(|edge| edge.subject == hub);
             let is_needed = edges.filter(|edge| predicates.insert(edge.predicate)).count() > 0;
             let is_small = shares[&(hub, networks[link])] * 4 <= topology.neighbours[hub];
             if is_needed && is_small || index == 0 && is_bare[hub] {
-                spreads[networks[link]] = Spread::Even;
+                placements[networks[link]] = HubPlacement::Even;
             }
         }
     }
 
-    let tie = |link: LinkId| {
+    let layering = |link: LinkId| {
         let (mut hubs, network) = (hubs(link), networks[link]);
         match (hubs.next(), hubs.next()) {
-            (None, _) => Tie::Plain(network),
-            (Some(hub), None) => Tie::OneHub { hub, network, spread: spreads[network] },
-            (Some(_), Some(_)) => Tie::TwoHubs,
+            (None, _) => Layering::Plain(network),
+            (Some(hub), None) => Layering::OneHub { hub, network, placement: placements[network] },
+            (Some(_), Some(_)) => Layering::TwoHubs,
         }
     };
-    topology.links().map(tie).collect()
+    topology.links().map(layering).collect()
 }
 
 fn root(parents: &mut [LinkId], mut link: LinkId) -> LinkId {

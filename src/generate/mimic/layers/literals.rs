@@ -5,12 +5,13 @@
 
 use shards::{Batch, Node, Permutation, Vocabulary, hash, mix};
 
-use super::prose::Prose;
-use super::source::{Source, sources};
-use crate::generate::mimic::chance::{Apportion, Urn, unit};
-use crate::generate::mimic::summary::{Attribute, Band, is_code_list};
+use super::filler::Filler;
+use super::source::{ValueSource, sources};
+use crate::generate::mimic::sampling::{Apportion, Weighted, unit};
+use crate::generate::mimic::summary::{Attribute, Bin, is_code_list};
 
-/// The steepest power by which some values are more popular than others.
+/// The steepest power by which some values are more popular than others. Each step costs a multiplication a
+/// value.
 const MAX_SKEW: f64 = 6.0;
 
 pub(super) struct Literals {
@@ -18,15 +19,15 @@ pub(super) struct Literals {
     /// Values are ranked from 0 to this.
     distinct: u64,
     order: Permutation,
-    shelves: Vec<Shelf>,
-    /// The shelves, by how many of the repeats are theirs.
-    repeats: Urn<usize>,
+    bins: Vec<BinValues>,
+    /// The bins, by how many of the repeats are theirs.
+    repeats: Weighted<usize>,
 }
 
-/// The values of one band.
-struct Shelf {
+/// The values of one bin.
+struct BinValues {
     first_rank: u64,
-    source: Source,
+    source: ValueSource,
     /// Which of the source's values they are.
     choice: Permutation,
     /// How many, from the first on, are repeated.
@@ -43,18 +44,18 @@ impl Literals {
         key: u64,
         vocabulary: &mut Vocabulary,
     ) -> Self {
-        let (seen, uses) = (attribute.distinct(), attribute.bands.iter().map(|band| band.uses).sum::<u64>());
+        let (seen, uses) = (attribute.distinct(), attribute.bins.iter().map(|bin| bin.uses).sum::<u64>());
         let growth = triples as f64 / uses as f64;
         let wanted = if is_code_list(seen, uses) { seen } else { (seen as f64 * growth).round() as u64 };
         let wanted = wanted.clamp(most, triples);
         let scale = wanted as f64 / seen as f64;
 
         let sources = sources(attribute, scale, vocabulary);
-        let total = sources.iter().map(|(band, _)| band.distinct).sum();
+        let total = sources.iter().map(|(bin, _)| bin.distinct).sum();
         let mut shares = Apportion::new(wanted, total, total / 2);
-        let (mut distinct, mut shelves, mut repeats) = (0, Vec::new(), Urn::default());
-        for (band, source) in sources {
-            let share = shares.share(band.distinct);
+        let (mut distinct, mut bins, mut repeats) = (0, Vec::new(), Weighted::default());
+        for (bin, source) in sources {
+            let share = shares.share(bin.distinct);
             let count = share.min(source.size());
             if count == 0 {
                 continue;
@@ -62,14 +63,14 @@ impl Literals {
             // A range with too few values has each of them used more, and as evenly as it can.
             let (repeated, skew) = match count < share {
                 true => (count, 1),
-                false => (((band.repeated as f64 * scale).ceil() as u64).clamp(1, count), skew(&band)),
+                false => (((bin.repeated as f64 * scale).ceil() as u64).clamp(1, count), skew(&bin)),
             };
-            repeats.add(shelves.len(), (band.uses as f64 * growth - count as f64).max(f64::MIN_POSITIVE));
+            repeats.add(bins.len(), (bin.uses as f64 * growth - count as f64).max(f64::MIN_POSITIVE));
             let choice = Permutation::new(source.size(), hash(key, distinct));
-            shelves.push(Shelf { first_rank: distinct, source, choice, repeated, skew });
+            bins.push(BinValues { first_rank: distinct, source, choice, repeated, skew });
             distinct += count;
         }
-        Self { key, distinct, order: Permutation::new(distinct, key), shelves, repeats }
+        Self { key, distinct, order: Permutation::new(distinct, key), bins, repeats }
     }
 
     /// The most values that one subject can have.
@@ -91,29 +92,30 @@ impl Literals {
     }
 
     #[inline]
-    pub(super) fn node(&self, rank: u64, prose: &Prose, batch: &mut Batch) -> Node {
-        let shelf = &self.shelves[self.shelves.partition_point(|shelf| shelf.first_rank <= rank) - 1];
-        let number = shelf.choice.apply(rank - shelf.first_rank);
-        match &shelf.source {
-            &Source::Prose(lengths, tag) => {
-                Node::Literal(batch.text(|out| prose.write(lengths, self.key, number, out)), tag)
+    pub(super) fn node(&self, rank: u64, filler: &Filler, batch: &mut Batch) -> Node {
+        let bin_values =
+            &self.bins[self.bins.partition_point(|bin_values| bin_values.first_rank <= rank) - 1];
+        let number = bin_values.choice.apply(rank - bin_values.first_rank);
+        match &bin_values.source {
+            &ValueSource::Filler(lengths, tag) => {
+                Node::Literal(batch.text(|out| filler.write(lengths, self.key, number, out)), tag)
             }
-            Source::Sampler(sampler) => sampler.node(number, batch),
+            ValueSource::Sampler(sampler) => sampler.node(number, batch),
         }
     }
 
     #[inline]
     fn popular(&self, triple: u64) -> u64 {
         let bits = hash(self.key, triple);
-        let shelf = &self.shelves[self.repeats.at(unit(bits)).copied().unwrap_or(0)];
+        let bin_values = &self.bins[self.repeats.at(unit(bits)).copied().unwrap_or(0)];
         let place = unit(mix(bits));
-        let place = (1..shelf.skew).fold(place, |power, _| power * place);
-        shelf.first_rank + ((place * shelf.repeated as f64) as u64).min(shelf.repeated - 1)
+        let place = (1..bin_values.skew).fold(place, |power, _| power * place);
+        bin_values.first_rank + ((place * bin_values.repeated as f64) as u64).min(bin_values.repeated - 1)
     }
 }
 
-/// The power of an even draw that gives the band's most used value its share of the repeats.
-fn skew(band: &Band) -> u32 {
-    let lead = (band.uses - band.distinct) as f64 / band.most.saturating_sub(1).max(1) as f64;
-    (libm::log(band.repeated.max(1) as f64) / libm::log(lead.max(1.01))).round().clamp(1.0, MAX_SKEW) as u32
+/// The power of an even draw that gives the bin's most used value its share of the repeats.
+fn skew(bin: &Bin) -> u32 {
+    let lead = (bin.uses - bin.distinct) as f64 / bin.most.saturating_sub(1).max(1) as f64;
+    (libm::log(bin.repeated.max(1) as f64) / libm::log(lead.max(1.01))).round().clamp(1.0, MAX_SKEW) as u32
 }

@@ -1,7 +1,7 @@
 //! Turtle, TriG, RDF/XML and JSON-LD, through Oxigraph's parsers.
 //!
 //! Turtle and RDF/XML are read in lenient mode, since a strict parser gives up on a whole file for one bad
-//! IRI. The intake validates terms afterwards.
+//! IRI. The normalizer validates terms afterwards.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::decode::Decoded;
 use super::fault::{Fault, Position};
-use super::intake::{BASE, Intake, clean, excerpt};
+use super::normalize::{BASE, Normalizer, clean, excerpt};
 use super::rdf12_turtle::Rdf11Turtle;
 use super::visitor::Visitor;
 use super::xml::PlainXml;
@@ -22,20 +22,20 @@ use crate::common::control::Meter;
 use crate::common::error::Error;
 use crate::common::iri;
 
-/// Triples between two reports of progress.
-const STRIDE: u64 = 1 << 14;
+/// Triples between two reports of progress, which is also how soon a cancellation is noticed.
+const TRIPLES_PER_REPORT: u64 = 1 << 14;
 
 /// Namespaces by prefix.
 pub(super) type Prefixes = BTreeMap<String, String>;
 
 /// Where one input's triples and prefixes go.
-pub(super) struct Grammars<'a, 'v, V> {
-    pub(super) intake: &'a mut Intake<'v, V>,
+pub(super) struct Parsers<'a, 'v, V> {
+    pub(super) normalizer: &'a mut Normalizer<'v, V>,
     pub(super) prefixes: &'a mut Prefixes,
     pub(super) meter: &'a Meter<'a>,
 }
 
-impl<V: Visitor> Grammars<'_, '_, V> {
+impl<V: Visitor> Parsers<'_, '_, V> {
     pub(super) fn turtle(mut self, text: &mut Decoded<'_>) -> Result<(), Fault> {
         let explain = |error| explain(error, "Turtle", None);
         self.parse(parser(RdfFormat::TriG)?.lenient(), Rdf11Turtle::new(text), explain).map(drop)
@@ -51,18 +51,18 @@ impl<V: Visitor> Grammars<'_, '_, V> {
     pub(super) fn json_ld(mut self, text: &mut Decoded<'_>) -> Result<(), Fault> {
         let strict = parser(RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() })?;
         let text = whole::bytes(text)?;
-        self.intake.dropped.directions = json_ld::survey(&text)?.has_directions;
+        self.normalizer.dropped.directions = json_ld::prescan(&text)?.has_directions;
         let kept = self.parse(strict.clone(), &text[..], |error| explain(error, "JSON-LD", None))?;
         let (mut all, mut example) = (0, None);
         for quad in strict.lenient().for_slice(&text).map_while(Result::ok) {
             all += 1;
-            example = example.or_else(|| flaw(quad.as_ref().into()));
+            example = example.or_else(|| reason_to_drop(quad.as_ref().into()));
         }
         match example.filter(|_| all > kept) {
             Some(example) if kept == 0 => {
                 return Err(Fault::new(format!("this JSON holds no triple, for {example}")));
             }
-            Some(example) => self.intake.skip(all - kept, example),
+            Some(example) => self.normalizer.skip(all - kept, example),
             None => {}
         }
         Ok(())
@@ -83,19 +83,19 @@ impl<V: Visitor> Grammars<'_, '_, V> {
         let mut count = 0;
         while let Some(quad) = parser.next() {
             let mut quad = quad.map_err(&mut explain)?;
-            self.intake.dropped.graph_names |= !quad.graph_name.is_default_graph();
+            self.normalizer.dropped.graph_names |= !quad.graph_name.is_default_graph();
             anonymous.rename(&mut quad);
-            self.intake.accept(quad.as_ref().into())?;
+            self.normalizer.accept(quad.as_ref().into())?;
             // XML and JSON-LD prefixes go out of scope before the end.
             if count == 0 {
                 self.keep(parser.prefixes());
             }
             count += 1;
-            if count % STRIDE == 0 {
-                self.meter.add(STRIDE)?;
+            if count % TRIPLES_PER_REPORT == 0 {
+                self.meter.add(TRIPLES_PER_REPORT)?;
             }
         }
-        self.meter.add(count % STRIDE)?;
+        self.meter.add(count % TRIPLES_PER_REPORT)?;
         self.keep(parser.prefixes());
         Ok(count)
     }
@@ -117,7 +117,7 @@ fn parser(format: RdfFormat) -> Result<RdfParser, Error> {
 }
 
 /// Why JSON-LD drops a triple, if the cause is in the triple itself.
-fn flaw(triple: TripleRef<'_>) -> Option<String> {
+fn reason_to_drop(triple: TripleRef<'_>) -> Option<String> {
     match triple.predicate.as_str() {
         key if !key.contains(':') => Some(format!("the key {}, which no context defines", excerpt(key))),
         _ => clean(triple, None, &mut Default::default()).err(),

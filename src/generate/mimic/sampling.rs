@@ -4,19 +4,19 @@ use shards::Rng;
 
 /// Items that are drawn in proportion to their weights.
 #[derive(Clone, Debug)]
-pub(super) struct Urn<T> {
+pub(super) struct Weighted<T> {
     items: Vec<T>,
     /// The weight of each item and all before it.
     ends: Vec<f64>,
 }
 
-impl<T> Default for Urn<T> {
+impl<T> Default for Weighted<T> {
     fn default() -> Self {
         Self { items: Vec::new(), ends: Vec::new() }
     }
 }
 
-impl<T> Urn<T> {
+impl<T> Weighted<T> {
     pub(super) fn add(&mut self, item: T, weight: f64) {
         if weight > 0.0 {
             self.ends.push(self.total() + weight);
@@ -40,15 +40,15 @@ impl<T> Urn<T> {
     }
 }
 
-impl<T> FromIterator<(T, f64)> for Urn<T> {
+impl<T> FromIterator<(T, f64)> for Weighted<T> {
     fn from_iter<I: IntoIterator<Item = (T, f64)>>(weighted: I) -> Self {
-        let mut urn = Self::default();
-        weighted.into_iter().for_each(|(item, weight)| urn.add(item, weight));
-        urn
+        let mut weighted_items = Self::default();
+        weighted.into_iter().for_each(|(item, weight)| weighted_items.add(item, weight));
+        weighted_items
     }
 }
 
-/// Deals out `wanted` in proportion to counts that sum to `total`, each share within one of exact.
+/// Divides `wanted` in proportion to counts that sum to `total`, each share within one of exact.
 pub(super) struct Apportion {
     wanted: u128,
     total: u128,

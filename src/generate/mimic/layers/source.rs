@@ -1,71 +1,77 @@
-//! Finds, for each band of an attribute, something that writes its values. No two bands share a value.
+//! Finds, for each bin of an attribute, something that writes its values. No two bins share a value.
 
 use std::cmp::Ordering;
 
 use oxrdf::{Literal, NamedNode};
 use shards::Vocabulary;
 
-use super::prose::{Lengths, MAX_LENGTH};
+use super::filler::{Lengths, MAX_LENGTH};
 use crate::common::iri::{owl, rdf, xsd};
-use crate::generate::mimic::summary::{Attribute, Band, Range, Tag};
+use crate::generate::mimic::summary::{Attribute, Bin, Range, Tag};
 use crate::generate::values::{Facet, Hint, Sampler, Space, compare};
 
 /// The namespaces of datatypes whose syntax is known. Any text will do for the others.
 const KNOWN: [&str; 4] = [xsd!(""), rdf!(""), owl!(""), "http://www.opengis.net/ont/geosparql#"];
 
-pub(super) enum Source {
-    Prose(Lengths, shards::Tag),
+pub(super) enum ValueSource {
+    Filler(Lengths, shards::Tag),
     Sampler(Sampler),
 }
 
-impl Source {
+impl ValueSource {
     pub(super) fn size(&self) -> u64 {
         match self {
-            Self::Prose(lengths, _) => lengths.size(),
+            Self::Filler(lengths, _) => lengths.size(),
             Self::Sampler(sampler) => sampler.size(),
         }
     }
 }
 
-/// Each source has `scale` times its band's distinct values, if so many are in its range. A band that
+/// Each source has `scale` times its bin's distinct values, if so many are in its range. A bin that
 /// has no source of its own is merged into the one before it.
-pub(super) fn sources(attribute: &Attribute, scale: f64, vocabulary: &mut Vocabulary) -> Vec<(Band, Source)> {
-    let wanted = |band: &Band| (band.distinct as f64 * scale).ceil() as u64;
+pub(super) fn sources(
+    attribute: &Attribute,
+    scale: f64,
+    vocabulary: &mut Vocabulary,
+) -> Vec<(Bin, ValueSource)> {
+    let wanted = |bin: &Bin| (bin.distinct as f64 * scale).ceil() as u64;
     let (datatype, tag) = match &attribute.tag {
         Tag::Language(language) => (xsd!("string"), vocabulary.language(language)),
         Tag::Datatype(iri) => (iri.as_str(), vocabulary.datatype(iri)),
     };
     let is_text =
         datatype == xsd!("string") || !KNOWN.iter().any(|namespace| datatype.starts_with(namespace));
-    let mut sources: Vec<(Band, Source)> = Vec::new();
+    let mut sources: Vec<(Bin, ValueSource)> = Vec::new();
     let mut ordered = Ordered { datatype, ceiling: None };
     let mut shortest = 0;
-    for band in &attribute.bands {
-        let source = match &band.range {
+    for bin in &attribute.bins {
+        let source = match &bin.range {
             &Range::Length { least, most } if is_text && least.min(MAX_LENGTH) >= shortest => {
                 let (least, most) = (least.min(MAX_LENGTH), most.min(MAX_LENGTH));
                 shortest = most + 1;
-                Some(Source::Prose(Lengths::new(least, most, wanted(band)), tag))
+                Some(ValueSource::Filler(Lengths::new(least, most, wanted(bin)), tag))
             }
             Range::Value { least, most } if !is_text => {
-                ordered.next(least, most, wanted(band), vocabulary).map(Source::Sampler)
+                ordered.next(least, most, wanted(bin), vocabulary).map(ValueSource::Sampler)
             }
             _ => None,
         };
         match (source, sources.last_mut()) {
-            (Some(source), _) => sources.push((band.clone(), source)),
-            (None, Some((last, _))) => last.absorb(band),
+            (Some(source), _) => sources.push((bin.clone(), source)),
+            (None, Some((last, _))) => last.absorb(bin),
             (None, None) => {}
         }
     }
     if sources.is_empty() {
-        let mut all = attribute.bands[0].clone();
-        attribute.bands[1..].iter().for_each(|band| all.absorb(band));
+        let mut all = attribute.bins[0].clone();
+        attribute.bins[1..].iter().for_each(|bin| all.absorb(bin));
         let sampler =
-            (!is_text).then(|| unordered(datatype, &attribute.bands, wanted(&all), vocabulary)).flatten();
+            (!is_text).then(|| unordered(datatype, &attribute.bins, wanted(&all), vocabulary)).flatten();
         // A misspelt datatype, such as `xsd:datetime`, has no values of its own.
-        let source =
-            sampler.map_or_else(|| Source::Prose(Lengths::new(1, 16, wanted(&all)), tag), Source::Sampler);
+        let source = sampler.map_or_else(
+            || ValueSource::Filler(Lengths::new(1, 16, wanted(&all)), tag),
+            ValueSource::Sampler,
+        );
         sources.push((all, source));
     }
     sources
@@ -75,7 +81,7 @@ pub(super) fn sources(attribute: &Attribute, scale: f64, vocabulary: &mut Vocabu
 pub(super) fn reserve(attribute: &Attribute, wanted: u64, vocabulary: &mut Vocabulary) -> Option<Sampler> {
     let Tag::Datatype(datatype) = &attribute.tag else { return None };
     let any = Space::exact_datatype(datatype);
-    let near = match &attribute.bands[0].range {
+    let near = match &attribute.bins[0].range {
         Range::Value { least, .. } => {
             let least = Literal::new_typed_literal(least, NamedNode::new_unchecked(datatype));
             sampler(&any.facet(Facet::MinInclusive(least)), wanted, vocabulary)
@@ -85,7 +91,7 @@ pub(super) fn reserve(attribute: &Attribute, wanted: u64, vocabulary: &mut Vocab
     near.filter(|near| near.size() >= wanted).or_else(|| sampler(&any, wanted, vocabulary))
 }
 
-impl Band {
+impl Bin {
     fn absorb(&mut self, other: &Self) {
         self.uses += other.uses;
         self.distinct += other.distinct;
@@ -126,11 +132,11 @@ impl Ordered<'_> {
 }
 
 /// Values of a datatype with a syntax of its own, such as `xsd:anyURI`, of the lengths seen if there are any.
-fn unordered(datatype: &str, bands: &[Band], wanted: u64, vocabulary: &mut Vocabulary) -> Option<Sampler> {
+fn unordered(datatype: &str, bins: &[Bin], wanted: u64, vocabulary: &mut Vocabulary) -> Option<Sampler> {
     let any = Space::exact_datatype(datatype);
     // A shape or a piece of markup that is spelt to a length would be of no use.
     if let (Range::Length { least, .. }, Range::Length { most, .. }) =
-        (&bands[0].range, &bands[bands.len() - 1].range)
+        (&bins[0].range, &bins[bins.len() - 1].range)
         && datatype.starts_with(xsd!(""))
     {
         let [least, most] = [least, most].map(|&length| u64::from(length.min(MAX_LENGTH)));

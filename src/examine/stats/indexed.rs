@@ -1,4 +1,5 @@
-//! A dataset's triples, sorted into types, literal values and edges.
+//! Sorts a dataset's triples into types, literal values and edges, which is the form that all measuring
+//! starts from.
 
 use super::{ClassId, Coherence, Edge, Figures, PredicateId, Resource, Topology};
 use crate::common::iri::{owl, rdf};
@@ -6,7 +7,7 @@ use crate::common::note::{Note, NoteKind};
 use crate::read::{Dataset, TermId};
 
 /// Resources, classes and predicates are each numbered from 0, in the order of their terms.
-pub(crate) struct Facts {
+pub(crate) struct IndexedGraph {
     pub(crate) classes: Vec<TermId>,
     pub(crate) predicates: Vec<TermId>,
     /// Sorted.
@@ -31,7 +32,7 @@ struct Numbering {
 impl Numbering {
     fn new(marks: &[u8], mark: u8) -> Self {
         let terms: Vec<TermId> =
-            (0..marks.len()).filter(|&term| marks[term] & mark != 0).map(TermId::from_index).collect();
+            (0..marks.len()).filter(|&term| marks[term] & mark != 0).map(TermId::from).collect();
         let mut numbers = vec![0; terms.last().map_or(0, |last| last.index() + 1)];
         terms.iter().zip(0..).for_each(|(term, number)| numbers[term.index()] = number);
         Self { terms, numbers }
@@ -42,7 +43,7 @@ impl Numbering {
     }
 }
 
-impl Facts {
+impl IndexedGraph {
     pub(crate) fn new(dataset: &Dataset) -> Self {
         const RESOURCE: u8 = 1;
         const CLASS: u8 = 2;
@@ -105,8 +106,10 @@ impl Facts {
         let topology = Topology::new(count, edges);
         let mut triangles = vec![0; topology.links().len()];
         topology.triangles(|_, sides| {
-            let choices =
-                sides.map(|side| topology.bundle(side).len() as u64).into_iter().fold(1, u64::saturating_mul);
+            let choices = sides
+                .map(|side| topology.edges_of(side).len() as u64)
+                .into_iter()
+                .fold(1, u64::saturating_mul);
             figures.node_triangles += 1;
             figures.edge_triangles = figures.edge_triangles.saturating_add(choices);
             sides.into_iter().for_each(|side| triangles[side] += 1);
@@ -127,7 +130,7 @@ impl Facts {
         }
     }
 
-    /// Says that the `owl:imports` of a graph are not among its facts, if it has any.
+    /// Says that the `owl:imports` of a graph are left out, if it has any.
     pub(crate) fn imports_note(&self, graph: &str) -> Option<Note> {
         let subject = format!("every owl:imports in {graph} ({} in all)", self.imports);
         (self.imports > 0).then(|| Note::new(NoteKind::LeftOut, subject, "it tells a loader what to fetch"))

@@ -7,13 +7,13 @@ use crate::generate::values::Sampler;
 /// Longer texts are cut to this many characters.
 pub(super) const MAX_LENGTH: u32 = 100_000;
 
-/// The phrases that texts are cut from.
+/// The phrases that texts are cut from. More would vary the texts more, and fit less well in cache.
 const PHRASES: usize = 4096;
 
 const DIGITS: &[u8; 36] = b"aeiolnrstcdmpubfghkvwyjqxz0123456789";
 const BASE: u64 = DIGITS.len() as u64;
 
-pub(super) struct Prose {
+pub(super) struct Filler {
     /// ASCII words.
     text: Vec<u8>,
     /// Where each phrase starts.
@@ -40,7 +40,7 @@ impl Lengths {
     }
 }
 
-impl Prose {
+impl Filler {
     pub(super) fn new(seed: u64) -> Self {
         let phrases = Sampler::label(None, &mut Vocabulary::new(""));
         let mut rng = Rng::new(seed, 0);
@@ -82,7 +82,7 @@ mod tests {
 
     #[test]
     fn texts_are_distinct_and_within_their_lengths() {
-        let prose = Prose::new(1);
+        let filler = Filler::new(1);
         let cases = [
             (0, 0, 5, 1),
             (1, 1, 99, 36),
@@ -94,7 +94,7 @@ mod tests {
             let lengths = Lengths::new(least, most, wanted);
             let text = |number| {
                 let mut text = Vec::new();
-                prose.write(lengths, 7, number, &mut text);
+                filler.write(lengths, 7, number, &mut text);
                 assert!((least..=most).contains(&(text.len() as u32)));
                 text
             };

@@ -20,11 +20,14 @@ use crate::common::error::{Error, Result};
 use crate::common::note::Note;
 use crate::read::{Digest, Input, Visitor, scan};
 
+// These sizes were chosen by hand. Larger ones find rarer shapes, such as triangles in a sparse graph, and take
+// more memory. Changing any of them changes the queries.
+
 /// Triples picked from the whole graph, and for each predicate or class that is asked for.
-const SEEDS: usize = 1536;
-const SEEDS_PER_WANTED: usize = 16;
+const START_TRIPLES: usize = 1536;
+const START_TRIPLES_PER_WANTED: usize = 16;
 /// Neighbourhoods read in the third pass.
-const SECOND_RING: usize = 2048;
+const THIRD_PASS_CENTRES: usize = 2048;
 const CLOSING_TRIPLES: usize = 8192;
 /// What is kept of one neighbourhood.
 const PREDICATES_OUT: usize = 32;
@@ -34,7 +37,7 @@ const ENDS_PER_PREDICATE: usize = 4;
 const CENTRES_PER_NODE: usize = 16;
 
 /// `wanted` are the IRIs of predicates and classes that must be in the sample, however rare.
-pub(super) fn survey(
+pub(super) fn sample(
     inputs: &[Input],
     seed: u64,
     wanted: &[&str],
@@ -44,42 +47,44 @@ pub(super) fn survey(
     let mut reader = Reader { inputs, seed, threads, meter, digests: None };
     let mut collector = Collector::default();
 
-    let seeds = Reservoir::new(SEEDS);
+    let starts = Reservoir::new(START_TRIPLES);
     let strata: FxHashMap<u64, Reservoir> = (wanted.iter())
-        .map(|&iri| (id(oxrdf::NamedNodeRef::new_unchecked(iri).into()), Reservoir::new(SEEDS_PER_WANTED)))
+        .map(|&iri| {
+            (id(oxrdf::NamedNodeRef::new_unchecked(iri).into()), Reservoir::new(START_TRIPLES_PER_WANTED))
+        })
         .collect();
-    let notes = reader.pass(&|seen| {
-        seeds.offer(seen);
-        let key = if seen.triple.predicate == rdf::TYPE { seen.object } else { seen.predicate };
-        strata.get(&key).inspect(|stratum| stratum.offer(seen));
+    let notes = reader.pass(&|hashed| {
+        starts.offer(hashed);
+        let key = if hashed.triple.predicate == rdf::TYPE { hashed.object } else { hashed.predicate };
+        strata.get(&key).inspect(|stratum| stratum.offer(hashed));
     })?;
-    strata.into_values().chain([seeds]).for_each(|reservoir| reservoir.pour(&mut collector));
+    strata.into_values().chain([starts]).for_each(|reservoir| reservoir.move_into(&mut collector));
 
-    let first = Ring::new(collector.unexplored());
-    reader.pass(&|seen| first.offer(seen))?;
+    let first = Neighbourhoods::new(collector.unexplored());
+    reader.pass(&|hashed| first.offer(hashed))?;
     let centres = first.centres_by_neighbour();
-    first.pour(&mut collector);
+    first.move_into(&mut collector);
 
     let mut next = collector.unexplored();
     next.sort_unstable_by_key(|node| hash(seed, node.id));
-    next.truncate(SECOND_RING);
-    let (second, closing) = (Ring::new(next), Reservoir::new(CLOSING_TRIPLES));
-    reader.pass(&|seen| {
-        second.offer(seen);
-        if let Some(these) = centres.get(&seen.subject)
-            && let Some(those) = centres.get(&seen.object)
+    next.truncate(THIRD_PASS_CENTRES);
+    let (second, closing) = (Neighbourhoods::new(next), Reservoir::new(CLOSING_TRIPLES));
+    reader.pass(&|hashed| {
+        second.offer(hashed);
+        if let Some(these) = centres.get(&hashed.subject)
+            && let Some(those) = centres.get(&hashed.object)
             && these.iter().any(|centre| those.contains(centre))
         {
-            closing.offer(seen);
+            closing.offer(hashed);
         }
     })?;
-    second.pour(&mut collector);
-    closing.pour(&mut collector);
+    second.move_into(&mut collector);
+    closing.move_into(&mut collector);
     Ok((collector.finish(), notes))
 }
 
 /// A triple on its way past, with the ids of its terms.
-struct Seen<'a> {
+struct HashedTriple<'a> {
     triple: TripleRef<'a>,
     subject: u64,
     predicate: u64,
@@ -87,7 +92,7 @@ struct Seen<'a> {
     seed: u64,
 }
 
-impl Seen<'_> {
+impl HashedTriple<'_> {
     fn rank(&self) -> u64 {
         hash(hash(hash(self.seed, self.subject), self.predicate), self.object)
     }
@@ -110,7 +115,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn pass(&mut self, look: &(dyn Fn(&Seen<'_>) + Sync)) -> Result<Vec<Note>> {
+    fn pass(&mut self, look: &(dyn Fn(&HashedTriple<'_>) + Sync)) -> Result<Vec<Note>> {
         let found = scan(self.inputs, self.threads, self.meter, || Pass { seed: self.seed, look })?;
         let first = self.digests.get_or_insert_with(|| found.digests.clone());
         match first.iter().zip(&found.digests).find(|(first, now)| first != now) {
@@ -122,7 +127,7 @@ impl Reader<'_> {
 
 struct Pass<'a> {
     seed: u64,
-    look: &'a (dyn Fn(&Seen<'_>) + Sync),
+    look: &'a (dyn Fn(&HashedTriple<'_>) + Sync),
 }
 
 impl Visitor for Pass<'_> {
@@ -130,7 +135,7 @@ impl Visitor for Pass<'_> {
         if triple.predicate.as_str().len() <= MAX_TERM_BYTES {
             let [subject, predicate, object] =
                 [triple.subject.into(), triple.predicate.into(), triple.object].map(id);
-            (self.look)(&Seen { triple, subject, predicate, object, seed: self.seed });
+            (self.look)(&HashedTriple { triple, subject, predicate, object, seed: self.seed });
         }
         Ok(())
     }
@@ -166,9 +171,15 @@ impl<T> Lowest<T> {
     }
 }
 
+struct KeptTriple {
+    subject: Node,
+    predicate: String,
+    object: Node,
+}
+
 /// A uniform sample of triples that many threads fill.
 struct Reservoir {
-    kept: Mutex<Lowest<(Node, String, Node)>>,
+    kept: Mutex<Lowest<KeptTriple>>,
     /// Turns nearly all triples away before the lock.
     ceiling: AtomicU64,
 }
@@ -178,39 +189,44 @@ impl Reservoir {
         Self { kept: Mutex::new(Lowest::new(capacity)), ceiling: AtomicU64::new(u64::MAX) }
     }
 
-    fn offer(&self, seen: &Seen<'_>) {
-        let rank = seen.rank();
+    fn offer(&self, hashed: &HashedTriple<'_>) {
+        let rank = hashed.rank();
         if rank <= self.ceiling.load(Ordering::Relaxed) {
             let mut kept = self.kept.lock();
-            kept.offer(rank, || (seen.subject(), seen.triple.predicate.as_str().to_owned(), seen.object()));
+            kept.offer(rank, || KeptTriple {
+                subject: hashed.subject(),
+                predicate: hashed.triple.predicate.as_str().to_owned(),
+                object: hashed.object(),
+            });
             self.ceiling.store(kept.ceiling(), Ordering::Relaxed);
         }
     }
 
-    fn pour(self, collector: &mut Collector) {
-        for (subject, predicate, object) in self.kept.into_inner().items.into_values() {
+    fn move_into(self, collector: &mut Collector) {
+        for KeptTriple { subject, predicate, object } in self.kept.into_inner().items.into_values() {
             collector.add(&subject, &predicate, &object);
         }
     }
 }
 
 /// The triples of one node with one predicate, in one direction.
-struct Fan {
+struct PredicateEdges {
     predicate: String,
     triples: u64,
+    /// A few of the nodes at their other ends, each after its rank.
     ends: Vec<(u64, Node)>,
 }
 
 struct Neighbourhood {
     centre: Node,
-    outgoing: Lowest<Fan>,
-    incoming: Lowest<Fan>,
+    outgoing: Lowest<PredicateEdges>,
+    incoming: Lowest<PredicateEdges>,
 }
 
 /// The neighbourhoods of some nodes, by their ids.
-struct Ring(FxHashMap<u64, Mutex<Neighbourhood>>);
+struct Neighbourhoods(FxHashMap<u64, Mutex<Neighbourhood>>);
 
-impl Ring {
+impl Neighbourhoods {
     fn new(centres: Vec<Node>) -> Self {
         let around = |centre: Node| {
             let (outgoing, incoming) = (Lowest::new(PREDICATES_OUT), Lowest::new(PREDICATES_IN));
@@ -219,24 +235,27 @@ impl Ring {
         Self(centres.into_iter().map(around).collect())
     }
 
-    fn offer(&self, seen: &Seen<'_>) {
-        let add = |fans: &mut Lowest<Fan>, centre: u64, end: &dyn Fn() -> Node| {
-            let predicate = seen.triple.predicate.as_str();
-            let make = || Fan { predicate: predicate.to_owned(), triples: 0, ends: Vec::new() };
-            let Some(fan) = fans.offer(hash(hash(seen.seed, centre), seen.predicate), make) else { return };
-            fan.triples += 1;
-            let rank = seen.rank();
-            if let Err(place @ ..ENDS_PER_PREDICATE) = fan.ends.binary_search_by_key(&rank, |end| end.0) {
-                fan.ends.truncate(ENDS_PER_PREDICATE - 1);
-                fan.ends.reserve_exact(1);
-                fan.ends.insert(place, (rank, end()));
+    fn offer(&self, hashed: &HashedTriple<'_>) {
+        let add = |by_predicate: &mut Lowest<PredicateEdges>, centre: u64, end: &dyn Fn() -> Node| {
+            let predicate = hashed.triple.predicate.as_str();
+            let make = || PredicateEdges { predicate: predicate.to_owned(), triples: 0, ends: Vec::new() };
+            let Some(edges) = by_predicate.offer(hash(hash(hashed.seed, centre), hashed.predicate), make)
+            else {
+                return;
+            };
+            edges.triples += 1;
+            let rank = hashed.rank();
+            if let Err(place @ ..ENDS_PER_PREDICATE) = edges.ends.binary_search_by_key(&rank, |end| end.0) {
+                edges.ends.truncate(ENDS_PER_PREDICATE - 1);
+                edges.ends.reserve_exact(1);
+                edges.ends.insert(place, (rank, end()));
             }
         };
-        if let Some(around) = self.0.get(&seen.subject) {
-            add(&mut around.lock().outgoing, seen.subject, &|| seen.object());
+        if let Some(around) = self.0.get(&hashed.subject) {
+            add(&mut around.lock().outgoing, hashed.subject, &|| hashed.object());
         }
-        if let Some(around) = self.0.get(&seen.object) {
-            add(&mut around.lock().incoming, seen.object, &|| seen.subject());
+        if let Some(around) = self.0.get(&hashed.object) {
+            add(&mut around.lock().incoming, hashed.object, &|| hashed.subject());
         }
     }
 
@@ -245,8 +264,10 @@ impl Ring {
         let mut centres: FxHashMap<u64, Vec<u64>> = FxHashMap::default();
         for (&centre, around) in &self.0 {
             let around = around.lock();
-            let fans = around.outgoing.items.values().chain(around.incoming.items.values());
-            let ends = fans.filter(|fan| fan.predicate != rdf::TYPE.as_str()).flat_map(|fan| &fan.ends);
+            let by_predicate = around.outgoing.items.values().chain(around.incoming.items.values());
+            let ends = by_predicate
+                .filter(|edges| edges.predicate != rdf::TYPE.as_str())
+                .flat_map(|edges| &edges.ends);
             for (_, end) in ends.filter(|(_, end)| end.is_resource()) {
                 centres.entry(end.id).or_default().push(centre);
             }
@@ -259,15 +280,15 @@ impl Ring {
         centres
     }
 
-    fn pour(self, collector: &mut Collector) {
+    fn move_into(self, collector: &mut Collector) {
         for Neighbourhood { centre, outgoing, incoming } in self.0.into_values().map(Mutex::into_inner) {
             collector.mark_explored(centre.id, !outgoing.has_overflowed);
-            for fan in outgoing.items.values() {
-                collector.count_fan(&fan.predicate, fan.triples);
-                fan.ends.iter().for_each(|(_, object)| collector.add(&centre, &fan.predicate, object));
+            for edges in outgoing.items.values() {
+                collector.count_subject(&edges.predicate, edges.triples);
+                edges.ends.iter().for_each(|(_, object)| collector.add(&centre, &edges.predicate, object));
             }
-            for fan in incoming.items.values() {
-                fan.ends.iter().for_each(|(_, subject)| collector.add(subject, &fan.predicate, &centre));
+            for edges in incoming.items.values() {
+                edges.ends.iter().for_each(|(_, subject)| collector.add(subject, &edges.predicate, &centre));
             }
         }
     }

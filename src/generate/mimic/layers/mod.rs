@@ -1,75 +1,80 @@
-//! A graph of any size from a sketch: a random lift.
+//! Makes a graph of any size from a base graph. In graph theory this is a random lift.
 //!
-//! Each entity of the sketch stands for one entity in each layer, and each local network (a set of links
-//! joined by their triangles, or one link that is in none) for as many networks. Every network deals its
-//! corners, hubs apart, among the layers by permutations of its own. So degrees, triangles and characteristic
-//! sets stay as they are, networks meet in new combinations, and any triple follows from its number.
+//! Each entity of the base graph stands for one entity in each layer. Each *local network* (a set of links
+//! joined by their triangles, or one link that is in none) stands for as many copies. For each of its
+//! entities, hubs apart, a network has a permutation that says in which layer each copy has that entity. So
+//! degrees, triangles and characteristic sets stay as they are, networks meet in new combinations, and any
+//! triple follows from its number.
+//!
+//! [`statements`] lists one layer's triples, [`networks`] finds the networks and places their hubs, and
+//! [`literals`] gives the values.
 
+mod filler;
 mod literals;
-mod mixed;
 mod networks;
-mod prose;
+mod overlaps;
 mod source;
 mod statements;
 
+use filler::Filler;
 use literals::Literals;
-use mixed::Mixes;
-use networks::Spread;
-use prose::Prose;
+use networks::HubPlacement;
+use overlaps::Overlaps;
 use shards::{Batch, Node, Permutation, Plan, SHARD_TRIPLES, Vocabulary, hash};
 use statements::{Object, Statement, Statements};
 
-use super::chance::unit;
+use super::base_graph::BaseGraph;
 use super::layout::Layout;
-use super::sketch::Sketch;
+use super::sampling::unit;
 use super::summary::Summary;
 use crate::examine::stats::{LinkId, Resource};
 
 /// About the most text in a shard. Shards of very long literals have fewer triples.
 const SHARD_TEXT: u64 = 2 << 20;
 
-pub(super) struct Lift {
+pub(super) struct LayeredPlan {
     vocabulary: Vocabulary,
     key: u64,
     layout: Layout,
-    /// The sketch's triples, by subject. The graph is these for each layer, then `spare` for each spare entity.
+    /// The base graph's triples, by subject. The graph is these for each layer, then `spare` for each spare
+    /// entity.
     statements: Vec<Statement>,
     spare: std::ops::Range<usize>,
     /// By attribute.
     literals: Vec<Option<Literals>>,
-    mixes: Mixes,
-    prose: Prose,
-    skewed: Skew,
-    gathered: Skew,
+    overlaps: Overlaps,
+    filler: Filler,
+    skewed: LayerSkew,
+    lowest: LayerSkew,
     shard_triples: u64,
 }
 
 /// A draw among the lowest layers, in which layer 0 comes `layers` to the power `growth` times as often as it
 /// would in an even one.
 #[derive(Clone, Copy)]
-struct Skew {
+struct LayerSkew {
     layers: f64,
     power: f64,
 }
 
-impl Skew {
+impl LayerSkew {
     fn new(layers: f64, growth: f64) -> Self {
         Self { layers, power: 1.0 / (1.0 - growth) }
     }
 }
 
-/// The values of the latest mix in a batch, with its number and layer.
+/// The values of the latest overlap in a batch, with its number and layer.
 #[derive(Default)]
 struct Drawn {
     of: Option<(u32, u64)>,
     values: Vec<Option<Node>>,
 }
 
-impl Lift {
+impl LayeredPlan {
     /// The greatest degree grows as the number of entities to the power `hub_growth`.
     pub(super) fn new(
         summary: &Summary,
-        sketch: Sketch,
+        base_graph: BaseGraph,
         layout: Layout,
         hub_growth: f64,
         base: &str,
@@ -78,8 +83,8 @@ impl Lift {
         let hub_skew = layout.hub_skew(hub_growth);
         let mut vocabulary = Vocabulary::new(base);
         let Statements { mut statements, literals, text } =
-            Statements::new(summary, sketch, &layout, hub_skew > 0.0, key, &mut vocabulary);
-        let mixes = Mixes::new(summary, &mut statements, &literals, layout.layers, &mut vocabulary);
+            Statements::new(summary, base_graph, &layout, hub_skew > 0.0, key, &mut vocabulary);
+        let overlaps = Overlaps::new(summary, &mut statements, &literals, layout.layers, &mut vocabulary);
         let shard_triples = (SHARD_TEXT * statements.len() as u64 / text.max(1)).clamp(1, SHARD_TRIPLES);
         Self {
             vocabulary,
@@ -88,10 +93,10 @@ impl Lift {
             spare: statements::typical(&statements),
             statements,
             literals,
-            mixes,
-            prose: Prose::new(key),
-            skewed: Skew::new(layout.layers as f64, hub_skew),
-            gathered: Skew::new(layout.layers as f64 * layout.fraction(), hub_growth),
+            overlaps,
+            filler: Filler::new(key),
+            skewed: LayerSkew::new(layout.layers as f64, hub_skew),
+            lowest: LayerSkew::new(layout.layers as f64 * layout.fraction(), hub_growth),
             shard_triples,
         }
     }
@@ -106,28 +111,28 @@ impl Lift {
 
     /// Less those that would repeat a value.
     pub(super) fn expected_triples(&self) -> u64 {
-        self.triples() - self.mixes.shortfall(&self.literals, &self.prose)
+        self.triples() - self.overlaps.shortfall(&self.literals, &self.filler)
     }
 
     #[inline]
     fn entity(&self, resource: Resource, layer: u64) -> Node {
-        Node::Entity(layer * self.layout.sketch as u64 + u64::from(resource.0))
+        Node::Entity(layer * self.layout.layer_entities as u64 + u64::from(resource.0))
     }
 
     /// Which layer each copy of a network has a corner in.
     #[inline]
-    fn deal(&self, network: LinkId, corner: Resource) -> Permutation {
+    fn permutation(&self, network: LinkId, corner: Resource) -> Permutation {
         Permutation::new(self.layout.layers, self.key ^ (u64::from(network.0) << 32 | u64::from(corner.0)))
     }
 
     /// The layer of the hubs in the copy of a network that has `corner` in `layer`.
     #[inline]
-    fn hub_layer(&self, network: LinkId, spread: Spread, corner: Resource, layer: u64) -> u64 {
-        let copy = self.deal(network, corner).invert(layer);
-        let Skew { layers, power } = match spread {
-            Spread::Even => return copy,
-            Spread::Skewed => self.skewed,
-            Spread::Gathered => self.gathered,
+    fn hub_layer(&self, network: LinkId, placement: HubPlacement, corner: Resource, layer: u64) -> u64 {
+        let copy = self.permutation(network, corner).invert(layer);
+        let LayerSkew { layers, power } = match placement {
+            HubPlacement::Even => return copy,
+            HubPlacement::Skewed => self.skewed,
+            HubPlacement::Lowest => self.lowest,
         };
         let place = libm::pow(unit(hash(self.key ^ u64::from(network.0), copy)), power);
         ((place * layers) as u64).min(self.layout.layers - 1)
@@ -141,26 +146,26 @@ impl Lift {
             Object::Itself => own,
             Object::Entity(other, _) if self.layout.layers == 1 => self.entity(other, 0),
             Object::Entity(other, network) => {
-                let copy = self.deal(network, statement.owner).invert(layer);
-                self.entity(other, self.deal(network, other).apply(copy))
+                let copy = self.permutation(network, statement.owner).invert(layer);
+                self.entity(other, self.permutation(network, other).apply(copy))
             }
             Object::SameLayer(other) => self.entity(other, layer),
-            Object::ToHub(hub, network, spread) => {
-                self.entity(hub, self.hub_layer(network, spread, statement.owner, layer))
+            Object::ToHub(hub, network, placement) => {
+                self.entity(hub, self.hub_layer(network, placement, statement.owner, layer))
             }
-            Object::FromHub(hub, network, spread) => {
-                let hub = self.entity(hub, self.hub_layer(network, spread, statement.owner, layer));
+            Object::FromHub(hub, network, placement) => {
+                let hub = self.entity(hub, self.hub_layer(network, placement, statement.owner, layer));
                 return batch.push(hub, statement.predicate, own);
             }
             Object::Value { attribute, first, index, count } => {
                 let Some(literals) = &self.literals[attribute] else { return };
                 let first = u64::from(first) * self.layout.layers + layer * u64::from(count);
-                literals.node(literals.rank(first, index.into(), count.into()), &self.prose, batch)
+                literals.node(literals.rank(first, index.into(), count.into()), &self.filler, batch)
             }
-            Object::Mixed { mix, index } => {
-                if drawn.of != Some((mix, layer)) {
-                    drawn.values = self.mixes.values(mix, layer, &self.literals, &self.prose, batch);
-                    drawn.of = Some((mix, layer));
+            Object::InOverlap { overlap, index } => {
+                if drawn.of != Some((overlap, layer)) {
+                    drawn.values = self.overlaps.values(overlap, layer, &self.literals, &self.filler, batch);
+                    drawn.of = Some((overlap, layer));
                 }
                 let Some(value) = drawn.values[index as usize] else { return };
                 value
@@ -170,7 +175,7 @@ impl Lift {
     }
 }
 
-impl Plan for Lift {
+impl Plan for LayeredPlan {
     fn vocabulary(&self) -> &Vocabulary {
         &self.vocabulary
     }

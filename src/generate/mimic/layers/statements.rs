@@ -1,15 +1,15 @@
-//! Turns a sketch into the list of statements that each layer repeats.
+//! Turns a base graph into the list of statements that each layer repeats.
 
 use std::ops::Range;
 
 use shards::{Predicate, Rng, Term, Vocabulary, hash};
 
+use super::filler::MAX_LENGTH;
 use super::literals::Literals;
-use super::networks::{Spread, Tie, ties};
-use super::prose::MAX_LENGTH;
+use super::networks::{HubPlacement, Layering, layerings};
 use crate::examine::stats::{Edge, LinkId, Resource, Topology};
+use crate::generate::mimic::base_graph::{BaseGraph, Values};
 use crate::generate::mimic::layout::Layout;
-use crate::generate::mimic::sketch::{Sketch, Values};
 use crate::generate::mimic::summary::{self, Attribute, AttributeId, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,10 +28,10 @@ pub(super) enum Object {
     Entity(Resource, LinkId),
     /// From one hub to another.
     SameLayer(Resource),
-    ToHub(Resource, LinkId, Spread),
+    ToHub(Resource, LinkId, HubPlacement),
     /// The hub is the subject and the owner is the object, so that a hub of any degree fits in shards.
-    FromHub(Resource, LinkId, Spread),
-    /// One of the owner's `count` values, which start at `first` among those of the attribute in the sketch.
+    FromHub(Resource, LinkId, HubPlacement),
+    /// One of the owner's `count` values, which start at `first` among those of the attribute in the base graph.
     Value {
         attribute: AttributeId,
         first: u32,
@@ -39,8 +39,8 @@ pub(super) enum Object {
         count: u32,
     },
     /// One of the owner's values that are drawn together, since they could be equal.
-    Mixed {
-        mix: u32,
+    InOverlap {
+        overlap: u32,
         index: u32,
     },
 }
@@ -56,22 +56,22 @@ pub(super) struct Statements {
 impl Statements {
     pub(super) fn new(
         summary: &Summary,
-        sketch: Sketch,
+        base_graph: BaseGraph,
         layout: &Layout,
         hubs_grow: bool,
         key: u64,
         vocabulary: &mut Vocabulary,
     ) -> Self {
         let mut all = Self {
-            statements: Vec::with_capacity(sketch.triples(summary) as usize),
+            statements: Vec::with_capacity(base_graph.triples(summary) as usize),
             literals: Vec::new(),
             text: 0,
         };
         let classes: Vec<Term> = summary.classes.iter().map(|iri| vocabulary.term(iri)).collect();
         let predicates: Vec<Predicate> =
             summary.predicates.iter().map(|iri| vocabulary.predicate(iri)).collect();
-        for owner in sketch.entities() {
-            let own = summary.class_sets[sketch.classes[owner]].iter();
+        for owner in base_graph.entities() {
+            let own = summary.class_sets[base_graph.classes[owner]].iter();
             all.statements.extend(own.map(|&class| Statement {
                 owner,
                 predicate: Predicate::TYPE,
@@ -79,14 +79,18 @@ impl Statements {
             }));
         }
         let mut is_bare: Vec<bool> =
-            sketch.classes.iter().map(|&set| summary.class_sets[set].is_empty()).collect();
-        sketch.values.iter().for_each(|values| is_bare[values.subject] = false);
-        let topology = Topology::new(sketch.classes.len(), sketch.edges);
-        all.add_edges(&topology, ties(&topology, &is_bare, sketch.giants, hubs_grow), &predicates);
+            base_graph.classes.iter().map(|&set| summary.class_sets[set].is_empty()).collect();
+        base_graph.values.iter().for_each(|values| is_bare[values.subject] = false);
+        let topology = Topology::new(base_graph.classes.len(), base_graph.edges);
+        all.add_edges(
+            &topology,
+            layerings(&topology, &is_bare, base_graph.partial_hubs, hubs_grow),
+            &predicates,
+        );
         drop(topology);
 
         let mut holders = vec![Vec::new(); summary.attributes.len()];
-        sketch.values.into_iter().for_each(|values| holders[values.attribute].push(values));
+        base_graph.values.into_iter().for_each(|values| holders[values.attribute].push(values));
         for (index, (attribute, mut holders)) in summary.attributes.iter().zip(holders).enumerate() {
             let key = hash(key, index as u64);
             let counts = || holders.iter().map(|values| u64::from(values.count));
@@ -110,21 +114,21 @@ impl Statements {
         all
     }
 
-    fn add_edges(&mut self, topology: &Topology, ties: Vec<Tie>, predicates: &[Predicate]) {
+    fn add_edges(&mut self, topology: &Topology, layerings: Vec<Layering>, predicates: &[Predicate]) {
         let mut add = |owner, edge: &Edge, object| {
             self.statements.push(Statement { owner, predicate: predicates[edge.predicate], object })
         };
         topology.loops.iter().for_each(|edge| add(edge.subject, edge, Object::Itself));
-        for (link, tie) in topology.links().zip(ties) {
-            for edge in topology.bundle(link) {
-                match tie {
-                    Tie::Plain(network) => add(edge.subject, edge, Object::Entity(edge.object, network)),
-                    Tie::TwoHubs => add(edge.subject, edge, Object::SameLayer(edge.object)),
-                    Tie::OneHub { hub, network, spread } if hub == edge.object => {
-                        add(edge.subject, edge, Object::ToHub(hub, network, spread))
+        for (link, layering) in topology.links().zip(layerings) {
+            for edge in topology.edges_of(link) {
+                match layering {
+                    Layering::Plain(network) => add(edge.subject, edge, Object::Entity(edge.object, network)),
+                    Layering::TwoHubs => add(edge.subject, edge, Object::SameLayer(edge.object)),
+                    Layering::OneHub { hub, network, placement } if hub == edge.object => {
+                        add(edge.subject, edge, Object::ToHub(hub, network, placement))
                     }
-                    Tie::OneHub { hub, network, spread } => {
-                        add(edge.object, edge, Object::FromHub(hub, network, spread))
+                    Layering::OneHub { hub, network, placement } => {
+                        add(edge.object, edge, Object::FromHub(hub, network, placement))
                     }
                 }
             }
@@ -148,11 +152,11 @@ impl Statements {
 
 fn mean_length(attribute: &Attribute) -> u64 {
     let (mut text, mut uses) = (0.0, 0.0);
-    for band in &attribute.bands {
-        if let summary::Range::Length { most, .. } = band.range {
-            text += f64::from(most.min(MAX_LENGTH)) * band.uses as f64;
+    for bin in &attribute.bins {
+        if let summary::Range::Length { most, .. } = bin.range {
+            text += f64::from(most.min(MAX_LENGTH)) * bin.uses as f64;
         }
-        uses += band.uses as f64;
+        uses += bin.uses as f64;
     }
     (text / uses) as u64
 }

@@ -1,16 +1,19 @@
-//! Describes an attribute's values as bands of lengths, or of numbers or dates.
+//! Describes an attribute's values without keeping them: as a histogram of lengths, or of numbers or dates.
 
 use crate::common::iri::xsd;
-use crate::generate::mimic::summary::{Band, Range, Tag, is_code_list};
+use crate::generate::mimic::summary::{Bin, Range, Tag, is_code_list};
 use crate::generate::values::Value;
 use crate::read::{Dataset, TermId};
 
-/// A band holds about this part of the distinct values.
-const SHARES: usize = 16;
+/// About how many bins an attribute has. More follow the values more closely, and give more of them away.
+const BINS: usize = 16;
 
-/// The fewest values in a band of numbers or dates, unless they are codes. A narrower one would hand on its
+/// The fewest values in a bin of numbers or dates, unless they are codes. A narrower one would hand on its
 /// values as they are, and have no room for more.
 const MIN_VALUES: usize = 8;
+
+/// The longest text of a bin over its shortest. Less follows the lengths more closely, with more bins.
+const MAX_LENGTH_RATIO: f64 = 1.25;
 
 /// How the values of a datatype are put in order.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,7 +60,7 @@ struct Entry {
 }
 
 /// `terms` has the object of each of the attribute's triples.
-pub(super) fn bands(dataset: &Dataset, tag: &Tag, mut terms: Vec<TermId>) -> Vec<Band> {
+pub(super) fn bins(dataset: &Dataset, tag: &Tag, mut terms: Vec<TermId>) -> Vec<Bin> {
     terms.sort_unstable();
     let entries = |order: Order| -> Vec<Entry> {
         let entry = |uses: &[TermId]| {
@@ -76,27 +79,27 @@ pub(super) fn bands(dataset: &Dataset, tag: &Tag, mut terms: Vec<TermId>) -> Vec
     let is_exact = matches!(order, Order::Length | Order::Truth)
         || is_code_list(values.len() as u64, terms.len() as u64);
     let fewest = if is_exact { 1 } else { MIN_VALUES };
-    let mut bands = Vec::new();
+    let mut bins = Vec::new();
     let (mut start, mut end) = (0, 0);
     for run in values.chunk_by(|a, b| a.key == b.key) {
-        let is_full = end + run.len() - start > values.len() / SHARES;
-        // Lengths are drawn evenly within a band, so a long tail needs several.
-        let is_wide = order == Order::Length && run[0].key > values[start].key * 1.25;
+        let is_full = end + run.len() - start > values.len() / BINS;
+        // Lengths are drawn evenly within a bin, so a long tail needs several.
+        let is_wide = order == Order::Length && run[0].key > values[start].key * MAX_LENGTH_RATIO;
         if (end - start).min(values.len() - end) >= fewest && (is_full || is_wide) {
-            bands.push(band(dataset, order, &values[start..end]));
+            bins.push(bin(dataset, order, &values[start..end]));
             start = end;
         }
         end += run.len();
     }
-    bands.push(band(dataset, order, &values[start..]));
-    bands
+    bins.push(bin(dataset, order, &values[start..]));
+    bins
 }
 
-fn band(dataset: &Dataset, order: Order, values: &[Entry]) -> Band {
+fn bin(dataset: &Dataset, order: Order, values: &[Entry]) -> Bin {
     let (least, most) = (&values[0], &values[values.len() - 1]);
     let text = |entry: &Entry| dataset.literal(entry.term).map_or("", |literal| literal.value()).to_owned();
     let uses = || values.iter().map(|entry| entry.uses);
-    Band {
+    Bin {
         range: match order {
             Order::Length => Range::Length { least: least.key as u32, most: most.key as u32 },
             _ => Range::Value { least: text(least), most: text(most) },

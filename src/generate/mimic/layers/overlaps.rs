@@ -1,8 +1,8 @@
 //! Keeps the values of one subject and property distinct when they are of several datatypes.
 //!
 //! Each attribute draws on its own, so `"5"^^xsd:int` may meet `"5"^^xsd:integer` or `5.0`, and a store that
-//! keeps values and not spellings would load one triple for the two. Such attributes of a subject form a
-//! *mix*, whose values are drawn together: one that is taken gives way to the next of its attribute.
+//! keeps values and not spellings would load one triple for the two. Such attributes of a subject form an
+//! *overlap*, whose values are drawn together: one that is taken gives way to the next of its attribute.
 
 use std::collections::BTreeMap;
 
@@ -10,8 +10,8 @@ use oxrdf::{LiteralRef, NamedNodeRef};
 use rustc_hash::FxHashSet;
 use shards::{Batch, Node, Vocabulary};
 
+use super::filler::Filler;
 use super::literals::Literals;
-use super::prose::Prose;
 use super::source;
 use super::statements::{Object, Statement};
 use crate::common::iri::{owl, rdf, xsd};
@@ -20,7 +20,7 @@ use crate::generate::values::{Sampler, Value};
 
 /// Datatypes that have values in common.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Kind {
+enum ValueSpace {
     /// Some stores keep truth values as the numbers 0 and 1.
     Number,
     Text,
@@ -28,7 +28,7 @@ enum Kind {
     Duration,
 }
 
-impl Kind {
+impl ValueSpace {
     fn of(datatype: &str) -> Option<Self> {
         match datatype {
             owl!("real") | owl!("rational") => return Some(Self::Number),
@@ -51,29 +51,29 @@ impl Kind {
     }
 }
 
-/// The `count` values of one attribute, which start at `first` among those of the attribute in the sketch.
+/// The `count` values of one attribute, which start at `first` among those of the attribute in the base graph.
 #[derive(Clone, Copy)]
-struct Draw {
+struct AttributeValues {
     attribute: AttributeId,
     first: u32,
     count: u32,
 }
 
-pub(super) struct Mixes {
-    /// Each is all that one entity of the sketch has of one property and kind, in the order of drawing.
-    mixes: Vec<Box<[Draw]>>,
-    attributes: BTreeMap<AttributeId, Mixable>,
+pub(super) struct Overlaps {
+    /// Each is all that one entity of the base graph has of one property and kind, in the order of drawing.
+    overlaps: Vec<Box<[AttributeValues]>>,
+    attributes: BTreeMap<AttributeId, Overlapping>,
     layers: u64,
 }
 
-struct Mixable {
+struct Overlapping {
     datatype: String,
     /// More values, for a subject that finds all those of the attribute taken.
     reserve: Option<Sampler>,
 }
 
-impl Mixes {
-    /// Finds the mixes among statements that are grouped by owner and predicate, and points those at them.
+impl Overlaps {
+    /// Finds the overlaps among statements that are grouped by owner and predicate, and points those at them.
     pub(super) fn new(
         summary: &Summary,
         statements: &mut [Statement],
@@ -85,63 +85,64 @@ impl Mixes {
             Tag::Datatype(iri) => iri.as_str(),
             Tag::Language(_) => rdf!("langString"),
         };
-        let mut mixes = Vec::new();
-        // For each attribute, the most values that a mix has up to and with it.
+        let mut overlaps = Vec::new();
+        // For each attribute, the most values that an overlap has up to and with it.
         let mut needs = BTreeMap::new();
         let groups = statements.chunk_by_mut(|a, b| (a.owner, a.predicate) == (b.owner, b.predicate));
         for own in groups.filter(|own| own.len() > 1) {
-            let mut draws: Vec<(Kind, Draw)> = (own.iter())
+            let mut members: Vec<(ValueSpace, AttributeValues)> = (own.iter())
                 .filter_map(|statement| match statement.object {
-                    Object::Value { attribute, first, index: 0, count } => {
-                        Some((Kind::of(datatype(attribute))?, Draw { attribute, first, count }))
-                    }
+                    Object::Value { attribute, first, index: 0, count } => Some((
+                        ValueSpace::of(datatype(attribute))?,
+                        AttributeValues { attribute, first, count },
+                    )),
                     _ => None,
                 })
                 .collect();
             // The later give way. Truth values cannot, and a coarse number equals many that are finer.
-            draws.sort_by_key(|&(kind, Draw { attribute, .. })| {
+            members.sort_by_key(|&(kind, AttributeValues { attribute, .. })| {
                 let is = |iri| datatype(attribute) == iri;
                 let choice = literals[attribute].as_ref().map(Literals::distinct);
                 (kind, !is(xsd!("boolean")), is(xsd!("float")), is(xsd!("double")), choice)
             });
-            for mix in draws.chunk_by(|a, b| a.0 == b.0).filter(|mix| mix.len() > 1) {
+            for overlap in members.chunk_by(|a, b| a.0 == b.0).filter(|overlap| overlap.len() > 1) {
                 let mut before = 0;
-                for (_, draw) in mix {
+                for (_, own_values) in overlap {
                     for statement in own.iter_mut() {
                         if let Object::Value { attribute, index, .. } = statement.object
-                            && attribute == draw.attribute
+                            && attribute == own_values.attribute
                         {
                             statement.object =
-                                Object::Mixed { mix: mixes.len() as u32, index: before + index };
+                                Object::InOverlap { overlap: overlaps.len() as u32, index: before + index };
                         }
                     }
-                    before += draw.count;
-                    let need = needs.entry(draw.attribute).or_insert(0);
+                    before += own_values.count;
+                    let need = needs.entry(own_values.attribute).or_insert(0);
                     *need = before.max(*need);
                 }
-                mixes.push(mix.iter().map(|&(_, draw)| draw).collect());
+                overlaps.push(overlap.iter().map(|&(_, own_values)| own_values).collect());
             }
         }
-        let mixable = |(attribute, need): (AttributeId, u32)| {
+        let overlapping = |(attribute, need): (AttributeId, u32)| {
             let reserve = source::reserve(&summary.attributes[attribute], need.into(), vocabulary);
-            (attribute, Mixable { datatype: datatype(attribute).to_owned(), reserve })
+            (attribute, Overlapping { datatype: datatype(attribute).to_owned(), reserve })
         };
-        Self { mixes, attributes: needs.into_iter().map(mixable).collect(), layers }
+        Self { overlaps, attributes: needs.into_iter().map(overlapping).collect(), layers }
     }
 
-    /// The values of a mix in one layer. None stands for one for which its datatype has no room.
+    /// The values of an overlap in one layer. None stands for one for which its datatype has no room.
     pub(super) fn values(
         &self,
-        mix: u32,
+        overlap: u32,
         layer: u64,
         literals: &[Option<Literals>],
-        prose: &Prose,
+        filler: &Filler,
         batch: &mut Batch,
     ) -> Vec<Option<Node>> {
         let mut values: Vec<Option<(Node, &str)>> = Vec::new();
-        for &Draw { attribute, first, count } in &self.mixes[mix as usize] {
+        for &AttributeValues { attribute, first, count } in &self.overlaps[overlap as usize] {
             let (end, count) = (values.len() + count as usize, u64::from(count));
-            let Mixable { datatype, reserve } = &self.attributes[&attribute];
+            let Overlapping { datatype, reserve } = &self.attributes[&attribute];
             if let Some(literals) = &literals[attribute] {
                 let (first, distinct) = (u64::from(first) * self.layers + layer * count, literals.distinct());
                 let rank = |index| literals.rank(first, index, count);
@@ -154,14 +155,14 @@ impl Mixes {
                 let mut taken: FxHashSet<_> = values
                     .iter()
                     .flatten()
-                    .map(|&(node, own)| Likeness::of(node, own, datatype, batch))
+                    .map(|&(node, own)| ValueKey::of(node, own, datatype, batch))
                     .collect();
                 while values.len() < end {
-                    let node = ranks.next().map(|rank| literals.node(rank, prose, batch));
+                    let node = ranks.next().map(|rank| literals.node(rank, filler, batch));
                     let Some(node) = node.or_else(|| spares.next().map(|(all, n)| all.node(n, batch))) else {
                         break;
                     };
-                    if taken.insert(Likeness::of(node, datatype, datatype, batch)) {
+                    if taken.insert(ValueKey::of(node, datatype, datatype, batch)) {
                         values.push(Some((node, datatype)));
                     }
                 }
@@ -172,32 +173,33 @@ impl Mixes {
     }
 
     /// About how many values in all find no room: as many in each layer as in the first.
-    pub(super) fn shortfall(&self, literals: &[Option<Literals>], prose: &Prose) -> u64 {
-        let is_tight = |draws: &[Draw]| {
-            let total = draws.iter().map(|draw| u64::from(draw.count)).sum();
-            draws[1..].iter().any(|draw| {
-                self.attributes[&draw.attribute].reserve.as_ref().is_none_or(|all| all.size() < total)
+    pub(super) fn shortfall(&self, literals: &[Option<Literals>], filler: &Filler) -> u64 {
+        let is_tight = |members: &[AttributeValues]| {
+            let total = members.iter().map(|own_values| u64::from(own_values.count)).sum();
+            members[1..].iter().any(|own_values| {
+                self.attributes[&own_values.attribute].reserve.as_ref().is_none_or(|all| all.size() < total)
             })
         };
-        let lacking = |(mix, _)| {
-            self.values(mix, 0, literals, prose, &mut Batch::default())
+        let lacking = |(overlap, _)| {
+            self.values(overlap, 0, literals, filler, &mut Batch::default())
                 .into_iter()
                 .filter(Option::is_none)
                 .count() as u64
         };
-        (0..).zip(&self.mixes).filter(|(_, draws)| is_tight(draws)).map(lacking).sum::<u64>() * self.layers
+        (0..).zip(&self.overlaps).filter(|(_, members)| is_tight(members)).map(lacking).sum::<u64>()
+            * self.layers
     }
 }
 
 /// The same for two literals that a store may take for one.
 #[derive(PartialEq, Eq, Hash)]
-enum Likeness {
+enum ValueKey {
     Exact(Value),
     /// The bits of an `f64`.
     Rounded(u64),
 }
 
-impl Likeness {
+impl ValueKey {
     /// Of a literal with this `datatype`, beside those of another. SPARQL compares numbers in the
     /// floating-point type of either, if there is one.
     fn of(node: Node, datatype: &str, beside: &str, batch: &Batch) -> Self {

@@ -3,15 +3,16 @@
 use super::summary::{AttributeId, ClassSetId, Summary};
 use crate::examine::stats::{Edge, Resource};
 
-/// The most triples in a sketch, which bounds the memory of a plan.
+/// The most triples in a base graph. It bounds the time and memory of planning. A larger release is only
+/// sampled.
 pub(super) const MAX_TRIPLES: u64 = 1 << 21;
 
 #[derive(Debug, Default)]
-pub(super) struct Sketch {
+pub(super) struct BaseGraph {
     /// One for each entity.
     pub(super) classes: Vec<ClassSetId>,
-    /// This many entities, from the first on, are hubs with only the sketch's fraction of their links.
-    pub(super) giants: usize,
+    /// This many entities, from the first on, are hubs with only the base graph's fraction of their links.
+    pub(super) partial_hubs: usize,
     /// No edge is here twice.
     pub(super) edges: Vec<Edge>,
     /// No pair of subject and attribute is here twice.
@@ -25,7 +26,7 @@ pub(super) struct Values {
     pub(super) count: u32,
 }
 
-impl Sketch {
+impl BaseGraph {
     pub(super) fn add(&mut self, classes: ClassSetId) -> Resource {
         self.classes.push(classes);
         (self.classes.len() - 1).into()
