@@ -23,7 +23,7 @@
 //!
 //! The modules hold the rest of what the `kgsynth` command does, which is itself a client of this API. A
 //! [`Control`] gives any long call its threads, a progress callback and a way to cancel it. The library prints
-//! nothing, keeps no global state and never uses the network.
+//! nothing, catches no signal and never uses the network.
 //!
 //! The default feature `cli` builds the command. A program should turn it off with `default-features = false`.
 

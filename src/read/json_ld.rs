@@ -42,6 +42,7 @@ pub(super) struct Prescan<'a> {
     open_contexts: Vec<usize>,
     /// Of objects and arrays.
     depth: usize,
+    deepest: usize,
     events: u64,
     contexts: u64,
     widest_context: u64,
@@ -60,8 +61,16 @@ struct Object<'a> {
 }
 
 impl<'a> Prescan<'a> {
+    /// The stack that the parser's recursion needs for this text. Only what it uses is ever in memory.
+    ///
+    /// It is sized for a program's debug build, in which the deepest text allowed overflows 16 MiB.
+    pub(super) fn stack_bytes(&self) -> usize {
+        (8 << 20) + self.deepest * (256 << 10)
+    }
+
     fn take(&mut self, event: JsonEvent<'a>) -> Result<(), String> {
         self.events += 1;
+        self.deepest = self.deepest.max(self.depth);
         self.watch_for_rdf12(&event)?;
         match event {
             JsonEvent::StartArray | JsonEvent::StartObject if self.depth == MAX_DEPTH => {

@@ -6,6 +6,7 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::io::Read;
+use std::thread;
 
 use oxrdf::{BlankNode, NamedOrBlankNode, Quad, Term, TripleRef};
 use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfParseError, RdfParser};
@@ -47,14 +48,24 @@ impl<V: Visitor> Parsers<'_, '_, V> {
         self.parse(parser(RdfFormat::RdfXml)?.lenient(), PlainXml::new(text, &position), explain).map(drop)
     }
 
-    /// JSON-LD drops what expands to no valid IRI without a word. A second, lenient pass shows what that was.
-    pub(super) fn json_ld(mut self, text: &mut Decoded<'_>) -> Result<(), Fault> {
-        let strict = parser(RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() })?;
+    /// It is parsed on a thread of its own, since the caller's stack may be too small.
+    pub(super) fn json_ld(self, text: &mut Decoded<'_>) -> Result<(), Fault> {
         let text = whole::bytes(text)?;
-        self.normalizer.dropped.directions = json_ld::prescan(&text)?.has_directions;
-        let kept = self.parse(strict.clone(), &text[..], |error| explain(error, "JSON-LD", None))?;
+        let prescan = json_ld::prescan(&text)?;
+        self.normalizer.dropped.directions = prescan.has_directions;
+        thread::scope(|scope| {
+            let builder = thread::Builder::new().stack_size(prescan.stack_bytes());
+            let parser = builder.spawn_scoped(scope, || self.parse_json_ld(&text))?;
+            parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
+    /// JSON-LD drops what expands to no valid IRI without a word. A second, lenient pass shows what that was.
+    fn parse_json_ld(mut self, text: &[u8]) -> Result<(), Fault> {
+        let strict = parser(RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() })?;
+        let kept = self.parse(strict.clone(), text, |error| explain(error, "JSON-LD", None))?;
         let (mut all, mut example) = (0, None);
-        for quad in strict.lenient().for_slice(&text).map_while(Result::ok) {
+        for quad in strict.lenient().for_slice(text).map_while(Result::ok) {
             all += 1;
             example = example.or_else(|| reason_to_drop(quad.as_ref().into()));
         }

@@ -271,6 +271,13 @@ fn json_ld_that_would_exhaust_its_parser_is_refused() {
 }
 
 #[test]
+fn deep_json_ld_does_not_need_the_stack_of_its_caller() {
+    let text = format!("{}1{}", r#"{"x:p": "#.repeat(256), "}".repeat(256));
+    let reader = std::thread::Builder::new().stack_size(128 << 10).spawn(|| read(text).len());
+    assert_eq!(reader.unwrap().join().unwrap(), 256);
+}
+
+#[test]
 fn deep_turtle_does_not_overflow_the_stack() {
     let document = load(format!("<a> <p> {} 1 {} .", "[ <p> ".repeat(20_000), "]".repeat(20_000))).unwrap();
     assert_eq!(document.triples().len(), 20_001);
