@@ -1,3 +1,5 @@
+//! Why a write failed.
+
 use std::io;
 
 /// Why a run ended early.

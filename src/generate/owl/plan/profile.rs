@@ -109,7 +109,7 @@ struct Mixer<'a> {
 }
 
 impl Mixer<'_> {
-    /// Profiles with as many types as the average, rounded down, and with one more. The census mixes them.
+    /// Profiles with as many types as the average, rounded down, and with one more. The sizing mixes them.
     fn combinations(&mut self, single: Profile) -> Vec<Profile> {
         if single.is_single {
             return vec![single];
@@ -134,7 +134,7 @@ impl Mixer<'_> {
         for attempt in 0..COMPANION_TRIES {
             let other = self.classes[self.rng.index(self.classes.len())];
             let is_above = |a: &Class, b: &Class| b.ancestors.binary_search(&a.atom).is_ok();
-            // Types of one depth let the census reach any average depth.
+            // Types of one depth let the sizing reach any average depth.
             let is_level = self.options.class_depth.is_none()
                 || attempt >= COMPANION_TRIES / 2
                 || other.depth == own[0].depth;

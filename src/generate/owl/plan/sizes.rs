@@ -9,7 +9,7 @@ use crate::OwlOptions;
 /// entities of the largest graph.
 const STEEPEST: f64 = 40.0;
 
-/// What the census steers: how deep types are, or how many there are.
+/// What the sizing steers: how deep types are, or how many there are.
 #[derive(Clone, Copy)]
 enum Figure {
     Depth,
@@ -56,23 +56,23 @@ pub(super) fn assign(
     keeps_classes: bool,
 ) -> bool {
     let typed = ((1.0 - options.untyped) * entities as f64).round() as u64;
-    let mut census = Sizing::new(profiles, typed);
+    let mut sizing = Sizing::new(profiles, typed);
     let targets = [options.class_depth, Some(options.types_per_entity).filter(|&types| types > 1.0)];
-    census.steer(targets);
+    sizing.steer(targets);
     let mut is_thinned = false;
-    if !keeps_classes && !census.meets(targets) {
+    if !keeps_classes && !sizing.meets(targets) {
         // In a small graph, one entity for each class can put an average out of reach.
         let mut free =
             Sizing { floors: [0; 2].map(|_| vec![0; profiles.len()]), ..Sizing::new(profiles, typed) };
         free.steer(targets);
         if free.meets(targets) {
-            (census, is_thinned) = (free, true);
+            (sizing, is_thinned) = (free, true);
         }
     }
-    let (typed, weights) = (census.sizes(), census.weights());
+    let (typed, weights) = (sizing.sizes(), sizing.weights());
     let vital: Vec<u64> =
-        typed.iter().zip(&census.floors[0]).map(|(&typed, &floor)| typed.max(floor)).collect();
-    let sizes = apportion(entities, &weights, &[&typed, &vital, &census.capacities]);
+        typed.iter().zip(&sizing.floors[0]).map(|(&typed, &floor)| typed.max(floor)).collect();
+    let sizes = apportion(entities, &weights, &[&typed, &vital, &sizing.capacities]);
     for (number, profile) in profiles.iter_mut().enumerate() {
         profile.size = sizes[number];
         profile.typed = if profile.types.is_empty() { 0 } else { typed[number] };

@@ -3,7 +3,7 @@
 use super::dependencies::Dependencies;
 use super::nodes::Status;
 use super::search::{Alternative, Check};
-use super::{Cause, Merging, NodeId, Origin, Step, Tableau};
+use super::{Cause, Maximum, Merging, NodeId, Origin, Step, Tableau};
 use crate::generate::owl::axioms::{Atom, Concept, Form, Role, Sort};
 
 /// Whether a node is in the class that a cardinality counts.
@@ -12,14 +12,6 @@ pub(super) enum Membership {
     In(Dependencies),
     Out,
     Open,
-}
-
-/// A maximum cardinality: at most `limit` neighbours along `role` are in `filler`.
-#[derive(Clone, Copy)]
-pub(super) struct Maximum {
-    pub(super) limit: u32,
-    pub(super) role: Role,
-    pub(super) filler: Concept,
 }
 
 impl Tableau {

@@ -184,3 +184,11 @@ impl Tableau {
         edges.map(|edge| edge.derived).min()
     }
 }
+
+/// A maximum cardinality: at most `limit` neighbours along `role` are in `filler`.
+#[derive(Clone, Copy)]
+struct Maximum {
+    limit: u32,
+    role: Role,
+    filler: Concept,
+}

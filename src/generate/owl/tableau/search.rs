@@ -1,8 +1,7 @@
 //! The order of work within a transaction, and backtracking over its choices.
 
-use super::counting::Maximum;
 use super::dependencies::Dependencies;
-use super::{Cause, NodeId, Refusal, Step, Tableau};
+use super::{Cause, Maximum, NodeId, Refusal, Step, Tableau};
 use crate::generate::owl::axioms::{Concept, Form};
 
 /// A queue that keeps what it has handed out, so that it can be wound back.
