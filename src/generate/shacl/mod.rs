@@ -10,6 +10,7 @@ mod emit;
 mod logic;
 mod model;
 mod options;
+mod planner;
 mod size;
 mod solve;
 mod supply;
@@ -17,7 +18,7 @@ mod violations;
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
+
 
 use serde_json::json;
 
@@ -27,13 +28,10 @@ use crate::common::lookup;
 use crate::read::{self, Digest, Document};
 use crate::write::report::PlanInfo;
 use crate::{Graph, Input, Options};
-use catalogue::{Catalogue, Requirements};
-use emit::{CopyPlan, UniqueValues};
-use logic::Logic;
 use model::{Model, Target, TermId};
-use size::Sizer;
-use supply::Supply;
+use planner::{Planned, Planner};
 
+pub(crate) use model::has_shapes;
 pub use options::ShaclOptions;
 pub use violations::Violations;
 
@@ -84,30 +82,12 @@ impl Shapes {
     ) -> Result<(Graph, Violations)> {
         options.validate()?;
         shacl.validate(rate)?;
-        let (mut inputs, mut notes) = (self.inputs.clone(), self.model.notes.clone());
+        let mut inputs = self.inputs.clone();
         let counts = self.counts(shacl)?;
         let lists = self.lists(shacl, &mut inputs)?;
         let _stage = options.control.begin(Stage::Planning, None)?;
-        let mut supply = Supply::new(Logic::new(&self.model, &mut notes), &options.base, &lists);
-        supply.refuse_name_clash()?;
-        let requirements = Requirements {
-            counted: counts.keys().copied().collect(),
-            optional: shacl.optional != Some(0.0),
-            violations: (rate > 0.0).then_some(options.seed),
-        };
-        let catalogue = Catalogue::compile(&mut supply, &requirements, &mut notes)?;
-        let mut sizer = Sizer::new(&catalogue, &mut supply.logic, options, shacl.optional, &counts, rate);
-        let (sizes, unique) = loop {
-            options.control.check()?;
-            let sizes = sizer.sizes()?;
-            match UniqueValues::grant_all(&catalogue, &sizes, &mut supply) {
-                Ok(unique) => break (sizes, unique),
-                Err(caps) => sizer.cap(&caps),
-            }
-        };
-        notes.extend(sizer.notes(&sizes, &supply.logic));
-        let plan = Arc::new(CopyPlan::new(&catalogue, &sizes, &unique, &mut supply, options.seed));
-        let violations = Violations::new(&catalogue, &sizes, plan.clone());
+        let planner = Planner { model: &self.model, options, optional: shacl.optional, counts: &counts, lists: &lists, rate };
+let Planned { plan, violations, entities, optional, notes } = planner.run()?;
 
         let terms = &self.model.terms;
         let counts: BTreeMap<_, _> = counts.iter().map(|(&term, count)| (terms.text(term), count)).collect();
@@ -118,12 +98,12 @@ impl Shapes {
             ("violations", json!(rate)),
         ];
         let achieved =
-            [("optional", json!(sizes.density.optional)), ("violations", json!(violations.count()))];
+            [("optional", json!(optional)), ("violations", json!(violations.count()))];
         let info = PlanInfo {
             generator: "shacl",
             inputs,
             parameters: parameters.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
-            entities: sizes.entities,
+            entities,
             achieved: achieved.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
             notes,
         };

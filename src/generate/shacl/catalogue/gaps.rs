@@ -10,7 +10,7 @@ use crate::common::note::{Note, NoteKind};
 use crate::common::sorted;
 use crate::generate::shacl::logic::{Formula, Logic, Polarity};
 use crate::generate::shacl::model::{Role, Target};
-use crate::generate::shacl::solve::{Clash, Template, solve};
+use crate::generate::shacl::solve::{Choice, Clash, Template, solve};
 use crate::generate::shacl::supply::Request;
 
 impl Builder<'_, '_> {
@@ -18,6 +18,7 @@ impl Builder<'_, '_> {
         let mut notes = self.literal_targets();
         notes.extend(self.impossible_links());
         notes.extend(self.supply.unused_values());
+notes.extend(self.resting_terms());
         // A class with a limit on its instances has them in the description of the class itself.
         let failed =
             self.pending.iter().filter(|family| family.templates.is_err() && family.request.name.is_none());
@@ -44,7 +45,22 @@ impl Builder<'_, '_> {
         notes
     }
 
-    /// Shapes without targets that describe an entity, and that could not be linked to because none conforms.
+    fn resting_terms(&self) -> Vec<Note> {
+    let mut unused = self.supply.resting.clone();
+    for template in self.templates() {
+        let listed = template.choices().flat_map(|choice| match choice {
+            Choice::List(constants) => &constants[..],
+            _ => &[],
+        });
+        for term in template.roles().map(|role| role.predicate).chain(listed.map(|constant| constant.term)) {
+            unused.remove(&term);
+        }
+    }
+    let terms = &self.supply.logic.terms;
+    unused.into_iter().map(|term| Note::new(NoteKind::LeftOut, terms.text(term), "it is deprecated")).collect()
+}
+
+/// Shapes without targets that describe an entity, and that could not be linked to because none conforms.
     fn impossible_links(&mut self) -> Vec<Note> {
         let logic = &self.supply.logic;
         let failed = self

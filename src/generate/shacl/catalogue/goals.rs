@@ -15,7 +15,9 @@ impl Builder<'_, '_> {
         let mut listed = Vec::new();
         for (&target, shapes) in &targets {
             let (subject, logic) = (self.subject(target, shapes), &mut self.supply.logic);
-            let request = match target {
+            let is_counted = shapes.iter().any(|&shape| is_counted(logic.model.shape(shape), requirements));
+let request = match target {
+Target::Class(class) if self.supply.resting.contains(&class) && !is_counted => continue,
                 Target::Class(class) => Request { name: None, formula: logic.formula(Formula::Class(class)) },
                 Target::Node(node) if logic.terms.literal(node).is_none() => {
                     Request { name: Some(node), formula: logic.targeted(target) }
@@ -38,7 +40,7 @@ impl Builder<'_, '_> {
             let Target::Holders(role) = target else { continue };
             let model = self.supply.logic.model;
             let is_counted = shapes.iter().any(|&shape| is_counted(model.shape(shape), requirements));
-            if is_counted || !used.contains(&role) {
+            if is_counted || !(used.contains(&role) || self.supply.resting.contains(&role.predicate)) {
                 // An object may have to be a literal, so it is reached from its subject.
                 let role = if is_counted { role } else { Role::forward(role.predicate) };
                 let request = Request { name: None, formula: self.supply.logic.has(role) };

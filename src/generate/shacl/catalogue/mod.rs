@@ -3,6 +3,8 @@
 mod builder;
 mod gaps;
 mod goals;
+mod habits;
+mod implied;
 mod violations;
 
 use std::ops::{Index, Range};
@@ -15,6 +17,7 @@ use super::logic::FormulaId;
 use super::model::TermId;
 use super::solve::{Template, Violation};
 use super::supply::{Request, Supply};
+use crate::Implied;
 use crate::common::error::{Error, Result};
 use crate::common::note::Note;
 use builder::Builder;
@@ -34,6 +37,7 @@ pub(super) struct Requirements {
     /// The shapes and classes whose sizes are set.
     pub counted: Vec<TermId>,
     pub optional: bool,
+pub implied: Implied,
     /// If constraints are to be broken, the seed that picks them.
     pub violations: Option<u64>,
 }
@@ -104,7 +108,10 @@ impl Catalogue {
             });
         }
         notes.extend(gaps);
-        Ok(builder.finish())
+        let mut catalogue = builder.finish();
+catalogue.imply(requirements.implied, &mut supply.logic, notes);
+catalogue.guess_habits(&supply.logic, supply.guesses);
+Ok(catalogue)
     }
 
     pub fn ids(&self) -> impl ExactSizeIterator<Item = TemplateId> + use<> {

@@ -8,7 +8,7 @@ use super::Reason;
 use super::builder::Builder;
 use crate::common::iri::sh;
 use crate::generate::shacl::logic::{Formula, FormulaId};
-use crate::generate::shacl::model::{Constraint, Kinds, PathId, ShapeId, Target};
+use crate::generate::shacl::model::{Constraint, Kinds, PathId, Role, ShapeId, Target};
 use crate::generate::shacl::solve::Violation;
 use crate::generate::shacl::supply::Request;
 
@@ -57,7 +57,11 @@ impl Builder<'_, '_> {
     fn candidates(&self, seed: u64, severe: bool) -> Vec<Candidate> {
         let logic = &self.supply.logic;
         let mut components = BTreeMap::<&str, Vec<Candidate>>::new();
-        for (&target, tops) in logic.targets.iter().filter(|(target, _)| !matches!(target, Target::Node(_))) {
+        let is_broken = |target: &Target| match target {
+    Target::Class(term) | Target::Holders(Role { predicate: term, .. }) => !self.supply.resting.contains(term),
+    Target::Node(_) => false,
+};
+for (&target, tops) in logic.targets.iter().filter(|(target, _)| is_broken(target)) {
             for &top in tops {
                 let shape = logic.model.shape(top);
                 // The focus nodes of a property within a property are values, not the root.

@@ -11,8 +11,10 @@ use shards::{Permutation, Predicate, Rng, Vocabulary, hash};
 use super::CopyPlan;
 use super::copies::{CompiledEdge, CompiledSlot, CompiledTemplate, Holder};
 use super::hierarchy;
+use super::links::{Links, Near, Pool, Way};
+use super::row::Row;
 use super::unique::{Owner, UniqueValues};
-use super::value_set::{Constant, Links, Naming, Pool, ValueSet};
+use super::value_set::{Constant, Naming, ValueSet};
 use crate::common::iri::local_name;
 use crate::generate::shacl::catalogue::{Catalogue, PoolId, TemplateId};
 use crate::generate::shacl::logic::FormulaId;
@@ -21,15 +23,16 @@ use crate::generate::shacl::size::{Quota, Sizes};
 use crate::generate::shacl::solve::{Choice, LowerBound, Rival};
 use crate::generate::shacl::supply::{Identity, Purpose, REFERENCES, Supply};
 use crate::generate::skew::Skew;
-use crate::generate::values::Space;
+use crate::generate::values::{Sampler, Space, words};
 
-/// How unevenly entities are linked to, from 0 to 1. Chosen by hand, to give hubs but no giant.
-const DEGREE_SKEW: f64 = 0.6;
+/// How unevenly the links that leave their neighbourhoods fall, from 0 to 1. Chosen by hand, to give hubs but no
+/// giant.
+const DEGREE_SKEW: f64 = 0.85;
 /// The most constants in a list of genders.
 const GENDERS: usize = 16;
 
-/// A pool, where its members start, and how much of it has been covered.
-type PoolInUse = (Arc<Pool>, FxHashMap<TemplateId, u64>, u64);
+/// A pool, the templates of its members, and the share of it that has been covered.
+type PoolInUse = (Arc<Pool>, Vec<TemplateId>, f64);
 type Ordered = Arc<[(u32, Constant)]>;
 
 struct Compiler<'c, 'a> {
@@ -38,8 +41,7 @@ struct Compiler<'c, 'a> {
     unique: &'c UniqueValues,
     supply: &'c mut Supply<'a>,
     seed: u64,
-    rng: Rng,
-    namings: FxHashMap<TemplateId, Vec<Naming>>,
+    rng: Rng, skew: Arc<Skew>, namings: FxHashMap<TemplateId, Vec<Naming>>,
     pools: FxHashMap<PoolId, PoolInUse>,
     lists: FxHashMap<Vec<TermId>, Arc<[Constant]>>,
     /// By the address of the ranked literals, which templates share.
@@ -56,8 +58,8 @@ impl CopyPlan {
     ) -> Self {
         let (namings, pools, lists, orders) = Default::default();
         let rng = Rng::new(seed, u64::MAX);
-        let mut compiler =
-            Compiler { catalogue, sizes, unique, supply, seed, rng, namings, pools, lists, orders };
+        let skew = Arc::new(Skew::new(DEGREE_SKEW));
+let mut compiler = Compiler { catalogue, sizes, unique, supply, seed, rng, skew, namings, pools, lists, orders };
         compiler.name_nodes();
         let (mut named, mut templates, mut triples) = (Vec::new(), Vec::new(), 0u64);
         for (id, _) in sizes.live() {
@@ -76,7 +78,7 @@ impl CopyPlan {
             vocabulary.suggest_prefix(name, namespace);
         }
         let named_triples = named.iter().map(|compiled| compiled.triples).sum();
-        Self { vocabulary, seed, skew: Skew::new(DEGREE_SKEW), named, named_triples, templates, triples }
+        Self { vocabulary, seed, named, named_triples, templates, triples }
     }
 }
 
@@ -156,7 +158,11 @@ impl Compiler<'_, '_> {
         });
         let mut places = vec![0; order.len()];
         order.iter().enumerate().for_each(|(new, &old)| places[old] = new);
-        let slots = order.iter().map(|&place| self.slot(id, place, &places, is_tied[place])).collect();
+        let mut slots: Vec<_> = order.iter().map(|&place| self.slot(id, place, &places, is_tied[place])).collect();
+for (slot, &place) in template.slots.iter().zip(&places) {
+    let leader = &slots[slot.habit.partner.map_or(place, |partner| places[partner])];
+    (slots[place].offset, slots[place].stride) = (leader.offset, leader.stride);
+}
         let triples = self.sizes.triples_of(self.catalogue, id);
         CompiledTemplate { template: id, copies, triples, nodes: self.namings[&id].clone(), edges, slots }
     }
@@ -189,11 +195,13 @@ impl Compiler<'_, '_> {
             node: node.index(),
             predicate: self.predicate(role.predicate),
             is_object: role.inverse,
+is_shared: catalogue[id].shared_holders.contains(&(node, role)),
         });
         CompiledSlot {
             holders: holders.collect(),
             sources,
-            offset: self.rng.below(copies),
+            // The root of a tree has the last rank, which is the one that gets no link.
+offset: if slot.habit.is_tree { copies - 1 } else { self.rng.below(copies) },
             stride: self.stride(copies),
             present: quota.map_or(0, |quota| quota.present),
             least: slot.values.least.into(),
@@ -241,11 +249,13 @@ impl Compiler<'_, '_> {
                 ValueSet::Keys(grant, quota.least, scatter)
             }
             Choice::Iris(FormulaId::TRUE) => {
-                let name = local_name(self.supply.logic.terms.text(property))
-                    .replace(|c: char| !c.is_ascii_alphanumeric(), "");
                 let most = quota.least + quota.tiers().count() as u64 + u64::from(slot.values.reserve);
-                let start = format!("{}{REFERENCES}{name}/", self.supply.vocabulary.base());
-                ValueSet::References(start.into(), self.sizes.entities.max(2 * most))
+if let Some(sampler) = self.addresses(property, 2 * most) {
+    return ValueSet::Addresses(sampler);
+}
+let name = local_name(self.supply.logic.name(property)).replace(|c: char| !c.is_ascii_alphanumeric(), "");
+let start = format!("{}{REFERENCES}{name}/", self.supply.vocabulary.base());
+ValueSet::References(start.into(), self.sizes.entities.max(2 * most))
             }
             &Choice::Iris(tests) => ValueSet::Iris(self.unique.grant(Owner::CompiledSlot(id, place, tests))),
             &Choice::Pool(formula) => {
@@ -254,39 +264,50 @@ impl Compiler<'_, '_> {
                     let built = self.pool(pool);
                     self.pools.insert(pool, built);
                 }
-                let (pool, starts, covered) = self.pools.get_mut(&pool).expect("it was just put there");
-                let covering = (quota.present / choices as u64).div_ceil(2).min(pool.size - *covered);
-                let cursor = std::mem::replace(covered, *covered + covering);
-                ValueSet::Entities(Links {
-                    pool: pool.clone(),
-                    own: starts.get(&id).copied(),
-                    covering,
-                    cursor,
-                })
-            }
-        }
-    }
+                let (pool, members, covered) = self.pools.get_mut(&pool).expect("it was just put there");
+let (copies, len) = (self.sizes.copies(id), pool.row.len as f64);
+let own = members.binary_search(&id).ok();
+let way = if slot.habit.is_tree {
+    let goes_on = |member: usize| {
+        let slots = &self.catalogue[members[member]].slots;
+        slots.iter().any(|it| it.habit.is_tree && !it.optional && it.holders[0].1 == slot.holders[0].1)
+    };
+    let top = (0..members.len()).min_by_key(|&member| (goes_on(member), Some(member) == own));
+    Way::Up { top: top.unwrap_or(0) }
+} else {
+    // At most half of the copies are spent on it.
+    let covering = if *covered < 1.0 { (copies as f64 / len / 2.0).min(1.0) } else { 0.0 };
+    *covered += covering * (quota.present as f64 / choices as f64) / len.max(copies as f64);
+    Way::Near(Near {
+        neighbourhoods: pool.neighbourhoods(self.sizes.entities),
+        covering: (covering * 256.0) as u64,
+        skew: self.skew.clone(),
+    })
+};
+ValueSet::Entities(Links { pool: pool.clone(), key: self.rng.bits(), copies, own, way })
+} } }
 
-    fn pool(&mut self, id: PoolId) -> PoolInUse {
-        let (mut pool, mut starts) =
-            (Pool { size: 0, key: self.rng.bits(), runs: Vec::new() }, FxHashMap::default());
-        for member in self.catalogue.pools[id.index()].iter().filter(|&&member| self.sizes.copies(member) > 0)
-        {
-            let naming = &self.namings[member][self.catalogue.node_in_pool(id, *member)];
-            let goes_on = match (pool.runs.last(), naming) {
-                (Some((start, Naming::Entity(first))), Naming::Entity(next)) => {
-                    first + pool.size - start == *next
-                }
-                _ => false,
-            };
-            if !goes_on {
-                pool.runs.push((pool.size, naming.clone()));
-            }
-            starts.insert(*member, pool.size);
-            pool.size += self.sizes.copies(*member);
-        }
-        (Arc::new(pool), starts, 0)
-    }
+/// IRIs for a property that is named for a page, a picture or a mailbox.
+fn addresses(&mut self, property: TermId, size: u64) -> Option<Sampler> {
+    const WORDS: &str = "homepage website weblog page url mbox email image img depiction logo photo thumbnail";
+    let words = words(self.supply.logic.name(property));
+    words.last().filter(|last| WORDS.split(' ').any(|word| word == *last))?;
+    // An address has no edges, so it must not be the name of an entity.
+    let mut namings = self.namings.values().flatten();
+    namings.all(|naming| !matches!(naming, Naming::Patterned(_))).then_some(())?;
+    self.supply.address_sampler(property, size)
+}
+
+fn pool(&mut self, id: PoolId) -> PoolInUse {
+    let mut live = self.catalogue.pools[id.index()].clone();
+    live.retain(|&member| self.sizes.copies(member) > 0);
+    let member = |&member: &TemplateId| {
+        (self.namings[&member][self.catalogue.node_in_pool(id, member)].clone(), self.sizes.copies(member))
+    };
+    let members: Vec<_> = live.iter().map(member).collect();
+    let row = Row::new(&members.iter().map(|member| member.1).collect::<Vec<_>>());
+    (Arc::new(Pool { row, members, key: self.rng.bits() }), live, 0.0)
+}
 
     fn list(&mut self, members: Vec<TermId>, property: TermId) -> ValueSet {
         let Supply { logic, vocabulary, .. } = &mut *self.supply;
@@ -298,7 +319,7 @@ impl Compiler<'_, '_> {
             });
             constants.collect()
         });
-        let (list, name) = (list.clone(), local_name(terms.text(property)).to_lowercase());
+        let (list, name) = (list.clone(), local_name(logic.name(property)).to_lowercase());
         if members.len() > GENDERS || !(name.contains("gender") || name.ends_with("sex")) {
             return ValueSet::List(list);
         }

@@ -12,7 +12,7 @@ use shards::{Annotation, Batch, Node, Predicate, Rng, Vocabulary};
 use super::value_set::{Draw, Naming, ValueSet};
 use crate::generate::shacl::catalogue::TemplateId;
 use crate::generate::shacl::solve::{LowerBound, Rival};
-use crate::generate::skew::Skew;
+
 use crate::generate::values::Value;
 
 /// Up to this many values of a slot are drawn independently. Further ones are their neighbours.
@@ -42,6 +42,8 @@ pub(super) struct Holder {
     pub predicate: Predicate,
     /// Whether the values are the subjects.
     pub is_object: bool,
+/// Whether another slot has the same holder, and may have had the same value.
+pub is_shared: bool,
 }
 
 pub(super) struct CompiledSlot {
@@ -65,21 +67,21 @@ pub(super) struct CompiledSlot {
 /// The state of one shard.
 pub(super) struct Scratch<'p> {
     rng: Rng,
-    skew: &'p Skew,
-    vocabulary: &'p Vocabulary,
-    nodes: Vec<Node>,
+    vocabulary: &'p Vocabulary, nodes: Vec<Node>,
     ranks: Vec<u64>,
     /// For each tied slot, this copy's values and the place of the greatest in their order.
     drawn: Vec<(Vec<Node>, Option<u32>)>,
     taken: Vec<u64>,
     avoided: FxHashSet<u64>,
+links: Vec<u64>,
+/// What this copy has written for its shared holders.
+written: FxHashSet<(usize, Predicate, u64)>,
 }
 
 impl<'p> Scratch<'p> {
-    pub fn new(rng: Rng, skew: &'p Skew, vocabulary: &'p Vocabulary) -> Self {
-        let (nodes, ranks, drawn, taken, avoided) = Default::default();
-        Self { rng, skew, vocabulary, nodes, ranks, drawn, taken, avoided }
-    }
+    pub fn new(rng: Rng, vocabulary: &'p Vocabulary) -> Self {
+let (nodes, ranks, drawn, taken, avoided, links, written) = Default::default();
+Self { rng, vocabulary, nodes, ranks, drawn, taken, avoided, links, written } }
 
     /// A number for a value's language, if it has one.
     fn language(&self, value: Node) -> Option<u64> {
@@ -99,7 +101,8 @@ impl CompiledTemplate {
         ranks.extend(self.slots.iter().map(rank));
         scratch.drawn.resize_with(scratch.drawn.len().max(self.slots.len()), Default::default);
         for copy in copies {
-            nodes.clear();
+            scratch.written.clear();
+nodes.clear();
             nodes.extend(self.nodes.iter().map(|naming| naming.node(copy, batch)));
             for (place, (slot, next)) in self.slots.iter().zip(&mut ranks).enumerate() {
                 let rank = *next;
@@ -139,21 +142,27 @@ impl CompiledSlot {
             return;
         }
         let count = self.least + self.tiers.iter().take_while(|&&tier| rank < tier).count() as u64;
-        let (source, turn) = match &self.sources[..] {
-            [only] => (only, rank),
-            all => {
-                let len = all.len() as u64;
-                (&all[((rank + self.key % len) % len) as usize], rank / len)
-            }
-        };
-        let draw = Draw { copy, turn, key: self.key.wrapping_add(copy) };
-        if count == 1 && !self.is_tied {
-            let index = source.pick(draw, 0, &mut scratch.rng, scratch.skew);
-            let value = source.node(index, draw, &mut scratch.rng, batch);
-            self.write(value, nodes, batch);
-        } else {
-            self.fill_with_care(place, source, count, draw, nodes, scratch, batch);
+        let source = match &self.sources[..] {
+    [only] => only,
+    all => &all[((rank + self.key % all.len() as u64) % all.len() as u64) as usize],
+};
+let draw = Draw { copy, key: self.key.wrapping_add(copy) };
+if let ValueSet::Entities(links) = source {
+    links.draw(copy, count, &mut scratch.links);
+    if !self.is_tied {
+        for number in 0..scratch.links.len() {
+            self.write(links.node(scratch.links[number], batch), nodes, scratch, batch);
         }
+        return;
+    }
+}
+if count == 1 && !self.is_tied {
+    let index = source.pick(draw, &mut scratch.rng);
+    let value = source.node(index, draw, &mut scratch.rng, batch);
+    self.write(value, nodes, scratch, batch);
+} else {
+    self.fill_with_care(place, source, count, draw, nodes, scratch, batch);
+}
     }
 
     /// Draws values that differ from each other and from those of rivals. The plan has left room for them.
@@ -187,15 +196,17 @@ impl CompiledSlot {
         scratch.taken.clear();
         for number in 0..count {
             if number == 0 || count <= INDEPENDENT {
-                index = match first {
-                    0 => source.pick(draw, number, &mut scratch.rng, scratch.skew),
+                index = match (first, source) {
+(_, ValueSet::Entities(_)) => scratch.links[number as usize],
+(0, _) => source.pick(draw, &mut scratch.rng),
                     _ => first + scratch.rng.below(end - first),
                 };
             }
             let value = loop {
                 let tried = index;
                 index = if index + 1 == end { first } else { index + 1 };
-                if scratch.taken.contains(&tried) {
+                let is_own = matches!(source, ValueSet::Entities(links) if links.is_own(tried, draw.copy));
+if is_own || scratch.taken.contains(&tried) {
                     continue;
                 }
                 let value = source.node(tried, draw, &mut scratch.rng, batch);
@@ -212,15 +223,16 @@ impl CompiledSlot {
                     values.push(value);
                     *greatest = source.order(tried).max(*greatest);
                 }
-                break value;
-            };
-            self.write(value, nodes, batch);
+                break value; }; self.write(value, nodes, scratch, batch);
         }
     }
 
     #[inline(always)]
-    fn write(&self, value: Node, nodes: &[Node], batch: &mut Batch) {
-        for &Holder { node, predicate, is_object } in &self.holders {
+    fn write(&self, value: Node, nodes: &[Node], scratch: &mut Scratch, batch: &mut Batch) {
+for &Holder { node, predicate, is_object, is_shared } in &self.holders {
+if is_shared && !scratch.written.insert((node, predicate, identity(value, batch, scratch.vocabulary))) {
+continue;
+}
             let (subject, object) = if is_object { (value, nodes[node]) } else { (nodes[node], value) };
             batch.push(subject, predicate, object);
         }

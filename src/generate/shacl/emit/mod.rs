@@ -3,6 +3,8 @@
 mod compile;
 mod copies;
 mod hierarchy;
+mod links;
+mod row;
 mod unique;
 mod value_set;
 
@@ -14,13 +16,13 @@ use shards::{Batch, Node, Plan, Rng, SHARD_TRIPLES, Vocabulary};
 pub(super) use unique::UniqueValues;
 
 use super::catalogue::TemplateId;
-use crate::generate::skew::Skew;
+
 use copies::{CompiledTemplate, Scratch};
 
 pub(super) struct CopyPlan {
     vocabulary: Vocabulary,
     seed: u64,
-    skew: Skew,
+    
     /// The descriptions of constants. They are all in shard 0, as two may state the same triple.
     named: Vec<CompiledTemplate>,
     named_triples: u64,
@@ -87,7 +89,7 @@ impl CopyPlan {
 
     /// Adds what comes before the copies of a shard.
     fn start(&self, shard: u64, batch: &mut Batch) -> Scratch<'_> {
-        let mut scratch = Scratch::new(Rng::new(self.seed, shard), &self.skew, &self.vocabulary);
+        let mut scratch = Scratch::new(Rng::new(self.seed, shard),  &self.vocabulary);
         if shard == 0 {
             self.run_named(&mut scratch, batch);
         }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use shards::{Batch, Node, Permutation, Rng, Tag, Term};
 
+use super::links::Links;
 use super::unique::ValueRange;
-use crate::generate::skew::Skew;
+
 use crate::generate::values::Sampler;
 
 /// The terms of one node in all copies of a template.
@@ -25,14 +26,13 @@ impl Naming {
         match self {
             Self::Entity(first) => Node::Entity(first + copy),
             Self::Blank(first) => Node::Blank(first + copy),
-            Self::Patterned(grant) => iri(grant, copy, batch),
+            Self::Patterned(grant) => iri(&grant.sampler, grant.first + copy, batch),
             Self::Named(term) => Node::Term(*term),
         }
     }
 }
 
-fn iri(grant: &ValueRange, index: u64, batch: &mut Batch) -> Node {
-    match grant.sampler.node(grant.first + index, batch) {
+fn iri(sampler: &Sampler, index: u64, batch: &mut Batch) -> Node { match sampler.node(index, batch) {
         Node::Literal(text, _) => Node::Iri(text),
         other => other,
     }
@@ -55,25 +55,6 @@ impl Constant {
     }
 }
 
-/// The roots of some templates, in a row.
-pub(super) struct Pool {
-    pub size: u64,
-    /// It decides which are the popular ones.
-    pub key: u64,
-    /// Each run of roots, with the index of its first.
-    pub runs: Vec<(u64, Naming)>,
-}
-
-/// One slot's use of a pool.
-pub(super) struct Links {
-    pub pool: Arc<Pool>,
-    /// Where the slot's own template starts in the pool. A root does not link to itself.
-    pub own: Option<u64>,
-    /// So that few entities go unlinked, this many copies link to one each, from `cursor` on.
-    pub covering: u64,
-    pub cursor: u64,
-}
-
 pub(super) enum ValueSet {
     List(Arc<[Constant]>),
     /// A list from which a sampler picks, by way of the index of each of its values.
@@ -87,7 +68,9 @@ pub(super) enum ValueSet {
     Keys(ValueRange, u64, Permutation),
     /// So many IRIs that start alike and end in a number.
     References(Box<str>, u64),
-    Iris(ValueRange),
+    /// IRIs that look like addresses on the web.
+Addresses(Sampler),
+Iris(ValueRange),
     Entities(Links),
 }
 
@@ -97,26 +80,22 @@ impl ValueSet {
         match self {
             Self::List(list) | Self::Guided(list, ..) => list.len() as u64,
             Self::Ordered(list) => list.len() as u64,
-            Self::Literals(sampler) => sampler.size(),
+            Self::Literals(sampler) | Self::Addresses(sampler) => sampler.size(),
             Self::Languages(samplers) => samplers.len() as u64,
             Self::Keys(_, size, _) | Self::References(_, size) => *size,
             Self::Iris(grant) => grant.len,
-            Self::Entities(links) => links.pool.size - u64::from(links.own.is_some()),
+            Self::Entities(links) => links.pool.row.len,
         }
     }
 
-    /// An index for a copy's value of this `number`.
+    /// An index for a copy's value. Links are [drawn together](Links::draw) instead.
     #[inline(always)]
-    pub fn pick(&self, draw: Draw, number: u64, rng: &mut Rng, skew: &Skew) -> u64 {
+    pub fn pick(&self, draw: Draw, rng: &mut Rng) -> u64 {
         match self {
             Self::List(list) if list.len() == 1 => 0,
             Self::Guided(_, sampler, indexes) => indexes[sampler.pick(draw.key, rng) as usize],
-            Self::Literals(sampler) => sampler.pick(draw.key, rng),
-            Self::Entities(links) if number == 0 && draw.turn < links.covering => {
-                (links.cursor + draw.turn).min(self.size() - 1)
-            }
-            Self::Entities(links) => skew.draw(rng.bits(), self.size(), links.pool.key),
-            _ => rng.below(self.size()),
+            Self::Literals(sampler) | Self::Addresses(sampler) => sampler.pick(draw.key, rng),
+_ => rng.below(self.size()),
         }
     }
 
@@ -137,12 +116,9 @@ impl ValueSet {
                 out.extend_from_slice(start.as_bytes());
                 out.extend_from_slice(itoa::Buffer::new().format(index + 1).as_bytes());
             })),
-            Self::Iris(grant) => iri(grant, index, batch),
-            Self::Entities(Links { pool, own, .. }) => {
-                let index = index + u64::from(own.is_some_and(|own| index >= own + draw.copy));
-                let (start, naming) = &pool.runs[pool.runs.partition_point(|(start, _)| *start <= index) - 1];
-                naming.node(index - start, batch)
-            }
+            Self::Iris(grant) => iri(&grant.sampler, grant.first + index, batch),
+            Self::Addresses(sampler) => iri(sampler, index, batch),
+Self::Entities(links) => links.node(index, batch),
         }
     }
 
@@ -167,7 +143,6 @@ impl ValueSet {
 #[derive(Clone, Copy)]
 pub(super) struct Draw {
     pub copy: u64,
-    /// The copy's place among those that draw from this source.
-    pub turn: u64,
+    
     pub key: u64,
 }

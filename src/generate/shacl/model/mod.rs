@@ -1,14 +1,16 @@
 //! Shapes as they are written: targets, paths and constraints.
 
 mod lint;
+mod ontology;
 mod parse;
 mod path;
 mod recursion;
 mod terms;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-pub(super) use parse::MAX_MIN_COUNT;
+pub(super) use ontology::{Ontology, Range};
+pub(super) use parse::{MAX_MIN_COUNT, has_shapes};
 pub(super) use path::{PathId, Paths, Role};
 pub(super) use recursion::Cycle;
 pub(super) use terms::{TermId, Terms};
@@ -30,10 +32,18 @@ pub(super) struct Model {
     pub paths: Paths,
     /// The direct superclasses of each class.
     pub superclasses: BTreeMap<TermId, Vec<TermId>>,
-    pub notes: Vec<Note>,
-}
+    pub ontology: Ontology,
+pub notes: Vec<Note>, }
 
 impl Model {
+/// Whether a chain of `rdfs:subClassOf` leads from one class to another.
+pub fn is_below(&self, class: TermId, other: TermId) -> bool {
+    let (mut seen, mut open) = (BTreeSet::new(), vec![class]);
+    while let Some(next) = open.pop() {
+        open.extend(self.superclasses.get(&next).into_iter().flatten().filter(|&&above| seen.insert(above)));
+    }
+    seen.contains(&other)
+}
     pub fn shape(&self, id: ShapeId) -> &Shape {
         &self.shapes[id.index()]
     }
@@ -238,7 +248,16 @@ impl Constraint {
         }
     }
 
-    /// The shapes that it refers to.
+    /// The class that it asks for, or the values that it lists.
+pub fn constants(&self) -> &[TermId] {
+    match self {
+        Self::Class(class) => std::slice::from_ref(class),
+        Self::Test(Test::In(listed)) => listed,
+        _ => &[],
+    }
+}
+
+/// The shapes that it refers to.
     pub fn shapes(&self) -> Vec<ShapeId> {
         match self {
             Self::Not(shape) | Self::Node(shape) | Self::Property(shape) => vec![*shape],

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::lint::{self, SHAPE_MAKERS, among, shacl_name};
 use super::{
-    Bound, Comparison, Constraint, Kinds, Model, PathId, Paths, Qualifier, Role, Shape, ShapeId, Target,
+    Bound, Comparison, Constraint, Kinds, Model, Ontology, PathId, Paths, Qualifier, Role, Shape, ShapeId, Target,
     TermId, Terms, Test, recursion,
 };
 use crate::common::error::{Error, Result};
@@ -36,21 +36,8 @@ impl Model {
             metaclasses: metaclasses(document),
             notes: [document.notes(), &lint::notes(document)].concat(),
         };
-        let parameters: BTreeSet<Id> = document
-            .triples()
-            .iter()
-            .filter(|t| reader.name(t[1]) == Some("parameter"))
-            .map(|t| t[2])
-            .collect();
-        for &[subject, predicate, object] in document.triples() {
-            let typed = document.iri(predicate) == Some(rdf!("type"))
-                && matches!(reader.name(object), Some("NodeShape" | "PropertyShape"));
-            let made = reader.name(predicate).is_some_and(|name| among(SHAPE_MAKERS, name));
-            if (typed || made) && !parameters.contains(&subject) {
-                reader.ids.intern(subject);
-            }
-        }
-        // Reading a shape numbers the shapes that it refers to.
+        declared(document).for_each(|shape| _ = reader.ids.intern(shape));
+// Reading a shape numbers the shapes that it refers to.
         let mut shapes = Vec::new();
         while let Some(&node) = reader.ids.items().get(shapes.len()) {
             shapes.push(reader.shape(node)?);
@@ -71,7 +58,8 @@ impl Model {
             }
         }
         let Reader { terms, paths, notes, .. } = reader;
-        let model = Self { source, shapes, terms, paths, superclasses, notes };
+        let ontology = Ontology::read(document);
+let model = Self { source, shapes, terms, paths, superclasses, ontology, notes };
         model.refuse_deep_classes().map(|()| model)
     }
 
@@ -95,6 +83,24 @@ impl Model {
         }
         Ok(())
     }
+}
+
+/// Whether anything in a document is a shape.
+pub(crate) fn has_shapes(document: &Document) -> bool {
+    declared(document).next().is_some()
+}
+
+/// The nodes that their own triples show to be shapes, with repeats.
+fn declared(document: &Document) -> impl Iterator<Item = Id> {
+    let name = |id| document.iri(id).and_then(shacl_name);
+    let triples = || document.triples().iter();
+    let parameters: BTreeSet<Id> = triples().filter(|t| name(t[1]) == Some("parameter")).map(|t| t[2]).collect();
+    triples().filter_map(move |&[subject, predicate, object]| {
+        let typed = document.iri(predicate) == Some(rdf!("type"))
+            && matches!(name(object), Some("NodeShape" | "PropertyShape"));
+        let made = name(predicate).is_some_and(|name| among(SHAPE_MAKERS, name));
+        ((typed || made) && !parameters.contains(&subject)).then_some(subject)
+    })
 }
 
 /// The classes whose instances are classes, and so make a shape its own target.

@@ -26,7 +26,7 @@ impl Terms {
     pub fn new(prefixes: &[(String, String)]) -> Self {
         let mut terms = Self { table: Interner::default(), prefixes: prefixes.to_vec() };
         for iri in [rdf!("type"), rdfs!("subClassOf"), rdfs!("comment")] {
-            terms.number(NamedNode::new_unchecked(iri).into());
+            terms.iri(iri);
         }
         terms
     }
@@ -35,7 +35,12 @@ impl Terms {
         self.table.intern(term)
     }
 
-    pub fn find(&self, term: &Term) -> Option<TermId> {
+    /// Numbers an IRI that is known to be valid.
+pub fn iri(&mut self, iri: &str) -> TermId {
+    self.number(NamedNode::new_unchecked(iri).into())
+}
+
+pub fn find(&self, term: &Term) -> Option<TermId> {
         self.table.find(term)
     }
 

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::common::sorted;
+use crate::generate::names;
 use crate::generate::shacl::catalogue::{Catalogue, PoolId, Reason, TemplateId};
 use crate::generate::shacl::logic::{Formula, FormulaId, Logic, Polarity};
 use crate::generate::shacl::model::TermId;
@@ -42,7 +43,7 @@ pub(super) fn of_all(
     for (pool, members) in catalogue.pools.iter().enumerate() {
         members.iter().for_each(|member| costs[member.index()].pools.push(PoolId::from(pool)));
     }
-    weigh(catalogue, &mut costs, optional);
+    weigh(catalogue, logic, &mut costs, optional);
     costs
 }
 
@@ -89,8 +90,9 @@ impl Costs {
     }
 }
 
-/// Targets have equal weights, halved for those that others link to. The rest follow the demand for them.
-fn weigh(catalogue: &Catalogue, costs: &mut [Costs], optional: f64) {
+/// Targets have the weights that their names suggest, halved for those that others link to. The rest follow the
+/// demand for them.
+fn weigh(catalogue: &Catalogue, logic: &Logic, costs: &mut [Costs], optional: f64) {
     let mut linkers = vec![Vec::new(); catalogue.pools.len()];
     for id in catalogue.ids().filter(|&id| catalogue.fault(id).is_none()) {
         let family = catalogue.family(id);
@@ -102,14 +104,20 @@ fn weigh(catalogue: &Catalogue, costs: &mut [Costs], optional: f64) {
         }
     }
     let (mut demand, mut targets, mut linked) = (FxHashMap::<FormulaId, f64>::default(), 0.0, Vec::new());
-    for (index, family) in catalogue.families.iter().enumerate().filter(|(_, f)| f.request.name.is_none()) {
+    let mut heaviest = 1.0f64;
+for (index, family) in catalogue.families.iter().enumerate().filter(|(_, f)| f.request.name.is_none()) {
         let pools = family.members().flat_map(|id| &costs[id.index()].pools);
         let is_linked = pools.flat_map(|pool| &linkers[pool.index()]).any(|&linker| linker != index);
-        let weight = match family.reason {
-            Reason::Link => (demand.get(&family.request.formula).unwrap_or(&0.0) / SHARING).min(1.0),
-            Reason::Goal(_) if is_linked => 0.5,
-            _ => 1.0,
-        };
+        let usual = match logic[family.request.formula] {
+    Formula::Class(class) => names::abundance(logic.name(class)),
+    _ => 1.0,
+};
+let weight = match family.reason {
+    Reason::Link => (demand.get(&family.request.formula).unwrap_or(&0.0) / SHARING).min(heaviest),
+    Reason::Goal(_) if is_linked => usual / 2.0,
+    _ => usual,
+};
+heaviest = heaviest.max(weight);
         let has_full = family.members().any(|id| catalogue[id].is_full);
         let share = |id: TemplateId| match catalogue[id].is_full {
             true => optional,

@@ -12,8 +12,8 @@ use crate::generate::shacl::solve::{Choice, Slot};
 /// Even odds, for want of anything in the shapes that says more.
 const USUAL_OPTIONAL: f64 = 0.5;
 /// The share of entities with some number of values that have one more, where more are natural. Chosen by
-/// hand; it gives 1.4 values on average.
-const USUAL_MORE: f64 = 0.3;
+/// hand; it gives two values on average.
+const USUAL_MORE: f64 = 0.5;
 /// The most values in a slot beyond those that are required.
 const MAX_EXTRA: u64 = 1000;
 
@@ -88,19 +88,19 @@ impl Sizes {
         let choices = &slot.values.choices;
         let most = choices.iter().filter_map(|choice| self.capacity(catalogue, id, slot, choice)).min()?;
         let (copies, least) = (self.copies(id), u64::from(slot.values.least));
-        let dither = (shards::hash(id.index() as u64, place as u64) >> 11) as f64 / (1u64 << 53) as f64;
+        let place = slot.habit.partner.unwrap_or(place);
+let dither = (shards::hash(id.index() as u64, place as u64) >> 11) as f64 / (1u64 << 53) as f64;
         let Density { optional, more } = self.density;
         let present = match slot.optional {
             true => ((copies as f64 * optional + dither) as u64)
                 .clamp(self.firsts[id.index()][place].into(), copies),
             false => copies,
         };
-        let is_plural = slot.is_bounded || matches!(choices[0], Choice::Pool(_) | Choice::Languages(_));
-        Some(Quota {
-            least,
-            present,
-            extra: (most - least).min(MAX_EXTRA),
-            more: more[usize::from(!is_plural)],
+        // The first copy is the root of its tree.
+let present = present.min(copies.saturating_sub((slot.habit.is_tree && slot.optional).into()));
+Some(Quota { least, present,
+extra: if slot.habit.is_tree { 0 } else { (most - least).min(MAX_EXTRA) },
+more: more[usize::from(!slot.habit.is_plural)],
             dither,
         })
     }

@@ -158,7 +158,7 @@ impl Solver<'_, '_> {
     }
 
     /// What a new value of `role` has to meet.
-    fn asked_of_value(&self, from: VertexId, role: Role, value: FormulaId) -> Vec<FormulaId> {
+    pub(super) fn asked_of_value(&self, from: VertexId, role: Role, value: FormulaId) -> Vec<FormulaId> {
         let of_all =
             self.partial[from].facts.iter().filter_map(|fact| match self.supply.logic[fact.formula] {
                 Formula::Every(on, value) if on == role => Some(value),

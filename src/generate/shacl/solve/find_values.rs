@@ -34,9 +34,9 @@ impl Solver<'_, '_> {
         let (ordered, free): (Vec<_>, Vec<_>) = group.iter().partition(|&&leaf| self.is_ordered(leaf));
         let mut all_values = Vec::new();
         if !ordered.is_empty() {
-            all_values = [false, true]
-                .into_iter()
-                .find_map(|flip| self.ordered_values(&ordered, flip, in_full))
+            all_values = [(true, false), (true, true), (false, false), (false, true)]
+.into_iter()
+.find_map(|(is_choosy, flip)| self.ordered_values(&ordered, is_choosy, flip, in_full))
                 .ok_or(ordered)?;
         }
         let mut free: Vec<_> = free.into_iter().map(|leaf| (leaf, self.usable_offers(leaf))).collect();
@@ -61,7 +61,9 @@ impl Solver<'_, '_> {
     }
 
     /// Leaves that must differ and are in an order anyway are put in an order between them too.
-    fn ordered_values(&mut self, leaves: &[VertexId], flip: bool, in_full: bool) -> Option<Vec<LeafValues>> {
+    ///
+/// If `is_choosy`, each takes only its best offers.
+fn ordered_values(&mut self, leaves: &[VertexId], is_choosy: bool, flip: bool, in_full: bool) -> Option<Vec<LeafValues>> {
         if self.total(leaves) > MAX_ORDERED {
             self.met_limit = true;
             return None;
@@ -87,7 +89,10 @@ impl Solver<'_, '_> {
             if offers.iter().any(|offer| matches!(offer.source, Source::Constants { supplied: true, .. })) {
                 offers.retain(|offer| matches!(offer.source, Source::Constants { supplied: true, .. }));
             }
-            let spaces = offers.iter().filter_map(|offer| match offer.source {
+            let is_literal = |offer: &&Offer| !matches!(offer.source, Source::Entities(_) | Source::Iris(_));
+let best = offers.iter().filter(is_literal).map(|offer| offer.rank).min();
+offers.retain(|offer| !is_choosy || Some(offer.rank) == best);
+let spaces = offers.iter().filter_map(|offer| match offer.source {
                 Source::Literals { tests, is_key: false } => Some(self.narrow(leaf, tests, 1)?.0),
                 _ => None,
             });

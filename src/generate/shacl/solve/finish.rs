@@ -4,7 +4,7 @@ use super::clash::Clash;
 use super::leaf_values::Choice;
 use super::partial::{Link, VertexId};
 use super::search::Solver;
-use super::template::{Edge, Node, NodeId, Slot, Template};
+use super::template::{Edge, Habit, Node, NodeId, Slot, Template};
 use crate::common::sorted;
 use crate::generate::shacl::logic::Formula;
 use crate::generate::shacl::model::{PathId, Role, TermId};
@@ -40,7 +40,7 @@ impl Solver<'_, '_> {
             signature.push((self.partial[link.from].depth, link.role, self.partial[link.to].leaf, label));
         }
         signature.sort_unstable();
-        Some(Template { nodes, edges, slots, is_full: false, unmet, signature })
+        Some(Template { nodes, edges, slots, shared_holders: Vec::new(), is_full: false, unmet, signature })
     }
 
     /// The predicates whose edges must stay within one copy, or none if all must.
@@ -84,7 +84,7 @@ impl Solver<'_, '_> {
                 slots.push(Slot {
                     holders,
                     optional: self.partial.is_optional(values.leaf),
-                    is_bounded: false,
+                    is_bounded: false, habit: Habit::default(),
                     values,
                 });
             }

@@ -21,4 +21,4 @@ mod variants;
 pub(super) use clash::Clash;
 pub(super) use leaf_values::{Choice, LeafValues, LowerBound, Rival};
 pub(super) use search::{Violation, solve};
-pub(super) use template::{Slot, Template};
+pub(super) use template::{Edge, NodeId, Slot, Template};

@@ -293,14 +293,27 @@ impl<'s, 'a> Solver<'s, 'a> {
             // Optional values may exclude each other, so variants differ in which comes first.
             optionals.sort_by_key(|(_, role, _)| !self.variants.missing.contains(role));
             for (from, role, value) in optionals {
-                if !self.partial.neighbours(from, role).iter().any(|link| self.meets(link.to, value)) {
+                let is_met = self.partial.neighbours(from, role).iter().any(|link| self.meets(link.to, value));
+if !is_met && !self.rests(from, role, value) {
                     unmet.extend(self.grant(from, role, value, with_nodes).err().map(|clash| (role, clash)));
                 }
             }
         }
     }
 
-    fn optionals(&self, node: VertexId) -> Vec<(VertexId, Role, FormulaId)> {
+    /// Whether an optional value would bring a deprecated property or class into the graph.
+fn rests(&mut self, from: VertexId, role: Role, value: FormulaId) -> bool {
+    if self.supply.resting.is_empty() {
+        return false;
+    }
+    let asked = self.supply.logic.and(self.asked_of_value(from, role, value));
+    let atoms = self.supply.certain_atoms(asked);
+    let Supply { logic, resting, .. } = &*self.supply;
+    resting.contains(&role.predicate)
+        || atoms.iter().any(|&atom| matches!(logic[atom], Formula::Class(class) if resting.contains(&class)))
+}
+
+fn optionals(&self, node: VertexId) -> Vec<(VertexId, Role, FormulaId)> {
         let logic = &self.supply.logic;
         let is_shallow =
             logic.find(&Formula::Shallow).is_some_and(|shallow| self.partial.knows(node, shallow));

@@ -22,7 +22,9 @@ pub(in crate::generate::shacl) struct Template {
     pub edges: Vec<Edge>,
     /// In the order of drawing.
     pub slots: Vec<Slot>,
-    /// It has optional nodes, which the template before it lacks.
+    /// The holders that several slots have although they are no rivals, so that a value may come up twice.
+pub shared_holders: Vec<(NodeId, Role)>,
+/// It has optional nodes, which the template before it lacks.
     pub is_full: bool,
     /// The optional properties that it could not be given.
     pub unmet: Vec<(Role, Clash)>,
@@ -37,7 +39,7 @@ pub(in crate::generate::shacl) struct Node {
     pub label: Vec<FormulaId>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::generate::shacl) struct Edge {
     pub subject: NodeId,
     pub predicate: TermId,
@@ -55,6 +57,18 @@ pub(in crate::generate::shacl) struct Slot {
     pub optional: bool,
     /// Whether a shape sets a maximum.
     pub is_bounded: bool,
+pub habit: Habit,
+}
+
+/// How a slot is filled, among the ways that are valid. The search leaves it to the catalogue.
+#[derive(Clone, Debug, Default)]
+pub(in crate::generate::shacl) struct Habit {
+    /// Whether more values than the least are usual.
+    pub is_plural: bool,
+    /// Whether its links must make no cycle, although they could.
+    pub is_tree: bool,
+    /// The place of the optional slot with which it comes and goes, as a longitude does with a latitude.
+    pub partner: Option<usize>,
 }
 
 impl Template {

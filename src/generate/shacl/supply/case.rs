@@ -105,7 +105,7 @@ impl Supply<'_> {
     }
 
     /// What a formula comes down to without a choice being made.
-    pub(super) fn certain_atoms(&mut self, formula: FormulaId) -> Rc<[FormulaId]> {
+    pub fn certain_atoms(&mut self, formula: FormulaId) -> Rc<[FormulaId]> {
         if let Some(known) = self.certain_atoms_cache.get(&formula) {
             return known.clone();
         }

@@ -8,6 +8,7 @@ mod list;
 mod offer;
 mod order;
 mod portable;
+mod range;
 mod screen;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -51,7 +52,12 @@ pub(super) struct Supply<'a> {
     pub refused: FxHashSet<Request>,
     /// Predicates that must never have one literal twice, because a shape looks back from the literal.
     pub keyed: BTreeSet<TermId>,
-    /// The work done so far, in steps of about the cost of one fact. It stands in for a clock, and is repeatable.
+    /// Whether to follow the ranges in the input, and whether there has been one to follow.
+pub guesses: bool,
+pub has_followed_range: bool,
+/// The deprecated terms that are used only where a shape requires them.
+pub resting: BTreeSet<TermId>,
+/// The work done so far, in steps of about the cost of one fact. It stands in for a clock, and is repeatable.
     pub effort: u64,
     /// How many searches for what is required have run out of effort.
     pub searches_given_up: u32,
@@ -72,7 +78,7 @@ impl<'a> Supply<'a> {
     pub fn new(logic: Logic<'a>, base: &str, lists: &'a BTreeMap<TermId, Vec<String>>) -> Self {
         let classes = logic.targets.keys().filter_map(|target| match *target {
             super::model::Target::Class(class) => {
-                Some((crate::common::iri::local_name(logic.terms.text(class)).to_lowercase(), class))
+                Some((crate::common::iri::local_name(logic.name(class)).to_lowercase(), class))
             }
             _ => None,
         });
@@ -82,7 +88,7 @@ impl<'a> Supply<'a> {
             vocabulary: Vocabulary::new(base),
             refused: FxHashSet::default(),
             keyed: BTreeSet::new(),
-            effort: 0,
+            guesses: true, has_followed_range: false, resting: BTreeSet::new(), effort: 0,
             searches_given_up: 0,
             lists,
             allowed: FxHashSet::default(),
@@ -124,9 +130,8 @@ impl<'a> Supply<'a> {
 
     pub fn sampler_of(&mut self, space: &Space, purpose: Purpose, size: u64) -> Option<Sampler> {
         self.effort += SAMPLER_EFFORT;
-        let terms = &self.logic.terms;
-        let hint =
-            Hint { property: terms.text(purpose.property), class: purpose.class.map(|c| terms.text(c)) };
+        let logic = &self.logic;
+let hint = Hint { property: logic.name(purpose.property), class: purpose.class.map(|c| logic.name(c)) };
         Sampler::with_size(space, &hint, size, &mut self.vocabulary)
     }
 }

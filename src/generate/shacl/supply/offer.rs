@@ -5,8 +5,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::case::Case;
+use super::range::Suggestion;
 use super::{Request, Supply};
-use crate::common::iri;
+
 use crate::common::sorted;
 use crate::generate::shacl::logic::{Formula, FormulaId};
 use crate::generate::shacl::model::{Kinds, Role, TermId};
@@ -124,7 +125,12 @@ impl Supply<'_> {
         }
         if let Some(listed) = self.listed(atoms) {
             let terms = self.screen(tests, listed);
-            offers.extend(self.constants(terms, formula, atoms, backs, NATURAL));
+let current: Vec<_> = terms.iter().copied().filter(|term| !self.resting.contains(term)).collect();
+let rank = if current.is_empty() || current == terms { NATURAL } else {
+    offers.extend(self.constants(current, formula, atoms, backs, NATURAL));
+    MAKESHIFT
+};
+offers.extend(self.constants(terms, formula, atoms, backs, rank));
             return offers;
         }
         let (kinds, textual) = self.kinds(tests);
@@ -137,41 +143,32 @@ impl Supply<'_> {
         if wanted.is_none() && !onward.is_empty() {
             wanted = Some(self.logic.and(onward.iter().copied().chain([formula])));
         }
-        if wanted.is_none() && !kinds.has(Kinds::LITERAL) && textual == FormulaId::TRUE && backs[0].inverse {
-            // A property that is named as a class is, such as dcat:dataset, is meant to lead to its instances.
-            let name = iri::local_name(self.logic.terms.text(backs[0].predicate)).to_lowercase();
-            wanted = self.class_named(&name).map(|class| {
-                let class = self.logic.formula(Formula::Class(class));
-                self.logic.and([formula, class])
-            });
-        }
-        let entities = wanted.filter(|_| kinds.has(Kinds::IRI));
-        offers.extend(entities.and_then(|formula| self.entities(formula, atoms, backs, NATURAL)));
-        let Some(without_edges) = self.without_edges(atoms, backs) else { return offers };
-        let rank = if entities.is_some() { MAKESHIFT } else { NATURAL };
-        if kinds.has(Kinds::LITERAL) {
-            let source = Source::Literals { tests, is_key: without_edges.is_key };
-            // A path is not meant to end early at a literal.
-            let rank = rank + u32::from(!onward.is_empty());
-            offers.push(Offer { source, rank, demands: without_edges.demands.clone() });
-        }
-        if kinds.has(Kinds::IRI) && !without_edges.is_key {
-            let rank = rank + u32::from(kinds.has(Kinds::LITERAL) && onward.is_empty());
-            offers.push(Offer { source: Source::Iris(textual), rank, demands: without_edges.demands });
-        }
-        offers
-    }
+        let Suggestion { classes, literals, prefers_iri } = match wanted {
+    None if backs[0].inverse => self.suggestion(backs[0].predicate, tests),
+    _ => Suggestion::default(),
+};
+let mut entities: Vec<_> = classes.into_iter().map(|class| self.logic.and([formula, class])).collect();
+entities.extend(wanted.filter(|_| kinds.has(Kinds::IRI)));
+offers.extend(entities.iter().filter_map(|&formula| self.entities(formula, atoms, backs, NATURAL)));
 
-    /// The target class of this name, or else the only one whose name ends so: a `record` is a `CatalogRecord`.
-    fn class_named(&self, name: &str) -> Option<TermId> {
-        self.classes_by_name.get(name).copied().or_else(|| {
-            let mut longer =
-                self.classes_by_name.iter().filter(|(class, _)| name.len() > 4 && class.ends_with(name));
-            longer.next().filter(|_| longer.next().is_none()).map(|(_, &class)| class)
-        })
-    }
+let Some(without_edges) = self.without_edges(atoms, backs) else { return offers };
+let rank = if entities.is_empty() && literals.is_empty() { NATURAL } else { MAKESHIFT };
+let may_be_iri = kinds.has(Kinds::IRI) && !without_edges.is_key;
+// A path is not meant to end early at a literal.
+let prefers_iri = (prefers_iri && may_be_iri) || !onward.is_empty();
+let plain = kinds.has(Kinds::LITERAL).then_some((tests, rank + u32::from(prefers_iri)));
+for (tests, rank) in literals.into_iter().map(|tests| (tests, NATURAL)).chain(plain) {
+    let source = Source::Literals { tests, is_key: without_edges.is_key };
+    offers.push(Offer { source, rank, demands: without_edges.demands.clone() });
+}
+if may_be_iri {
+    let rank = rank + u32::from(kinds.has(Kinds::LITERAL) && !prefers_iri);
+    offers.push(Offer { source: Source::Iris(textual), rank, demands: without_edges.demands });
+}
+offers
+}
 
-    fn entities(
+fn entities(
         &mut self,
         formula: FormulaId,
         atoms: &[FormulaId],

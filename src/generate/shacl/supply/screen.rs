@@ -2,7 +2,7 @@
 
 use oxrdf::Literal;
 
-use super::Supply;
+use super::{Purpose, Supply};
 use crate::common::error::{Error, Result};
 use crate::common::iri::xsd;
 use crate::generate::shacl::logic::{Formula, FormulaId};
@@ -165,7 +165,14 @@ impl Supply<'_> {
         if taken.is_empty() { space } else { space.and(&Space::one_of_terms(&taken).not()) }
     }
 
-    /// Absolute IRIs of a space: the tidiest of which there are `size`, or else the most.
+    /// At least `size` IRIs that suit the name of a property, and are no constants.
+pub fn address_sampler(&mut self, property: TermId, size: u64) -> Option<Sampler> {
+    let style = Facet::Pattern(fixed("^(https://|mailto:)[A-Za-z0-9._/@-]+$"));
+    let space = self.iri_space(FormulaId::TRUE).facet(style);
+    self.sampler_of(&space, Purpose { property, class: None }, size).filter(|sampler| sampler.size() >= size)
+}
+
+/// Absolute IRIs of a space: the tidiest of which there are `size`, or else the most.
     pub fn iri_sampler(&mut self, space: &Space, size: u64) -> Option<Sampler> {
         let styles = [
             &format!("^{}id/[1-9][0-9]*$", regex::escape(self.vocabulary.base())),
