@@ -3,6 +3,7 @@
 mod command;
 mod components;
 mod coverage;
+mod defaults;
 mod faults;
 mod random;
 mod sizes;
@@ -68,4 +69,14 @@ fn with<'t>(triples: &'t [Triple], name: &str) -> Vec<&'t Triple> {
 
 fn instances(triples: &[Triple], class: &str) -> usize {
     with(triples, "type").iter().filter(|triple| has_name(text(&triple.object), class)).count()
+}
+
+/// The subject and the object of each triple whose predicate has this local name, as in N-Triples.
+fn pairs(triples: &[Triple], name: &str) -> BTreeSet<(String, String)> {
+    with(triples, name).iter().map(|triple| (triple.subject.to_string(), triple.object.to_string())).collect()
+}
+
+fn members(triples: &[Triple], class: &str) -> BTreeSet<String> {
+    let typed = with(triples, "type").into_iter().filter(|triple| has_name(text(&triple.object), class));
+    typed.map(|triple| triple.subject.to_string()).collect()
 }
