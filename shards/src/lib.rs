@@ -30,6 +30,6 @@ pub use pipeline::write;
 pub use plan::{Plan, SHARD_TRIPLES};
 pub use random::{Permutation, Rng, hash, mix};
 pub use settings::Settings;
-pub use syntax::Syntax;
+pub use syntax::{Syntax, decimal};
 pub use tally::Tally;
 pub use vocabulary::{Annotation, Predicate, Tag, Term, Vocabulary};

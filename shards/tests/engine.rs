@@ -65,7 +65,17 @@ impl Random {
             0 => Node::Term(self.terms[rng.index(self.terms.len())]),
             1 => Node::Blank(shard * self.size + near / 5),
             2 => Node::Iri(batch.text(|out| write!(out, "mailto:a&{near}@example.org").unwrap())),
-            3..8 => Node::Entity(rng.bits() >> (1 + rng.below(63))),
+            3 => {
+                let [a, b, c] = [3, 200, 20].map(|most| rng.below(most));
+                let class = ["Course", "GraduateStudent", "x", ""][rng.index(4)];
+                Node::Iri(batch.text(|out| write!(out, "http://www.D{a}.U{b}.example/{class}{c}").unwrap()))
+            }
+            10 => {
+                let (a, b, text) = (rng.below(120), rng.below(12), TEXTS[rng.index(TEXTS.len())]);
+                let text = batch.text(|out| write!(out, "Student {a}@Department{b}{text}").unwrap());
+                Node::Literal(text, Tag::STRING)
+            }
+            4..8 => Node::Entity(rng.bits() >> (1 + rng.below(63))),
             _ => {
                 let text = TEXTS[rng.index(TEXTS.len())].repeat(1 + rng.index(3));
                 Node::Literal(

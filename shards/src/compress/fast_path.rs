@@ -33,7 +33,7 @@ impl<'a> FastPath<'a> {
             }
             Compression::Gzip => (Coder::Gzip(Checksum::default()), deflate::WINDOW),
         };
-        Ok(Some(Self { lines, matches: Matches::new(lines.pieces(), window), coder }))
+        Ok(Some(Self { lines, matches: Matches::new(lines.pieces(), lines.columns(), window), coder }))
     }
 
     /// Fills an empty chunk, or returns false if the batch needs the ordinary compressor.

@@ -2,8 +2,9 @@
 
 use zstd_sys::ZSTD_Sequence;
 
-use super::text_repeats::TextRepeats;
-use crate::syntax::{Piece, Sink};
+use super::text_repeats::{TextRepeats, WORD, common_prefix, first_word};
+use crate::syntax::{Piece, Sink, needs_escapes, quoted};
+use crate::{Batch, Text};
 
 /// A shorter copy costs about as many bytes as it saves.
 pub(super) const MIN_MATCH: usize = 4;
@@ -30,6 +31,8 @@ pub(crate) struct Matches {
     oversized: bool,
     /// Where in the text each piece last stood.
     seen: Vec<usize>,
+    /// The last text in each column that needed no escapes, and where it stood.
+    above: Vec<Option<(Text, usize)>>,
     text_repeats: TextRepeats,
 }
 
@@ -44,14 +47,15 @@ pub(super) struct Matched<'a> {
 }
 
 impl Matches {
-    pub(super) fn new(pieces: usize, window: usize) -> Self {
-        Self { window, seen: vec![NEVER; pieces], ..Self::default() }
+    pub(super) fn new(pieces: usize, columns: usize, window: usize) -> Self {
+        Self { window, seen: vec![NEVER; pieces], above: vec![None; columns], ..Self::default() }
     }
 
     pub(crate) fn clear(&mut self) {
         self.sequences.clear();
         self.literals.clear();
         self.seen.fill(NEVER);
+        self.above.fill(None);
         self.text_repeats.clear();
         (self.claimed, self.sequenced, self.block_start, self.open_offset, self.oversized) =
             (0, 0, 0, 0, false);
@@ -84,6 +88,61 @@ impl Matches {
             self.literals.extend_from_slice(&piece.bytes);
         }
         piece.parts.iter().for_each(|part| self.piece(part));
+    }
+
+    /// Appends a text that needs no escapes.
+    ///
+    /// Texts from one pattern differ only in their numbers. The one above also follows the same piece, so the
+    /// copy of that piece usually just grows, and the line costs what one with a numbered entity does.
+    #[inline(always)]
+    fn plain(&mut self, column: usize, text: Text, batch: &Batch) {
+        let (mut rest, position) = (batch.bytes(text), self.position());
+        if rest.len() >= WORD {
+            if let Some((above, from)) = self.above[column].replace((text, position))
+                && first_word(batch.bytes(above)) == first_word(rest)
+                && position - from < self.window
+            {
+                rest = self.follow(rest, batch.bytes(above), from);
+            }
+            if rest.len() >= WORD {
+                return self.search(|out| out.extend_from_slice(rest));
+            }
+        }
+        self.literals.extend_from_slice(rest);
+    }
+
+    /// Appends `text` as far as it is like `above`, which stands at `from`, but for numbers. Returns the rest.
+    #[inline(always)]
+    fn follow<'a>(&mut self, mut text: &'a [u8], mut above: &[u8], mut from: usize) -> &'a [u8] {
+        let digits = |text: &[u8]| text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        loop {
+            let same = common_prefix(text, above);
+            if same == 0 || !self.repeat(from, same) {
+                return text;
+            }
+            (text, above) = (&text[same..], &above[same..]);
+            if text.len() <= MIN_MATCH {
+                return text;
+            }
+            let (new, old) = (digits(text), digits(above));
+            self.literals.extend_from_slice(&text[..new]);
+            (text, above, from) = (&text[new..], &above[old..], from + same + old);
+        }
+    }
+
+    /// Appends what `write` does, with copies for the words that have come before.
+    #[inline]
+    fn search(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
+        let mut rest = self.text_repeats.add(write);
+        while let Some((before, from, len)) = self.text_repeats.find(&rest, self.position()) {
+            let start = rest.start + before;
+            self.literals.extend_from_slice(self.text_repeats.bytes(rest.start..start));
+            rest.start = start + len;
+            if !self.repeat(from, len) {
+                self.literals.extend_from_slice(self.text_repeats.bytes(start..rest.start));
+            }
+        }
+        self.literals.extend_from_slice(self.text_repeats.bytes(rest));
     }
 
     pub(super) fn finish(&mut self) -> Matched<'_> {
@@ -140,17 +199,17 @@ impl Sink for Matches {
     }
 
     #[inline]
-    fn string(&mut self, text: &[u8]) {
-        let mut rest = self.text_repeats.add(text);
-        while let Some((before, from, len)) = self.text_repeats.find(&rest, self.position()) {
-            let start = rest.start + before;
-            self.literals.extend_from_slice(self.text_repeats.bytes(rest.start..start));
-            rest.start = start + len;
-            if !self.repeat(from, len) {
-                self.literals.extend_from_slice(self.text_repeats.bytes(start..rest.start));
-            }
+    fn iri(&mut self, column: usize, text: Text, batch: &Batch) {
+        self.plain(column, text, batch);
+    }
+
+    #[inline]
+    fn string(&mut self, column: usize, text: Text, batch: &Batch) {
+        if needs_escapes(batch.bytes(text)) {
+            self.search(|out| quoted(batch.bytes(text), out));
+        } else {
+            self.plain(column, text, batch);
         }
-        self.literals.extend_from_slice(self.text_repeats.bytes(rest));
     }
 
     #[inline(always)]

@@ -1,13 +1,11 @@
-//! Finds repeats inside literals, of which the formatter knows nothing. It looks only where words start.
+//! Finds repeats inside literals and IRIs, of which the formatter knows nothing. It looks only where words start.
 
 use std::ops::Range;
-
-use crate::syntax::quoted;
 
 /// 4,096 slots of 12 bytes stay in the second-level cache.
 const SLOT_BITS: u32 = 12;
 /// A shorter repeat saves too little to pay for its time.
-const WORD: usize = 8;
+pub(super) const WORD: usize = 8;
 const ONES: u64 = u64::MAX / 255;
 
 /// Where a phrase last stood.
@@ -41,9 +39,9 @@ impl TextRepeats {
     }
 
     #[inline(always)]
-    pub(super) fn add(&mut self, text: &[u8]) -> Range<usize> {
+    pub(super) fn add(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Range<usize> {
         let start = self.strings.len();
-        quoted(text, &mut self.strings);
+        write(&mut self.strings);
         start..self.strings.len()
     }
 
@@ -66,8 +64,11 @@ impl TextRepeats {
             );
             let earlier = &self.strings[old.start as usize..old.end as usize];
             if first_word(earlier) == Some(word) {
-                let more = earlier[WORD..].iter().zip(&text[at + WORD..]).take_while(|(a, b)| a == b).count();
-                return Some((at, old.position as usize, WORD + more));
+                return Some((
+                    at,
+                    old.position as usize,
+                    WORD + common_prefix(&earlier[WORD..], &text[at + WORD..]),
+                ));
             }
             // On to the next space or `@`, which are the only common bytes with their low five bits clear.
             let low = (word >> 8) & (31 * ONES);
@@ -77,7 +78,21 @@ impl TextRepeats {
     }
 }
 
+/// How many bytes two texts start with alike.
 #[inline(always)]
-fn first_word(text: &[u8]) -> Option<u64> {
+pub(super) fn common_prefix(one: &[u8], other: &[u8]) -> usize {
+    let mut same = 0;
+    for (a, b) in one.as_chunks::<WORD>().0.iter().zip(other.as_chunks::<WORD>().0) {
+        let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+        if difference != 0 {
+            return same + difference.trailing_zeros() as usize / 8;
+        }
+        same += WORD;
+    }
+    same + one[same..].iter().zip(&other[same..]).take_while(|(a, b)| a == b).count()
+}
+
+#[inline(always)]
+pub(super) fn first_word(text: &[u8]) -> Option<u64> {
     text.first_chunk::<WORD>().copied().map(u64::from_le_bytes)
 }

@@ -19,6 +19,9 @@ const AFTER_IRI: usize = 0;
 const AFTER_BLANK: usize = 1;
 const AFTER_LITERAL: usize = 2;
 
+/// The column of subjects. One for the objects of each predicate follows it.
+const SUBJECTS: usize = 0;
+
 /// A closer up to this long costs less to spell than to copy.
 const SHORT: usize = 4;
 
@@ -77,6 +80,10 @@ impl Lines {
         self.pieces
     }
 
+    pub(crate) fn columns(&self) -> usize {
+        SUBJECTS + 1 + self.middles.len()
+    }
+
     pub(crate) fn format(&self, batch: &Batch, sink: &mut impl Sink) {
         let mut ending: Option<usize> = None;
         for (subject, statements) in batch.groups() {
@@ -87,7 +94,7 @@ impl Lines {
                 sink.pause();
                 let start = sink.position();
                 if !self.lead(ending, last, opener, sink) {
-                    self.body(subject, batch, sink);
+                    self.body(subject, SUBJECTS, batch, sink);
                 }
                 last = ending.map(|ending| Lead { ending, start, end: sink.position() });
                 let middles = &middles[predicate.0 as usize];
@@ -97,7 +104,7 @@ impl Lines {
                     AFTER_IRI
                 } else {
                     sink.piece(&middles[way_to_open(object)]);
-                    self.body(object, batch, sink)
+                    self.body(object, SUBJECTS + 1 + predicate.index(), batch, sink)
                 });
             }
         }
@@ -133,17 +140,17 @@ impl Lines {
 
     /// Writes what lies between a node's opener and its ending, and returns the ending.
     #[inline(always)]
-    fn body(&self, node: Node, batch: &Batch, sink: &mut impl Sink) -> usize {
+    fn body(&self, node: Node, column: usize, batch: &Batch, sink: &mut impl Sink) -> usize {
         match node {
             Node::Entity(entity) => decimal(entity + 1, sink.fresh()),
             Node::Term(term) => sink.piece(&self.terms[term.0 as usize]),
-            Node::Iri(text) => sink.fresh().extend_from_slice(batch.bytes(text)),
+            Node::Iri(text) => sink.iri(column, text, batch),
             Node::Blank(number) => {
                 decimal(number, sink.fresh());
                 return AFTER_BLANK;
             }
             Node::Literal(text, tag) => {
-                sink.string(batch.bytes(text));
+                sink.string(column, text, batch);
                 return AFTER_LITERAL + tag.0 as usize;
             }
         }

@@ -2,6 +2,7 @@
 
 mod lines;
 mod namespaces;
+mod prefixes;
 mod rdf_xml;
 mod sink;
 mod text;
@@ -11,7 +12,8 @@ use crate::{Batch, Error, Vocabulary};
 
 pub(crate) use lines::Lines;
 pub(crate) use sink::{Piece, Sink};
-pub(crate) use text::quoted;
+pub use text::decimal;
+pub(crate) use text::{needs_escapes, quoted};
 
 /// The RDF syntax of the output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -35,7 +35,7 @@ pub(crate) struct RdfXml {
 
 impl RdfXml {
     pub(super) fn new(vocabulary: &Vocabulary) -> Self {
-        let mut namespaces = Namespaces::new(vocabulary);
+        let mut namespaces = Namespaces::new(vocabulary, false);
         namespaces.prefix(RDF);
         let elements = (vocabulary.predicates().iter())
             .map(|iri| match split(iri) {

@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 
 use super::quoted;
+use crate::{Batch, Text};
 
 /// Text that recurs, with a number by which a sink can remember where it last stood.
 pub(crate) struct Piece {
@@ -53,10 +54,16 @@ pub(crate) trait Sink {
 
     fn piece(&mut self, piece: &Piece);
 
+    /// Appends an IRI. Texts in one `column`, such as the objects of a predicate, tend to be alike.
+    #[inline(always)]
+    fn iri(&mut self, _column: usize, text: Text, batch: &Batch) {
+        self.fresh().extend_from_slice(batch.bytes(text));
+    }
+
     /// Appends the inside of a quoted string.
     #[inline(always)]
-    fn string(&mut self, text: &[u8]) {
-        quoted(text, self.fresh());
+    fn string(&mut self, _column: usize, text: Text, batch: &Batch) {
+        quoted(batch.bytes(text), self.fresh());
     }
 
     /// Marks a good place to end a block. It is called once for each triple.

@@ -4,7 +4,7 @@ const EIGHT_DIGITS: u64 = 100_000_000;
 
 /// Appends `number` in decimal.
 #[inline(always)]
-pub(super) fn decimal(number: u64, out: &mut Vec<u8>) {
+pub fn decimal(number: u64, out: &mut Vec<u8>) {
     if number < EIGHT_DIGITS {
         leading_digits(number, out);
     } else if number < EIGHT_DIGITS * EIGHT_DIGITS {
@@ -40,11 +40,21 @@ fn ascii(digits: u64) -> [u8; 8] {
     (digits | 0x3030_3030_3030_3030).to_le_bytes()
 }
 
+#[inline(always)]
+fn is_special(byte: u8) -> bool {
+    (byte < 0x20) | (byte == b'"') | (byte == b'\\') | (byte == 0x7f)
+}
+
+/// Whether [`quoted`] changes a text.
+#[inline(always)]
+pub(crate) fn needs_escapes(text: &[u8]) -> bool {
+    text.iter().fold(false, |found, &byte| found | is_special(byte))
+}
+
 /// Appends the inside of a quoted N-Triples or Turtle string.
 #[inline]
 pub(crate) fn quoted(text: &[u8], out: &mut Vec<u8>) {
-    let special = |byte: u8| (byte < 0x20) | (byte == b'"') | (byte == b'\\') | (byte == 0x7f);
-    if !text.iter().fold(false, |found, &byte| found | special(byte)) {
+    if !needs_escapes(text) {
         return out.extend_from_slice(text);
     }
     for &byte in text {
@@ -53,7 +63,7 @@ pub(crate) fn quoted(text: &[u8], out: &mut Vec<u8>) {
             b'\n' => out.extend_from_slice(b"\\n"),
             b'\r' => out.extend_from_slice(b"\\r"),
             b'\t' => out.extend_from_slice(b"\\t"),
-            _ if special(byte) => out.extend_from_slice(format!("\\u{byte:04X}").as_bytes()),
+            _ if is_special(byte) => out.extend_from_slice(format!("\\u{byte:04X}").as_bytes()),
             _ => out.push(byte),
         }
     }

@@ -1,6 +1,6 @@
 //! Turtle, with one statement for each run of a subject's triples.
 
-use super::namespaces::{Namespaces, is_plain_name};
+use super::namespaces::Namespaces;
 use super::text::{decimal, quoted};
 use crate::{Annotation, Batch, Node, Vocabulary};
 
@@ -15,7 +15,7 @@ pub(crate) struct Turtle {
 
 impl Turtle {
     pub(super) fn new(vocabulary: &Vocabulary) -> Self {
-        let mut namespaces = Namespaces::new(vocabulary);
+        let mut namespaces = Namespaces::new(vocabulary, true);
         let entity = format!("{}:E", namespaces.prefix(vocabulary.base()));
         let terms = vocabulary.terms().iter().map(|iri| shorten(iri, &mut namespaces)).collect();
         let mut predicates = vec!["a ".to_owned()];
@@ -80,11 +80,18 @@ impl Turtle {
     }
 }
 
+/// Cuts an IRI after the longest namespace that has a suggested prefix, or else after its last `#` or `/`.
 fn shorten<'a>(iri: &'a str, namespaces: &mut Namespaces<'a>) -> String {
-    match iri.rfind(['#', '/']).map(|at| iri.split_at(at + 1)) {
-        Some((namespace, local)) if is_plain_name(local) => {
-            format!("{}:{local}", namespaces.prefix(namespace))
-        }
-        _ => format!("<{iri}>"),
+    /// So that a very long name costs no more than others.
+    const TRIED: usize = 256;
+    let tail =
+        iri.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '-' | '.')).len();
+    let is_local = |&at: &usize| at < iri.len() && !iri[at..].starts_with(['-', '.']) && !iri.ends_with('.');
+    let mut cuts = (tail..iri.len().min(tail + TRIED)).rev().filter(is_local);
+    // Without a prefix of its own, `https://example.org` would be cut before its host.
+    let usual = Some(tail).filter(|&at| iri[..at].ends_with(['#', '/']) && !iri[..at].ends_with("//"));
+    match cuts.find(|&at| namespaces.is_suggested(&iri[..at])).or(usual.filter(is_local)) {
+        Some(at) => format!("{}:{}", namespaces.prefix(&iri[..at]), &iri[at..]),
+        None => format!("<{iri}>"),
     }
 }

@@ -1,4 +1,4 @@
-//! The four ways to turn an index into a literal: words from tables, a point on a scale, a string that
+//! The ways to turn an index into a literal: words from tables, prose, a point on a scale, a string that
 //! patterns accept, or a row of a list.
 
 use std::cmp::Ordering;
@@ -7,7 +7,9 @@ use oxrdf::{Literal, NamedNode};
 use rustc_hash::FxHashSet;
 use shards::Rng;
 
+use super::pair::{End, Line, part};
 use super::phrase::{Phrase, person};
+use super::prose::Prose;
 use super::scale::Scale;
 use super::spelling::Spelling;
 use super::value::Value;
@@ -16,6 +18,7 @@ use crate::common::iri::rdf;
 #[derive(Clone, Debug)]
 pub(super) enum Form {
     Phrase(Phrase),
+    Prose(Prose),
     Scale(Scale),
     Spelling(Spelling),
     Table(Table),
@@ -26,6 +29,7 @@ impl Form {
     pub fn size(&self) -> u64 {
         match self {
             Self::Phrase(phrase) => phrase.size,
+            Self::Prose(prose) => prose.size,
             Self::Scale(scale) => scale.size,
             Self::Spelling(spelling) => spelling.size,
             Self::Table(table) => table.literals.len() as u64,
@@ -33,13 +37,20 @@ impl Form {
     }
 
     #[inline]
-    pub fn pick(&self, entity_key: u64, rng: &mut Rng) -> u64 {
+    pub fn pick(&self, entity_key: u64, end: Option<End>, rng: &mut Rng) -> u64 {
         match self {
             Self::Phrase(phrase) => phrase.pick(entity_key, rng),
-            Self::Scale(scale) => scale.pick(entity_key, rng),
+            Self::Prose(prose) => prose.pick(rng),
+            Self::Scale(scale) => scale.pick(entity_key, end, rng),
             Self::Spelling(spelling) => spelling.pick(rng),
             Self::Table(Table { genders: Some(genders), .. }) => genders[(person(entity_key) & 1) as usize],
-            Self::Table(table) => rng.below(table.literals.len() as u64),
+            Self::Table(table) => {
+                let share = match end {
+                    Some(end) => end.share(entity_key, Line::Even, rng),
+                    None => rng.bits(),
+                };
+                part(share, table.literals.len() as u64)
+            }
         }
     }
 
@@ -47,6 +58,7 @@ impl Form {
     pub fn write(&self, index: u64, out: &mut Vec<u8>) {
         match self {
             Self::Phrase(phrase) => phrase.write(index, out),
+            Self::Prose(prose) => prose.write(index, out),
             Self::Scale(scale) => scale.write(index, out),
             Self::Spelling(spelling) => spelling.write(index, out),
             Self::Table(table) => out.extend_from_slice(table.literals[index as usize].value().as_bytes()),

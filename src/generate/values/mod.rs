@@ -15,9 +15,12 @@ mod facet;
 mod form;
 mod guess;
 mod keys;
+mod kind;
+mod pair;
 mod pattern;
 mod phrase;
 mod probe;
+mod prose;
 mod sampler;
 mod scale;
 mod search;
@@ -35,9 +38,11 @@ mod xml;
 pub(crate) use {
     facet::Facet,
     keys::Keys,
+    kind::KINDS,
+    pair::end_of,
     pattern::Pattern,
     sampler::Sampler,
     space::Space,
-    topic::Hint,
+    topic::{Hint, words},
     value::{Value, compare, is_well_formed},
 };

@@ -12,17 +12,26 @@ use super::words;
 /// Up to 31 bytes of ASCII, and then their number.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(32))]
-struct Word([u8; 32]);
+pub(super) struct Word([u8; 32]);
 
 impl Word {
-    fn new(text: &str) -> Self {
+    const MOST: usize = 31;
+
+    pub fn new(text: &str) -> Self {
         let mut bytes = [0; 32];
         bytes[..31][..text.len()].copy_from_slice(text.as_bytes());
         bytes[31] = text.len() as u8;
         Self(bytes)
     }
 
-    fn bytes(&self) -> &[u8] {
+    #[inline(always)]
+    pub fn write(&self, out: &mut Vec<u8>) {
+        let end = out.len() + usize::from(self.0[31]);
+        out.extend_from_slice(&self.0);
+        out.truncate(end);
+    }
+
+    pub fn bytes(&self) -> &[u8] {
         &self.0[..usize::from(self.0[31])]
     }
 }
@@ -91,7 +100,8 @@ fn skewed(bits: u64, even: u64) -> u64 {
 impl Phrase {
     /// The phrase for a layout such as `{Given} {Stem}{joint}{ending}`, in which braces name a list of `words`.
     /// `{+-}` marks the place of a serial number and the character before it, which by default are the end
-    /// and a space; `{!}` says that there is no such place; `{isbn}` adds a check digit.
+    /// and a space; `{!}` says that there is no such place; `{isbn}` adds a check digit; `{(}` and `{)}`
+    /// are braces.
     pub fn of(layout: &'static str) -> Self {
         static KNOWN: LazyLock<Mutex<FxHashMap<&str, Phrase>>> = LazyLock::new(Mutex::default);
         KNOWN.lock().entry(layout).or_insert_with(|| Self::parse(layout)).clone()
@@ -99,26 +109,32 @@ impl Phrase {
 
     fn parse(layout: &str) -> Self {
         let mut pieces = layout.split('{');
-        let mut lead = pieces.next().unwrap_or_default();
+        let mut lead = pieces.next().unwrap_or_default().to_owned();
         let (mut lists, mut serial, mut ending) = (Vec::new(), Some((usize::MAX, b' ')), Ending::Nothing);
         for (name, after) in pieces.filter_map(|piece| piece.split_once('}')) {
             match name.as_bytes() {
                 b"!" => serial = None,
                 b"isbn" => ending = Ending::IsbnCheckDigit,
+                b"(" => lead.push('{'),
+                b")" => lead.push('}'),
                 [b'+', separator] => serial = Some((lists.len(), *separator)),
                 _ => {
+                    // Fixed text is joined to the words beside it where it fits, which saves a copy.
                     let mut list = words::list(name);
-                    list.words.iter_mut().for_each(|word| *word = [lead, word, after].concat());
+                    let longest = list.words.iter().map(String::len).max().unwrap_or(0);
+                    if lead.len() + longest > Word::MOST {
+                        lists.extend(fixed(&std::mem::take(&mut lead)));
+                    }
+                    let (joined, left) = after.split_at(after.len().min(Word::MOST - lead.len() - longest));
+                    list.words.iter_mut().for_each(|word| *word = [&lead, &**word, joined].concat());
                     lists.push(list);
-                    lead = "";
+                    lead = left.to_owned();
                     continue;
                 }
             }
-            lead = after;
+            lead.push_str(after);
         }
-        if !lead.is_empty() {
-            lists.push(words::List { words: vec![lead.to_owned()], personal: None, even: true });
-        }
+        lists.extend(fixed(&lead));
 
         let bits = |list: &words::List| list.words.len().next_power_of_two().trailing_zeros();
         let lowest = lists.iter().filter_map(|list| list.personal).min().unwrap_or(0);
@@ -132,7 +148,7 @@ impl Phrase {
             even |= if list.even { mask << shift } else { 0 };
             let sizes = || list.words.iter().map(|word| word.len() as u64);
             lengths = (lengths.0 + sizes().min().unwrap_or(0), lengths.1 + sizes().max().unwrap_or(0));
-            slots.push(Slot { words: list.words.iter().map(|word| Word::new(word)).collect(), shift, mask });
+            slots.push(Slot { words: shared(&list.words), shift, mask });
         }
         let extra = u64::from(matches!(ending, Ending::IsbnCheckDigit));
         let natural = lists.iter().map(|list| list.words.len() as u64).product();
@@ -184,6 +200,12 @@ impl Phrase {
         }
         let name = if self.personal.bits == 0 { 0 } else { self.personal.of(entity_key) };
         name | skewed(bits, self.even) & (self.natural - (1 << self.personal.bits))
+    }
+
+    /// An index from random bits, for a phrase that names no person and whose size is a power of two.
+    #[inline]
+    pub fn common(&self, bits: u64) -> u64 {
+        skewed(bits, self.even) & (self.natural - 1)
     }
 
     #[inline]
@@ -247,12 +269,27 @@ impl Phrase {
     }
 }
 
+/// Fixed text, as lists of one word each.
+fn fixed(text: &str) -> Vec<words::List> {
+    let list = |piece| words::List {
+        words: vec![String::from_utf8_lossy(piece).into()],
+        personal: None,
+        even: true,
+    };
+    text.as_bytes().chunks(Word::MOST).map(list).collect()
+}
+
+/// One table for all slots with the same words, so that prose stays in the processor's cache.
+fn shared(words: &[String]) -> Arc<[Word]> {
+    type Tables = FxHashMap<Vec<String>, Arc<[Word]>>;
+    static KNOWN: LazyLock<Mutex<Tables>> = LazyLock::new(Mutex::default);
+    let table = || words.iter().map(|word| Word::new(word)).collect();
+    KNOWN.lock().entry(words.to_vec()).or_insert_with(table).clone()
+}
+
 #[inline(always)]
 fn fill(slots: &[Slot], index: u64, out: &mut Vec<u8>) {
     for slot in slots {
-        let word = &slot.words[(index >> slot.shift & slot.mask) as usize];
-        let end = out.len() + usize::from(word.0[31]);
-        out.extend_from_slice(&word.0);
-        out.truncate(end);
+        slot.words[(index >> slot.shift & slot.mask) as usize].write(out);
     }
 }

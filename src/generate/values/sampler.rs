@@ -1,16 +1,19 @@
 //! Gives each value of a set a number, so that a generator picks a literal by picking a number, and gets
 //! distinct literals from distinct numbers.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use oxrdf::Literal;
 use shards::{Batch, Node, Rng, Tag, Vocabulary};
 
 use super::form::{Form, LiteralType};
+use super::kind;
+use super::pair::{End, part};
 use super::phrase::{Personal, Phrase};
 use super::search::Search;
 use super::space::Space;
-use super::topic::{self, Hint};
+use super::topic::{self, Hint, Topic};
 
 /// Some values of a space, numbered from 0. Distinct indexes give distinct values. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -18,6 +21,7 @@ pub(crate) struct Sampler {
     /// They share no value. Nearly always there is one.
     branches: Arc<[Branch]>,
     size: u64,
+    end: Option<End>,
 }
 
 #[derive(Debug)]
@@ -38,13 +42,27 @@ impl Sampler {
 
     /// Gives up plausibility as far as needed to have `at_least` values. It has fewer if no more are found.
     pub fn with_size(space: &Space, hint: &Hint, at_least: u64, vocabulary: &mut Vocabulary) -> Option<Self> {
-        let search = |space: &Space| Search::new(space, hint, at_least).run();
+        let topic = Topic::of(hint);
+        let search = |space: &Space| Search::new(space, topic, at_least).run();
         let is_enough = |forms: &Vec<(Form, LiteralType)>| {
             forms.iter().map(|(form, _)| form.size()).fold(0, u64::saturating_add) >= at_least.max(1)
         };
         let forms =
             space.undisputed().map(|space| search(&space)).filter(is_enough).unwrap_or_else(|| search(space));
-        (!forms.is_empty()).then(|| Self::of(forms, vocabulary))
+        (!forms.is_empty()).then(|| Self { end: topic.end, ..Self::of(forms, vocabulary) })
+    }
+
+    /// Values of one of the [`KINDS`](super::KINDS). None if the space has fewer than `at_least` of them.
+    pub fn of_kind(kind: &str, space: &Space, at_least: u64, vocabulary: &mut Vocabulary) -> Option<Self> {
+        let topic = kind::topic_of(kind)?;
+        let form = kind::of_kind(kind, topic, space.undisputed().as_ref().unwrap_or(space), at_least.max(1))?;
+        Some(Self { end: topic.end, ..Self::of(vec![form], vocabulary) })
+    }
+
+    /// Sentences, of all the `lengths` in characters that the space allows, from 4 to 100,000.
+    pub fn prose(lengths: RangeInclusive<u64>, space: &Space, vocabulary: &mut Vocabulary) -> Option<Self> {
+        let form = kind::prose(lengths.into_inner(), space.undisputed().as_ref().unwrap_or(space))?;
+        Some(Self::of(vec![form], vocabulary))
     }
 
     /// English values of `rdfs:label` for the entities of a class.
@@ -76,7 +94,7 @@ impl Sampler {
             branches.push(Branch { first: size, tag: tag(&target), tags, form, target });
             size = end;
         }
-        Self { branches: branches.into(), size }
+        Self { branches: branches.into(), size, end: None }
     }
 
     /// The number of values.
@@ -98,9 +116,13 @@ impl Sampler {
     pub fn pick(&self, entity_key: u64, rng: &mut Rng) -> u64 {
         let branch = match &self.branches[..] {
             [only] => only,
+            // Values of different branches have no order, so both of a pair take the same.
+            branches if self.end.is_some() => {
+                &branches[part(shards::hash(entity_key, 5), branches.len() as u64) as usize]
+            }
             branches => &branches[rng.index(branches.len())],
         };
-        branch.first + branch.form.pick(entity_key, rng)
+        branch.first + branch.form.pick(entity_key, self.end, rng)
     }
 
     /// The value at an index below [`size`](Self::size), with its text kept in `batch`.

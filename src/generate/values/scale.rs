@@ -8,9 +8,10 @@ use shards::Rng;
 
 use super::axis::Axis;
 use super::datatype::{Datatype, Families, Family};
+use super::pair::{End, Line, part, small};
 use super::probe::{Boundaries, Probe};
 use super::space::Space;
-use super::topic::{End, Topic};
+use super::topic::Topic;
 use super::value::{Point, Value};
 
 /// The most values on a scale.
@@ -27,24 +28,21 @@ pub(super) struct Scale {
     pub size: u64,
     /// Whether small values are commoner than large ones.
     skewed: bool,
-    end: Option<End>,
 }
 
 impl Scale {
     #[inline]
-    pub fn pick(&self, entity_key: u64, rng: &mut Rng) -> u64 {
-        // Shares are fractions of 2^64. A skewed one is spread over eight octaves.
-        let part = |share: u64, whole: u64| ((u128::from(share) * u128::from(whole)) >> 64) as u64;
-        let skewed = |bits: u64| bits >> (bits & 7);
-        let drawn = |bits: u64| if self.skewed { skewed(bits) } else { bits };
-        let Some(end) = self.end else { return part(drawn(rng.bits()), self.size) };
-        // The entity decides a point, and its starts and ends lie on either side. Dates lie close to it.
-        let is_date = matches!(self.axis, Axis::Dates | Axis::DateTimes { .. });
-        let middle = drawn(shards::hash(entity_key, 2 + u64::from(is_date)));
-        let gap = skewed(rng.bits()) >> if is_date { 4 } else { 0 };
+    pub fn pick(&self, entity_key: u64, end: Option<End>, rng: &mut Rng) -> u64 {
+        let line = || match self.axis {
+            Axis::Dates | Axis::DateTimes { .. } => Line::Days,
+            Axis::Years | Axis::YearMonths => Line::Years,
+            _ if self.skewed => Line::Skewed,
+            _ => Line::Even,
+        };
         let share = match end {
-            End::Lower => middle - part(gap, middle),
-            End::Upper => middle + part(gap, !middle),
+            Some(end) => end.share(entity_key, line(), rng),
+            None if self.skewed => small(rng.bits()),
+            None => rng.bits(),
         };
         part(share, self.size)
     }
@@ -88,7 +86,7 @@ impl AxisSearch<'_> {
         });
         let runs = numbered.collect();
         let skewed = topic.skewed && !is_stated && size > 16 && matches!(self.axis, Axis::Fixed(_));
-        Some(Scale { axis: self.axis, runs, size, skewed, end: topic.end })
+        Some(Scale { axis: self.axis, runs, size, skewed })
     }
 
     /// The steps in the space, and the steps at which a facet starts or stops to hold.

@@ -14,7 +14,7 @@ use super::probe::{Boundaries, Probe};
 use super::scale::AxisSearch;
 use super::space::{Rule, Space};
 use super::syntax::allows_rare_spellings;
-use super::topic::{self, Hint, Topic};
+use super::topic::{self, Topic};
 use super::value::Point;
 use crate::common::iri::{owl, xsd};
 
@@ -45,8 +45,8 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(space: &'a Space, hint: &Hint, at_least: u64) -> Self {
-        Self { space, marks: Boundaries::of(space), topic: Topic::of(hint), at_least: at_least.max(1) }
+    pub fn new(space: &'a Space, topic: Topic, at_least: u64) -> Self {
+        Self { space, marks: Boundaries::of(space), topic, at_least: at_least.max(1) }
     }
 
     /// Forms that share no value.
@@ -76,7 +76,7 @@ impl<'a> Search<'a> {
         found
     }
 
-    fn targets(&self) -> Vec<LiteralType> {
+    pub fn targets(&self) -> Vec<LiteralType> {
         if self.space.is_listed() {
             return Vec::new();
         }
@@ -177,7 +177,7 @@ impl<'a> Search<'a> {
     pub fn tested(&self, form: &Form, target: &LiteralType) -> Option<Form> {
         let (wanted, size, mut rng) = (self.wanted(), form.size(), Rng::new(0, 0));
         let order = Permutation::new(size, 0);
-        let picked = (0..wanted.min(size)).map(|key| form.pick(key, &mut rng));
+        let picked = (0..wanted.min(size)).map(|key| form.pick(key, None, &mut rng));
         let indexes = picked.chain((0..size.min(4 * wanted)).map(|index| order.apply(index)));
         self.sifted(indexes.map(|index| form.literal(index, target)), size <= TESTED.0)
     }

@@ -6,6 +6,7 @@ use super::datatype::{Datatype, Family};
 use super::form::{Form, LiteralType};
 use super::phrase::Phrase;
 use super::probe::{Boundaries, Probe};
+use super::prose::Prose;
 use super::scale::AxisSearch;
 use super::search::{FEW, Search};
 use super::space::Space;
@@ -14,26 +15,35 @@ use super::syntax::safe_syntax;
 use super::topic::{self, Topic};
 use crate::common::iri::{local_name, rdf};
 
+/// The lengths of a description of which nothing is demanded: a sentence or two.
+const USUAL: (u64, u64) = (46, 110);
+/// How much longer than it must be prose gets. A limit such as 65,535 is that of a database, and no wish.
+const SPREAD: u64 = 2000;
+
 impl Search<'_> {
     pub fn text(&self, target: &LiteralType, syntax: Family) -> Option<Form> {
-        if let Some(form) = self.number_as_text(target, syntax) {
+        if let Some(form) = self.number_as_text(target) {
+            return Some(form);
+        }
+        if self.topic.text == topic::SENTENCE
+            && let Some(form) = self.long_text(target, 0)
+        {
             return Some(form);
         }
         let phrase =
             Phrase::of(layout(target, syntax, &self.topic)).widened(self.at_least).own(self.topic.is_own);
-        let fits = self.holds(target, Probe { lengths: phrase.lengths, ..Probe::family(syntax, "") });
-        let is_listed = self.marks.listed.iter().any(|(literal, _)| phrase.may_write(literal.value()));
         let enough = self.at_least.max(FEW.min(phrase.size / 2));
-        let natural = if !is_listed && fits.unwrap_or_else(|| self.always_matches(&phrase, target)) {
-            Some(Form::Phrase(phrase))
-        } else {
-            self.tested(&Form::Phrase(phrase), target)
-        };
+        let natural = self.natural(phrase, target);
         let is_enough = natural.as_ref().is_some_and(|form| form.size() >= enough);
         // A pattern with no anchors, such as `yes|no`, is nearly always meant for the whole text.
         let is_bare = self.marks.patterns.iter().any(|(p, positive)| *positive && !p.is_anchored());
         if is_enough && !(is_bare && self.topic.text == topic::ANYTHING.text) {
             return natural;
+        }
+        // A code may be as long as a SHA-256 in hex.
+        let is_wordy = [topic::ANYTHING.text, topic::THING, topic::TITLE].contains(&self.topic.text);
+        if !is_bare && let Some(form) = self.long_text(target, if is_wordy { 16 } else { 65 }) {
+            return Some(form);
         }
         let hopeful = self.spellings(target, syntax, true).filter_map(|form| self.tested(&form, target));
         let listed =
@@ -44,6 +54,42 @@ impl Search<'_> {
             .next_if(|form| is_bare && form.size() >= self.at_least.max(2))
             .or_else(|| self.best(natural.into_iter().chain(spelt).chain(hopeful).chain(listed)))
             .or_else(|| self.guessed(target))
+    }
+
+    /// The texts of a phrase that are in the space.
+    pub fn natural(&self, phrase: Phrase, target: &LiteralType) -> Option<Form> {
+        let fits = self.holds_lengths(target, phrase.lengths);
+        let is_listed = self.marks.listed.iter().any(|(literal, _)| phrase.may_write(literal.value()));
+        if !is_listed && fits.unwrap_or_else(|| self.always_matches(&phrase, target)) {
+            Some(Form::Phrase(phrase))
+        } else {
+            self.tested(&Form::Phrase(phrase), target)
+        }
+    }
+
+    /// Likewise for prose.
+    pub fn prose(&self, prose: Prose, target: &LiteralType) -> Option<Form> {
+        let is_listed = self.marks.listed.iter().any(|(literal, _)| prose.may_write(literal.value()));
+        match self.holds_lengths(target, prose.lengths) {
+            Some(false) => None,
+            Some(true) if !is_listed => Some(Form::Prose(prose)),
+            _ => self.tested(&Form::Prose(prose), target),
+        }
+    }
+
+    /// Prose across a range of lengths that the space allows, and that starts at `least` or above.
+    fn long_text(&self, target: &LiteralType, least: u64) -> Option<Form> {
+        let bands = self.marks.bands().filter(|band| band.0 >= least && is_free_text(target));
+        let mut forms = bands.filter_map(|(least, most)| {
+            let shortest = least.max(USUAL.0.min(most / 2));
+            let longest = if most == u64::MAX { USUAL.1.max(least.saturating_mul(2)) } else { most };
+            self.prose(Prose::new((shortest, longest.min(least.saturating_add(SPREAD))))?, target)
+        });
+        forms.find(|form| form.size() >= self.at_least.max(FEW))
+    }
+
+    fn holds_lengths(&self, target: &LiteralType, lengths: (u64, u64)) -> Option<bool> {
+        self.holds(target, Probe { lengths, ..Probe::family(Family::Other, "") })
     }
 
     /// Whether the patterns accept every text of a phrase.
@@ -58,12 +104,10 @@ impl Search<'_> {
     }
 
     /// A string that is called a date or a price holds one.
-    fn number_as_text(&self, target: &LiteralType, syntax: Family) -> Option<Form> {
+    pub fn number_as_text(&self, target: &LiteralType) -> Option<Form> {
         let (datatype, any) = (self.topic.datatype, Space::any());
         let axis = *Axis::all(Datatype::of(datatype).syntax, &self.topic, true).first()?;
-        let fits = self.holds(target, Probe { lengths: (1, 24), ..Probe::family(syntax, "") })?;
-        let is_text = matches!(syntax, Family::String | Family::Other) && !is_geometry(target);
-        if !fits || !is_text || !self.marks.listed.is_empty() {
+        if !self.holds_lengths(target, (1, 24))? || !is_free_text(target) || !self.marks.listed.is_empty() {
             return None;
         }
         let search = AxisSearch { space: &any, marks: &Boundaries::of(&any), axis, datatype };
@@ -121,11 +165,11 @@ impl Search<'_> {
     }
 }
 
-fn is_geometry(target: &LiteralType) -> bool {
-    matches!(
-        local_name(&target.datatype),
-        "wktLiteral" | "gmlLiteral" | "kmlLiteral" | "geoJSONLiteral" | "JSON"
-    )
+/// Whether any words with single spaces between them are well-formed.
+pub(super) fn is_free_text(target: &LiteralType) -> bool {
+    let syntax = Datatype::of(&target.datatype).syntax;
+    matches!(syntax, Family::String | Family::Normalized | Family::Token | Family::Tagged | Family::Other)
+        && layout(target, syntax, &topic::ANYTHING) == topic::ANYTHING.text
 }
 
 /// The phrase that suits both a datatype and a topic.
@@ -141,7 +185,11 @@ fn layout(target: &LiteralType, syntax: Family, topic: &Topic) -> &'static str {
         Family::Xml | Family::Html => "<p>{Coinage}{coda} {noun}{+ }</p>",
         Family::Other => match local_name(&target.datatype) {
             "wktLiteral" => topic::POINT,
-            _ if target.datatype == rdf!("JSON") => "\"{coinage}{coda} {noun}{+ }\"",
+            "geoJSONLiteral" => topic::GEO_JSON,
+            "gmlLiteral" => topic::GML,
+            "kmlLiteral" => topic::KML,
+            "dggsLiteral" => topic::DGGS,
+            _ if target.datatype == rdf!("JSON") => topic::JSON,
             "QName" | "NOTATION" | "NMTOKENS" | "IDREFS" | "ENTITIES" => "{coinage}{coda}-{noun}{+-}",
             _ => topic.text,
         },

@@ -1,8 +1,9 @@
 //! Guesses what a property holds from its name and its class.
 
+use super::pair::{AGES, End, Paired};
 use crate::common::iri::{local_name, xsd};
 
-/// The IRIs from which plausible values are guessed.
+/// The IRIs, or labels, from which plausible values are guessed.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hint<'a> {
     pub property: &'a str,
@@ -22,24 +23,6 @@ impl Hint<'_> {
         name_of_instances(class).is_some()
     }
 }
-
-/// One of a pair, such as a start and an end, or a minimum and a maximum.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum End {
-    Lower,
-    Upper,
-}
-
-const ENDS: [(&str, End); 2] = [
-    (
-        "start started begin beginning from since open opening first min minimum low lowest created",
-        End::Lower,
-    ),
-    (
-        "end ended until through close closing last max maximum high highest modified updated published",
-        End::Upper,
-    ),
-];
 
 /// What the values of a property look like, in each kind of datatype.
 #[derive(Clone, Copy, Debug)]
@@ -67,8 +50,15 @@ pub(super) const URL: &str = "https://example.org/{noun}/{coinage}{coda}{+-}";
 pub(super) const IMAGE: &str = "https://example.org/{noun}/{coinage}{coda}{+-}.jpg";
 pub(super) const POINT: &str = "POINT({longitude}.{3}{2} {latitude}.{3}{2}){!}";
 pub(super) const THING: &str = "{Adjective} {Coinage}{coda}";
-const PERSON: &str = "{Given} {Stem}{joint}{ending}";
-const TITLE: &str = "The {Adjective} {Noun} of {Coinage}{coda}";
+pub(super) const GEO_JSON: &str =
+    r#"{(}"type":"Point","coordinates":[{longitude}.{3}{2},{latitude}.{3}{2}]{)}{!}"#;
+pub(super) const GML: &str = r#"<gml:Point xmlns:gml="http://www.opengis.net/gml/3.2" srsName="http://www.opengis.net/def/crs/OGC/1.3/CRS84"><gml:pos>{longitude}.{3}{2} {latitude}.{3}{2}</gml:pos></gml:Point>{!}"#;
+pub(super) const KML: &str = r#"<Point xmlns="http://www.opengis.net/kml/2.2"><coordinates>{longitude}.{3}{2},{latitude}.{3}{2}</coordinates></Point>{!}"#;
+pub(super) const DGGS: &str = "<https://w3id.org/dggs/auspix> CELL (R{cell}{cell}{cell}{cell}){!}";
+pub(super) const JSON: &str = r#"{(}"name":"{coinage}{coda} {noun}{+ }"{)}"#;
+pub(super) const SENTENCE: &str = "The {adjective} {noun} {verb} the {noun} of {Coinage}{coda}.";
+pub(super) const PERSON: &str = "{Given} {Stem}{joint}{ending}";
+pub(super) const TITLE: &str = "The {Adjective} {Noun} of {Coinage}{coda}";
 const COMPANY: &str = "{Coinage}{coda} {company}";
 const TOWN: &str = "{Coinage}{coda}{town}";
 const CODE: &str = "{letter}{letter}-{3}{3}{2}{+-}";
@@ -85,11 +75,11 @@ pub(super) const ANYTHING: Topic = Topic {
     end: None,
 };
 
-const fn text(text: &'static str) -> Topic {
+pub(super) const fn text(text: &'static str) -> Topic {
     Topic { text, ..ANYTHING }
 }
 
-const fn typed(datatype: &'static str) -> Topic {
+pub(super) const fn typed(datatype: &'static str) -> Topic {
     Topic { datatype, ..ANYTHING }
 }
 
@@ -149,16 +139,12 @@ pub(super) const TOPICS: &[(&str, Topic)] = &[
         "*legalname *companyname company organization organisation publisher employer brand manufacturer",
         text(COMPANY),
     ),
-    ("*birthdate *dateofbirth birthday born dob", dated(xsd!("date"), 1930, 2005)),
-    ("*deathdate *dateofdeath died", dated(xsd!("date"), 2006, 2025)),
-    ("*birthyear *yearofbirth", dated(xsd!("gYear"), 1930, 2005)),
-    ("*deathyear *yearofdeath", dated(xsd!("gYear"), 2006, 2025)),
     (
         "*datetime *timestamp modified updated ?time ?starts ?ends ?valid",
         Topic { is_vague: true, ..dated(xsd!("dateTime"), 2010, 2025) },
     ),
     (
-        "date created issued published released founded established deadline ?since ?until ?from ?through",
+        "date created issued published released founded established deadline ?since ?until",
         typed(xsd!("date")),
     ),
     ("years months weeks days hours minutes seconds", skewed(integer(1, 100))),
@@ -170,7 +156,7 @@ pub(super) const TOPICS: &[(&str, Topic)] = &[
     ("hour", integer(0, 23)),
     ("minute ?second", integer(0, 59)),
     ("duration runtime", Topic { datatype: xsd!("duration"), ..integer(1, 240) }),
-    ("age", integer(1, 95)),
+    ("age", Topic { places: 0, end: Some(End::Age), ..integer(AGES.0, AGES.1) }),
     ("*numberofpages *pagecount pages page", integer(24, 900)),
     ("population inhabitants", skewed(integer(100, 2_000_000))),
     ("*bytesize *filesize bytes", skewed(integer(1000, 50_000_000))),
@@ -207,7 +193,7 @@ pub(super) const TOPICS: &[(&str, Topic)] = &[
     (
         "description comment abstract summary note definition text body remark bio review message msg \
          instruction explanation caption reason ?cause ?purpose ?content",
-        text("The {adjective} {noun} {verb} the {noun} of {Coinage}{coda}."),
+        text(SENTENCE),
     ),
     ("keyword tag subject topic category type kind interest", text("{adjective} {noun}")),
     (
@@ -237,12 +223,18 @@ pub(super) const NAMES: &[(&str, &str)] = &[
 impl Topic {
     pub fn of(hint: &Hint) -> Self {
         let words = words(hint.property);
-        let end = |word: &String| ENDS.iter().find(|(keywords, _)| is_among(word, keywords)).map(|end| end.1);
-        let (is_own, end) = (Hint::is_own_name(hint.property), words.iter().rev().find_map(end));
-        Self { is_own, end, ..Self::named(&words, hint) }
+        match Paired::of(&words) {
+            Some(Paired { end, topic, .. }) => Self { end: Some(end), ..topic },
+            None => Self { is_own: Hint::is_own_name(hint.property), ..Self::named(&words, hint.class) },
+        }
     }
 
-    fn named(words: &[String], hint: &Hint) -> Self {
+    /// Whether the values are neither numbers nor dates nor truth values, if the name has its way.
+    pub fn is_text(&self) -> bool {
+        matches!(self.datatype, xsd!("string") | xsd!("anyURI"))
+    }
+
+    pub fn named(words: &[String], class: Option<&str>) -> Self {
         let joined = words.concat();
         let find = |fits: &dyn Fn(&str) -> bool| {
             TOPICS.iter().find(|(keywords, _)| keywords.split(' ').any(fits)).map(|(_, topic)| *topic)
@@ -254,7 +246,7 @@ impl Topic {
             (head.iter().rev().chain(rest.iter().rev()))
                 .find_map(|word| find(&|key| key.strip_prefix(mark).is_some_and(|key| is_form(word, key))))
         };
-        let called = hint.class.and_then(name_of_instances);
+        let called = class.and_then(name_of_instances);
         if words.len() > 1 && words[0] == "is" {
             return typed(xsd!("boolean"));
         }
@@ -269,7 +261,9 @@ impl Topic {
         };
         find(&|key| key.strip_prefix('*').is_some_and(|key| joined.contains(key)))
             .or_else(|| by_word("").filter(suits))
-            .or_else(|| is_name.then(|| text(name_of_instances(hint.property).or(called).unwrap_or(THING))))
+            .or_else(|| {
+                is_name.then(|| text(name_of_instances(&words.join(" ")).or(called).unwrap_or(THING)))
+            })
             .or_else(|| by_word("?"))
             .unwrap_or(ANYTHING)
     }
@@ -285,17 +279,17 @@ pub(super) fn name_of_instances(class: &str) -> Option<&'static str> {
         .map(|(_, layout)| *layout)
 }
 
-fn is_among(word: &str, keywords: &str) -> bool {
-    keywords.split(' ').any(|keyword| is_form(word, keyword))
+pub(super) fn is_among(word: &str, keywords: &str) -> bool {
+    keywords.split_whitespace().any(|keyword| is_form(word, keyword))
 }
 
 fn is_form(word: &str, keyword: &str) -> bool {
     word.strip_prefix(keyword).is_some_and(|rest| rest.is_empty() || rest == "s")
 }
 
-/// The words of an IRI's local name, in lower case: `hasISBNCode` gives `has`, `isbn` and `code`.
-pub(super) fn words(iri: &str) -> Vec<String> {
-    let name: Vec<char> = local_name(iri).chars().collect();
+/// The words of a label or of an IRI's local name, in lower case: `hasISBNCode` gives `has`, `isbn` and `code`.
+pub(crate) fn words(name: &str) -> Vec<String> {
+    let name: Vec<char> = if name.contains(' ') { name } else { local_name(name) }.chars().collect();
     let mut spaced = String::new();
     for (at, &c) in name.iter().enumerate() {
         let (before, after) = (name[at.saturating_sub(1)], name.get(at + 1));

@@ -24,6 +24,7 @@ pub(super) fn list(name: &str) -> List {
         "area" => (numbers(512, |n| (201 + n * 3 / 2).to_string()), true),
         "latitude" => (numbers(128, |n| (n as i32 - 56).to_string()), true),
         "longitude" => (numbers(256, |n| (n as i32 - 120).to_string()), true),
+        "cell" => (numbers(64, |n| format!("{n:02o}")), true),
         "byte" => (numbers(256, |n| n.to_string()), true),
         "hex" => (numbers(256, |n| format!("{:08x}", shards::hash(1, n.into()) >> 32)), true),
         "joint" => (["", "ing", "en", "er"].map(String::from).into(), false),

@@ -2,8 +2,9 @@
 //!
 //! A [`Pattern`] means what its standard says. Many SHACL validators hand the text to Python's or Java's engine
 //! instead, which read `\w`, `\s`, `\d` and `.` in other ways. So a pattern also knows which texts match it under
-//! all of these readings, and which under any.
+//! all of these readings, and which under any. For an address, what its author meant is one more reading.
 
+mod address;
 mod class;
 mod translate;
 
@@ -38,25 +39,35 @@ impl Pattern {
         if let Some(flag) = flags.chars().find(|&flag| !"smixq".contains(flag)) {
             return Err(format!("'{flag}' is not a pattern flag; the flags are s, m, i, x and q"));
         }
-        let compile = |reading, disputed| {
+        let compile = |source: &str, reading, disputed| {
             let (translated, is_anchored) = translate(limited(source)?, Dialect::XPath { flags }, reading)
                 .map_err(|cause| format!("the pattern {source:?} cannot be used: {cause}"))?;
             Ok(Self(Arc::new(Compiled { regex: regex(source, &translated)?, is_anchored, disputed })))
         };
         let texts = [Reading::Standard, Reading::Narrowest, Reading::Widest]
             .map(|reading| translate(limited(source).ok()?, Dialect::XPath { flags }, reading).ok());
-        let bounds = || Some([compile(Reading::Narrowest, None).ok()?, compile(Reading::Widest, None).ok()?]);
-        compile(Reading::Standard, texts.iter().any(|text| *text != texts[0]).then(bounds).flatten())
+        let meant = address::as_meant(source, true).filter(|_| !flags.contains('q'));
+        let bounds = || {
+            let narrowest = compile(meant.as_deref().unwrap_or(source), Reading::Narrowest, None);
+            Some([narrowest.ok()?, compile(source, Reading::Widest, None).ok()?])
+        };
+        let is_disputed = meant.is_some() || texts.iter().any(|text| *text != texts[0]);
+        compile(source, Reading::Standard, is_disputed.then(bounds).flatten())
     }
 
     /// As `xsd:pattern`: it must match the whole text, and `^` and `$` stand for themselves.
     pub fn whole(source: &str) -> Result<Self, String> {
+        let bounds = |meant: String| Some([Self::anchored(&meant, None).ok()?, Self::anchored(source, None).ok()?]);
+        Self::anchored(source, address::as_meant(source, false).and_then(bounds))
+    }
+
+    fn anchored(source: &str, disputed: Option<[Self; 2]>) -> Result<Self, String> {
         let (body, _) = translate(limited(source)?, Dialect::XmlSchema, Reading::Standard)
             .map_err(|cause| format!("the pattern {source:?} cannot be used: {cause}"))?;
         // On its own first, or the added group could pair up with stray brackets.
         regex(source, &body)?;
         let regex = regex(source, &format!("^(?:{body})$"))?;
-        Ok(Self(Arc::new(Compiled { regex, is_anchored: true, disputed: None })))
+        Ok(Self(Arc::new(Compiled { regex, is_anchored: true, disputed })))
     }
 
     pub fn is_match(&self, text: &str) -> bool {

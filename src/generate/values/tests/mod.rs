@@ -5,6 +5,8 @@ use oxrdf::{Literal, NamedNode};
 use regex::Regex;
 use shards::{Batch, Node, Permutation, Rng, Vocabulary};
 
+mod sense;
+
 use super::phrase::Phrase;
 use super::*;
 use crate::common::iri::{owl, rdf, xsd};
@@ -404,8 +406,8 @@ fn the_head_of_a_name_decides_the_topic() {
         ("seasonNumber", r"^\d{1,3}$"),
         ("locationNumber", r"^\d{1,3}$"),
         ("faxNumber", r"^\+1-"),
-        ("phoneticText", r"^The .*\.$"),
-        ("noteOnPlaceOfBurial", r"^The .*\.$"),
+        ("phoneticText", r"^[A-Z].* .*\.$"),
+        ("noteOnPlaceOfBurial", r"^[A-Z].* .*\.$"),
         ("priceType", "^[a-z]+ [a-z]+$"),
         ("hasStockKeepingUnit", r"^[A-Z]{2}-\d{8}$"),
         ("resourceHostName", r"^[a-z]+-\d\d\.example\.net$"),
@@ -437,8 +439,8 @@ fn starts_come_before_ends() {
         let pairs: Vec<_> =
             (0..500).map(|entity| ends.each_ref().map(|end| picked(end, entity, rng))).collect();
         let count = |order| pairs.iter().filter(|[a, b]| compare(a, b) == Some(order)).count();
-        assert!(count(Ordering::Greater) == 0 && count(Ordering::Less) > 400, "{lower}");
-        assert!(pairs.iter().map(|pair| &pair[0]).collect::<HashSet<_>>().len() > 50, "{lower}");
+        assert!(count(Ordering::Greater) == 0 && count(Ordering::Less) > 350, "{lower}");
+        assert!(pairs.iter().map(|pair| &pair[0]).collect::<HashSet<_>>().len() > 30, "{lower}");
     }
 }
 

@@ -1,0 +1,137 @@
+//! Kinds, prose and pairs.
+
+use super::*;
+
+fn vocabulary() -> Vocabulary {
+    Vocabulary::new("urn:")
+}
+
+fn lengths(least: u64, most: u64) -> Space {
+    exactly("string").facet(Facet::MinLength(least)).facet(Facet::MaxLength(most))
+}
+
+#[test]
+fn every_kind_has_values_and_never_turns_into_another() {
+    let kind = |kind, space: &Space, at_least| {
+        let sampler = Sampler::of_kind(kind, space, at_least, &mut vocabulary())?;
+        assert!(sampler.size() >= at_least);
+        Some(checked(space, &sampler, 20))
+    };
+    let values = |literals: Option<Vec<Literal>>| {
+        Vec::from_iter(literals.unwrap().iter().map(|l| l.value().to_owned()))
+    };
+    for name in KINDS {
+        assert!(
+            kind(name, &Space::any(), 2).is_some() && kind(name, &exactly("string"), 2).is_some(),
+            "{name}"
+        );
+        assert_eq!(kind(name, &of("date"), 1).is_some(), name.ends_with("date"), "{name}");
+        assert!(kind(name, &matching(&of("string"), "^#+$", ""), 1).is_none(), "{name}");
+        assert_eq!(kind(name, &of(rdf!("langString")), 1).unwrap()[0].language(), Some("en"));
+    }
+    all_match(&values(kind("email", &of("anyURI"), 1 << 40)), "^mailto:.*@");
+    all_match(&values(kind("city", &lengths(0, 9), 1)), "^[A-Z][a-z]+$");
+    all_match(&values(kind("country-code", &of("token"), 1)), "^[A-Z]{2}$");
+    all_match(&values(kind("latitude", &of("double"), 1)), r"^-?\d\d?\.\d+$");
+    all_match(&values(kind("price", &of("decimal"), 1)), r"^\d+\.\d\d$");
+    all_match(&values(kind("date", &Space::any(), 1)), r"^\d{4}-\d\d-\d\d$");
+    all_match(&values(kind("year", &of("int"), 1)), r"^(19|20)\d\d$");
+    all_match(&values(kind("point", &of("urn:wktLiteral"), 1)), "^POINT");
+    assert_eq!(values(kind("colour", &Space::one_of(&["red".into(), "loud".into()]), 1)), ["red"]);
+    assert_eq!(kind("job", &Space::language("de"), 1).unwrap()[0].language(), Some("de"));
+    assert!(kind("latitude", &between(&of("decimal"), "100", "200", "integer"), 1).is_none());
+    assert!(kind("country", &Space::any(), 1000).is_none() && kind("boolean", &Space::any(), 3).is_none());
+    assert!(kind("name", &of("anyURI"), 1).is_none() && kind("nonsense", &Space::any(), 1).is_none());
+}
+
+#[test]
+fn prose_has_every_length_and_never_repeats() {
+    let shape = Regex::new(r"^[A-Z][a-z]{1,10}(,? [a-z]{2,10}|\. [A-Z][a-z]{1,10})*\.$").unwrap();
+    for length in (4..200).chain([5000]) {
+        let sampler = Sampler::prose(length..=length, &Space::any(), &mut vocabulary()).unwrap();
+        for literal in checked(&lengths(length, length), &sampler, 40) {
+            assert!(shape.is_match(literal.value()), "{literal}");
+        }
+    }
+    let short = Sampler::prose(0..=24, &of("string"), &mut vocabulary()).unwrap();
+    checked(&of("string"), &short, short.size());
+
+    let (space, rng) = (lengths(100, 1000), &mut Rng::new(0, 0));
+    let sampler = Sampler::prose(0..=500, &space, &mut vocabulary()).unwrap();
+    let hundreds = (0..200).map(|entity| (picked(&sampler, entity, rng).value().len() - 1) / 100);
+    assert!(HashSet::from([1, 2, 3, 4]).is_subset(&hundreds.collect()));
+    assert!(Sampler::prose(0..=99, &space, &mut vocabulary()).is_none());
+    assert!(Sampler::prose(0..=99, &of("anyURI"), &mut vocabulary()).is_none());
+}
+
+#[test]
+fn long_text_is_prose() {
+    for (space, property, least, most) in [
+        (lengths(100, 1000), "urn:p", 100, 1000),
+        (lengths(0, 600), "urn:abstract", 46, 600),
+        (of("string"), "urn:description", 46, 110),
+        (matching(&lengths(200, 400), r"^\S.*$", ""), "urn:comment", 200, 400),
+    ] {
+        let texts = texts(&space, property);
+        all_match(&texts, r"^(\S{1,12} )+\w+\.$");
+        let (all, slack) = (texts.iter().map(String::len), (most - least) / 10);
+        assert!((least..least + slack).contains(&all.clone().min().unwrap()), "{property}");
+        assert!((most - slack..=most).contains(&all.max().unwrap()), "{property}");
+    }
+    all_match(&texts(&lengths(32, 32), "urn:code"), r"^\w{32}$");
+}
+
+#[test]
+fn pairs_are_known_by_name_and_come_in_order() {
+    let rng = &mut Rng::new(0, 0);
+    let years = ["1999", "2005", "2011", "2030"].map(|year| typed(year, "gYear"));
+    let spaces = [
+        of("date"),
+        of("dateTime"),
+        of("gYear"),
+        of("time"),
+        of("integer"),
+        of("double"),
+        Space::any(),
+        of("date").facet(Facet::MinInclusive(typed("2010-01-01", "date"))),
+        matching(&exactly("integer"), "0$", ""),
+        Space::one_of(&years),
+    ];
+    for pair in "openedOn/closedOn startDate/endDate dtstart/dtend birthDate/dateOfDeath born/died minAge/maxAge \
+        created/lastModified validFrom/validUntil effectiveFrom/effectiveTo lowPrice/highPrice issued/modified \
+        foundingYear/dissolutionYear departureTime/arrivalTime priceFrom/priceTo startdate/enddate"
+        .split(' ')
+    {
+        let (lower, upper) = pair.split_once('/').unwrap();
+        let (key, is_upper) = end_of(lower).expect(lower);
+        assert_eq!((is_upper, end_of(upper)), (false, Some((key, true))), "{pair}");
+        for space in &spaces {
+            let ends = [lower, upper].map(|name| sampler(space, name, 1).unwrap());
+            for entity in 0..100 {
+                let [a, b] = ends.each_ref().map(|end| picked(end, entity, rng));
+                assert!(compare(&a, &b).is_some_and(Ordering::is_le), "{pair}: {a} {b}");
+            }
+        }
+    }
+    for name in
+        ["firstName", "lastName", "isOpen", "reportsTo", "derivedFrom", "birthPlace", "age", "weekend"]
+    {
+        assert_eq!(end_of(name), None, "{name}");
+    }
+    assert_ne!(end_of("minPrice"), end_of("minAge"));
+    assert_eq!(end_of("has start date"), end_of("urn:startDate"));
+    assert_eq!(words("has latitude/longitude value"), ["has", "latitude", "longitude", "value"]);
+}
+
+#[test]
+fn an_age_agrees_with_a_birth() {
+    let rng = &mut Rng::new(0, 0);
+    let age = sampler(&of("nonNegativeInteger"), "urn:age", 1).unwrap();
+    for (datatype, name) in [("date", "birthDate"), ("dateTime", "born"), ("integer", "yearOfBirth")] {
+        let birth = sampler(&of(datatype), name, 1).unwrap();
+        for entity in 0..5000 {
+            let year: i64 = picked(&birth, entity, rng).value()[..4].parse().unwrap();
+            assert_eq!(picked(&age, entity, rng).value(), (2025 - year).to_string());
+        }
+    }
+}
