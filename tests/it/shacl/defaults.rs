@@ -122,7 +122,7 @@ fn triangles_keep_pace_with_entities() {
             }
         }
         let shared = |(a, others): (&String, &BTreeSet<String>)| -> usize {
-            others.iter().filter(|b| a < b).map(|b| others.intersection(&neighbours[b]).count()).sum()
+            others.iter().filter(|&b| a < b).map(|b| others.intersection(&neighbours[b]).count()).sum()
         };
         neighbours.iter().map(shared).sum::<usize>() as f64 / 3.0 / entities as f64
     };

@@ -10,7 +10,8 @@ mod terms;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) use ontology::{Ontology, Range};
-pub(super) use parse::{MAX_MIN_COUNT, has_shapes};
+pub(super) use parse::MAX_MIN_COUNT;
+pub(crate) use parse::has_shapes;
 pub(super) use path::{PathId, Paths, Role};
 pub(super) use recursion::Cycle;
 pub(super) use terms::{TermId, Terms};
