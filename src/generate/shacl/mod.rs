@@ -3,7 +3,8 @@
 //! [`model`] reads the shapes and [`logic`] turns them into formulas. [`solve`] finds, for one formula, small
 //! template graphs that stay valid however often they are copied, with values from the [`supply`].
 //! [`catalogue`] gathers the templates of all targets and of all that those link to, [`size`] decides how many
-//! copies each gets, and [`emit`] writes the copies shard by shard.
+//! copies each gets, and [`emit`] writes the copies shard by shard. The [`planner`] takes these steps, and a
+//! [`recipe`] can steer each of them.
 
 mod catalogue;
 mod emit;
@@ -11,6 +12,7 @@ mod logic;
 mod model;
 mod options;
 mod planner;
+mod recipe;
 mod size;
 mod solve;
 mod supply;
@@ -27,9 +29,10 @@ use crate::common::error::{Error, Result};
 use crate::common::lookup;
 use crate::read::{self, Digest, Document};
 use crate::write::report::PlanInfo;
-use crate::{Graph, Input, Options};
-use model::{Model, Target, TermId};
+use crate::{Graph, Implied, Input, Options};
+use model::{Model, TermId};
 use planner::{Planned, Planner};
+use recipe::Wishes;
 
 pub(crate) use model::has_shapes;
 pub use options::ShaclOptions;
@@ -68,7 +71,12 @@ impl Shapes {
         Self::load(&[Input::bytes("built-in example", include_str!("../../../examples/shapes.ttl"))])
     }
 
-    /// Plans a graph that conforms. Shapes that cannot be satisfied are left out, and named in its notes.
+    /// The text of a [`Recipe`](crate::Recipe) that says what is guessed about these shapes. Unedited, it changes nothing.
+pub fn default_recipe(&self) -> Result<String> {
+    Ok(recipe::default_recipe(&self.model))
+}
+
+/// Plans a graph that conforms. Shapes that cannot be satisfied are left out, and named in its notes.
     pub fn plan(&self, options: &Options, shacl: &ShaclOptions) -> Result<Graph> {
         Ok(self.plan_with_violations(options, shacl, 0.0)?.0)
     }
@@ -86,19 +94,27 @@ impl Shapes {
         let counts = self.counts(shacl)?;
         let lists = self.lists(shacl, &mut inputs)?;
         let _stage = options.control.begin(Stage::Planning, None)?;
-        let planner = Planner { model: &self.model, options, optional: shacl.optional, counts: &counts, lists: &lists, rate };
-let Planned { plan, violations, entities, optional, notes } = planner.run()?;
+        inputs.extend(shacl.recipe.digests.iter().cloned());
+let (mut unruled, listed) = (counts.clone(), Vec::from_iter(lists.keys().copied()));
+let wishes = Wishes::new(&shacl.recipe, &self.model, &mut unruled, &listed, shacl.optional.is_some())?;
+let (model, optional, implied) = (&self.model, shacl.optional, shacl.implied.unwrap_or(Implied::none().types()));
+let planner = Planner { model, options, optional, implied, counts: &unruled, lists: &lists, wishes: &wishes, rate };
+let Planned { plan, violations, entities, optional, mut notes } = planner.run()?;
+let (rows, shortfalls) = plan.layout().map_or((json!([]), Vec::new()), |layout| layout.achieved());
+notes.extend(shortfalls);
 
         let terms = &self.model.terms;
         let counts: BTreeMap<_, _> = counts.iter().map(|(&term, count)| (terms.text(term), count)).collect();
         let parameters = [
             ("counts", json!(counts)),
-            ("optional", json!(shacl.optional)),
+            ("implied", json!(implied.to_string())),
+("optional", json!(shacl.optional)),
+("recipe", json!(shacl.recipe.name())),
             ("values", json!(lists.keys().map(|&term| terms.text(term)).collect::<Vec<_>>())),
             ("violations", json!(rate)),
         ];
         let achieved =
-            [("optional", json!(optional)), ("violations", json!(violations.count()))];
+            [("optional", json!(optional)), ("recipe", rows), ("violations", json!(violations.count()))];
         let info = PlanInfo {
             generator: "shacl",
             inputs,
@@ -112,10 +128,7 @@ let Planned { plan, violations, entities, optional, notes } = planner.run()?;
 
     fn counts(&self, shacl: &ShaclOptions) -> Result<BTreeMap<TermId, u64>> {
         let shapes = self.model.shapes.iter();
-        let classes = shapes.clone().flat_map(|shape| &shape.targets).filter_map(|target| match target {
-            Target::Class(class) => Some(*class),
-            _ => None,
-        });
+        let classes = shapes.clone().flat_map(|shape| shape.classes());
         let candidates = shapes.filter_map(|shape| shape.iri).chain(classes);
         self.resolve(&shacl.counts, "there is no shape or target class", candidates)
     }

@@ -8,11 +8,11 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Catalogue, Family, PoolId, Reason, TemplateId};
+use super::{Catalogue, Family, PoolId, PopulationGoal, Reason, Requirements, TemplateId};
 use crate::common::sorted;
 use crate::generate::shacl::logic::{Formula, FormulaId, Logic};
 use crate::generate::shacl::model::TermId;
-use crate::generate::shacl::solve::{Choice, Clash, Template, solve};
+use crate::generate::shacl::solve::{Asked, Choice, Clash, Template, solve_with};
 use crate::generate::shacl::supply::{Request, Supply};
 
 /// The most kinds of entity that exist only to be linked to.
@@ -44,7 +44,9 @@ pub(super) struct Builder<'s, 'a> {
     pub supply: &'s mut Supply<'a>,
     pub pending: Vec<PendingFamily>,
     optional: bool,
-    jobs: VecDeque<Job>,
+/// By their formulas.
+populations: FxHashMap<FormulaId, &'s PopulationGoal>,
+jobs: VecDeque<Job>,
     names: FxHashMap<TermId, usize>,
     /// The families that have made each request.
     users: FxHashMap<Request, Vec<usize>>,
@@ -56,11 +58,8 @@ pub(super) struct Builder<'s, 'a> {
 }
 
 impl<'s, 'a> Builder<'s, 'a> {
-    pub fn new(supply: &'s mut Supply<'a>, optional: bool) -> Self {
-        Self {
-            supply,
-            pending: Vec::new(),
-            optional,
+    pub fn new(supply: &'s mut Supply<'a>, requirements: &'s Requirements) -> Self { Self { supply, pending: Vec::new(), optional: requirements.optional,
+populations: requirements.populations.iter().map(|goal| (goal.formula, goal)).collect(),
             jobs: VecDeque::new(),
             names: FxHashMap::default(),
             users: FxHashMap::default(),
@@ -106,7 +105,8 @@ impl<'s, 'a> Builder<'s, 'a> {
             Reason::Link => (None, self.optional && request.name.is_none()),
             Reason::Goal(_) => (None, self.optional),
         };
-        let mut templates = solve(self.supply, request, violation, optional)?;
+        let brief = self.populations.get(&request.formula).map(|goal| goal.brief.clone()).unwrap_or_default();
+let mut templates = solve_with(self.supply, request, violation, optional, &brief)?;
         if request.name.is_some() {
             templates.drain(..templates.len() - 1);
         }
@@ -230,7 +230,10 @@ impl<'s, 'a> Builder<'s, 'a> {
             Choice::Key(_, predicate) => Some(*predicate),
             _ => None,
         });
-        let (keys, known) = (sorted(keys), self.supply.keyed.len());
+        let slots = self.templates().flat_map(|template| &template.slots);
+let ruled = slots.filter_map(|slot| slot.ruled.as_ref());
+let drawn = ruled.filter(|it| matches!(it.asked, Asked::Literals { is_key: true, .. }));
+let (keys, known) = (sorted(keys.chain(drawn.map(|it| it.rule.role.predicate))), self.supply.keyed.len());
         self.supply.keyed.extend(keys);
         self.supply.keyed.len() > known
     }
@@ -263,15 +266,16 @@ impl<'s, 'a> Builder<'s, 'a> {
                 .collect(),
             families: Vec::new(),
             templates: Vec::new(),
-            named: FxHashMap::default(),
-            inner_nodes,
+            named: FxHashMap::default(), populations: FxHashMap::default(), inner_nodes,
         };
         for (PendingFamily { request, reason, templates, .. }, start) in self.pending.into_iter().zip(starts)
         {
             let Ok(templates) = templates else { continue };
             let family = catalogue.families.len();
             catalogue.named.extend(request.name.map(|name| (name, TemplateId::from(start))));
-            catalogue.families.push(Family { request, reason, members: start..start + templates.len() });
+            let population = self.populations.get(&request.formula).map(|goal| goal.population);
+catalogue.populations.extend(population.map(|population| (population, family)));
+catalogue.families.push(Family { request, reason, population, weight: 1.0, members: start..start + templates.len() });
             catalogue.templates.extend(templates.into_iter().map(|template| (template, family)));
         }
         catalogue

@@ -56,8 +56,9 @@ notes.extend(self.resting_terms());
             unused.remove(&term);
         }
     }
-    let terms = &self.supply.logic.terms;
-    unused.into_iter().map(|term| Note::new(NoteKind::LeftOut, terms.text(term), "it is deprecated")).collect()
+    let Logic { terms, model, .. } = &self.supply.logic;
+let unused = unused.into_iter().map(|term| terms.text(term)).filter(|iri| model.ontology.labels.is_deprecated(iri));
+unused.map(|iri| Note::new(NoteKind::LeftOut, iri, "it is deprecated")).collect()
 }
 
 /// Shapes without targets that describe an entity, and that could not be linked to because none conforms.

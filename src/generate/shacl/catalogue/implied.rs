@@ -7,7 +7,7 @@ use crate::Implied;
 use crate::common::note::{Note, NoteKind};
 use crate::generate::shacl::logic::{Formula, Logic};
 use crate::generate::shacl::model::{Constraint, Role, TermId};
-use crate::generate::shacl::solve::{Choice, Edge, NodeId, Slot, Template};
+use crate::generate::shacl::solve::{Choice, Edge, NodeId, RuleObjects, Slot, Template};
 
 /// For each property, those that follow from it.
 type Consequences = BTreeMap<TermId, Vec<Role>>;
@@ -44,7 +44,7 @@ impl Catalogue {
                     return true;
                 };
                 let class = listed[0].term;
-                let is_below = |&other: &TermId| model.is_below(other, class) && !model.is_below(class, other);
+                let is_below = |&other: &TermId| model.above(other).contains(&class) && !model.above(class).contains(&other);
                 let is_implied = types[node.index()].iter().any(is_below);
                 is_kept |= is_implied && is_watched;
                 !is_implied || is_watched
@@ -82,7 +82,13 @@ impl Catalogue {
                     let mut members = self.pools[pool.index()].iter();
                     members.any(|&member| forbids(&self[member], self.node_in_pool(pool, member), predicate))
                 }
-                _ => has_closed,
+                _ => match slot.ruled.as_ref().map(|ruled| &ruled.rule.objects) {
+    Some(RuleObjects::Members(populations)) => {
+        let mut members = populations.iter().flat_map(|it| self.population(it.0));
+        members.any(|member| forbids(&self[member], 0, predicate))
+    }
+    _ => has_closed,
+},
             })
         };
 
@@ -99,7 +105,7 @@ impl Catalogue {
                     };
                     if is_forbidden {
                         obstacles.insert(role.predicate, CLOSED);
-                    } else if role.inverse && has_literals(slot, logic) {
+                    } else if role.inverse && slot.has_literals(logic) {
                         obstacles.insert(role.predicate, "a literal cannot be its subject");
                     } else if *directions.entry(role.predicate).or_insert(role.inverse) != role.inverse {
                         obstacles.insert(role.predicate, REPEATED);
@@ -124,17 +130,9 @@ impl Catalogue {
     }
 }
 
-fn has_literals(slot: &Slot, logic: &Logic) -> bool {
-    slot.values.choices.iter().any(|choice| match choice {
-        Choice::List(constants) => constants.iter().any(|constant| logic.terms.literal(constant.term).is_some()),
-        Choice::Pool(_) | Choice::Iris(_) => false,
-        _ => true,
-    })
-}
-
 /// The holders that follow from those of a slot.
 fn holders(slot: &Slot, consequences: &Consequences) -> BTreeSet<(NodeId, Role)> {
-    let each = slot.holders.iter().flat_map(|&(node, stated)| {
+    let each = slot.holders.iter().filter(|_| !slot.is_incoming()).flat_map(|&(node, stated)| {
         let roles = consequences[&stated.predicate].iter();
         roles.map(move |&role| (node, if stated.inverse { role.back() } else { role }))
     });

@@ -9,13 +9,16 @@ mod violations;
 
 use std::ops::{Index, Range};
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
+pub(super) use habits::Correction;
 pub(super) use violations::ViolatedConstraint;
 
 use super::logic::FormulaId;
 use super::model::TermId;
-use super::solve::{Template, Violation};
+use super::solve::{Brief, Template, Violation};
 use super::supply::{Request, Supply};
 use crate::Implied;
 use crate::common::error::{Error, Result};
@@ -40,6 +43,20 @@ pub(super) struct Requirements {
 pub implied: Implied,
     /// If constraints are to be broken, the seed that picks them.
     pub violations: Option<u64>,
+pub populations: Vec<PopulationGoal>,
+/// The target classes and the shapes that get no entities but those of the populations.
+pub replaced: Vec<TermId>,
+/// Whether that goes for every target that can do without.
+pub omits_others: bool,
+}
+
+/// A population of a recipe, as the search is to solve it.
+pub(super) struct PopulationGoal {
+    pub population: usize,
+    pub formula: FormulaId,
+    pub brief: Rc<Brief>,
+    /// Its name in messages.
+    pub subject: String,
 }
 
 /// Why a request was made.
@@ -56,7 +73,10 @@ pub(super) enum Reason {
 pub(super) struct Family {
     pub request: Request,
     pub reason: Reason,
-    members: Range<usize>,
+pub population: Option<usize>,
+/// The share of the graph that it deserves as a goal.
+pub weight: f64,
+members: Range<usize>,
 }
 
 impl Family {
@@ -73,6 +93,8 @@ pub(super) struct Catalogue {
     pub pools: Vec<Vec<TemplateId>>,
     pool_ids: FxHashMap<FormulaId, PoolId>,
     named: FxHashMap<TermId, TemplateId>,
+/// The family of each population.
+populations: FxHashMap<usize, usize>,
     /// Where a pool has another node of a template than its root: that node.
     inner_nodes: FxHashMap<(PoolId, TemplateId), usize>,
 }
@@ -80,16 +102,15 @@ pub(super) struct Catalogue {
 impl Catalogue {
     pub fn compile(supply: &mut Supply, requirements: &Requirements, notes: &mut Vec<Note>) -> Result<Self> {
         let mut builder = loop {
-            let mut builder = Builder::new(supply, requirements.optional);
+supply.refused.clear();
+let mut builder = Builder::new(supply, requirements);
             builder.add_targets(requirements);
             if let Some(seed) = requirements.violations {
                 builder.add_violations(seed);
             }
             // A key binds every template that has its predicate, including those that were finished before it.
             if !builder.note_keys() {
-                break builder;
-            }
-            supply.refused.clear();
+                break builder; }
         };
         let gaps = builder.gaps();
         let is_goal = |family: &&builder::PendingFamily| matches!(family.reason, Reason::Goal(_));
@@ -110,7 +131,7 @@ impl Catalogue {
         notes.extend(gaps);
         let mut catalogue = builder.finish();
 catalogue.imply(requirements.implied, &mut supply.logic, notes);
-catalogue.guess_habits(&supply.logic, supply.guesses);
+
 Ok(catalogue)
     }
 
@@ -141,7 +162,12 @@ Ok(catalogue)
         self.inner_nodes.get(&(pool, member)).copied().unwrap_or(0)
     }
 
-    /// The one template that describes a constant.
+    /// The templates of a population.
+pub fn population(&self, population: usize) -> impl Iterator<Item = TemplateId> + Clone {
+    self.populations.get(&population).into_iter().flat_map(|&family| self.families[family].members())
+}
+
+/// The one template that describes a constant.
     pub fn named(&self, name: TermId) -> Option<TemplateId> {
         self.named.get(&name).copied()
     }

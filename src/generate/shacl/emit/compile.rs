@@ -9,13 +9,15 @@ use rustc_hash::FxHashMap;
 use shards::{Permutation, Predicate, Rng, Vocabulary, hash};
 
 use super::CopyPlan;
-use super::copies::{CompiledEdge, CompiledSlot, CompiledTemplate, Holder};
+use super::copies::{CompiledEdge, CompiledSlot, CompiledTemplate, Holder, SlotRule};
+use super::population::{Ruling, Seat};
 use super::hierarchy;
 use super::links::{Links, Near, Pool, Way};
 use super::row::Row;
 use super::unique::{Owner, UniqueValues};
 use super::value_set::{Constant, Naming, ValueSet};
 use crate::common::iri::local_name;
+use crate::generate::recipe::Layout;
 use crate::generate::shacl::catalogue::{Catalogue, PoolId, TemplateId};
 use crate::generate::shacl::logic::FormulaId;
 use crate::generate::shacl::model::{Role, TermId};
@@ -39,6 +41,8 @@ struct Compiler<'c, 'a> {
     catalogue: &'c Catalogue,
     sizes: &'c Sizes,
     unique: &'c UniqueValues,
+layout: Option<&'c Layout>,
+seats: FxHashMap<TemplateId, Seat>,
     supply: &'c mut Supply<'a>,
     seed: u64,
     rng: Rng, skew: Arc<Skew>, namings: FxHashMap<TemplateId, Vec<Naming>>,
@@ -52,14 +56,13 @@ impl CopyPlan {
     pub fn new(
         catalogue: &Catalogue,
         sizes: &Sizes,
-        unique: &UniqueValues,
-        supply: &mut Supply,
+        unique: &UniqueValues, layout: Option<Layout>, supply: &mut Supply,
         seed: u64,
     ) -> Self {
-        let (namings, pools, lists, orders) = Default::default();
+        let (seats, namings, pools, lists, orders) = Default::default();
         let rng = Rng::new(seed, u64::MAX);
         let skew = Arc::new(Skew::new(DEGREE_SKEW));
-let mut compiler = Compiler { catalogue, sizes, unique, supply, seed, rng, skew, namings, pools, lists, orders };
+let mut compiler = Compiler { catalogue, sizes, unique, layout: layout.as_ref(), seats, supply, seed, rng, skew, namings, pools, lists, orders };
         compiler.name_nodes();
         let (mut named, mut templates, mut triples) = (Vec::new(), Vec::new(), 0u64);
         for (id, _) in sizes.live() {
@@ -73,22 +76,35 @@ let mut compiler = Compiler { catalogue, sizes, unique, supply, seed, rng, skew,
             }
         }
         named.extend(compiler.hierarchy());
+let patterned = compiler.patterned();
         let mut vocabulary = supply.vocabulary.clone();
         for (name, namespace) in supply.logic.terms.prefixes() {
             vocabulary.suggest_prefix(name, namespace);
         }
         let named_triples = named.iter().map(|compiled| compiled.triples).sum();
-        Self { vocabulary, seed, named, named_triples, templates, triples }
+        let ruling = layout.map(|layout| Ruling { layout, patterned });
+Self { vocabulary, seed, ruling, named, named_triples, templates, triples }
     }
 }
 
 impl Compiler<'_, '_> {
     fn name_nodes(&mut self) {
         let (mut entities, mut blanks) = (0, 0);
+for population in 0..self.sizes.populations.len() {
+    let live = Vec::from_iter(self.catalogue.population(population).filter(|&id| self.sizes.copies(id) > 0));
+    let row = Arc::new(Row::new(&Vec::from_iter(live.iter().map(|&id| self.sizes.copies(id)))));
+    let seat = |member| Seat { population, first: entities, row: row.clone(), member };
+    self.seats.extend(live.into_iter().enumerate().map(|(member, id)| (id, seat(member))));
+    entities += row.len;
+}
         for (id, copies) in self.sizes.live() {
             let take = |next: &mut u64| std::mem::replace(next, *next + copies);
-            let namings =
-                self.catalogue[id].nodes.iter().enumerate().map(|(place, node)| match node.identity {
+            let seat = self.seats.get(&id);
+let is_named = self.layout.zip(seat).is_some_and(|(it, seat)| it.outline.iri_place(seat.population).is_some());
+let namings = self.catalogue[id].nodes.iter().enumerate().map(|(place, node)| match node.identity {
+identity if let Some(seat) = seat && place == 0 && (is_named || identity == Identity::Entity) => {
+    Naming::Seated(seat.clone())
+}
                     Identity::Entity => Naming::Entity(take(&mut entities)),
                     Identity::Blank => Naming::Blank(take(&mut blanks)),
                     Identity::Patterned(_) => Naming::Patterned(self.unique.grant(Owner::Node(id, place))),
@@ -100,15 +116,25 @@ impl Compiler<'_, '_> {
         }
     }
 
-    fn hierarchy(&mut self) -> Option<CompiledTemplate> {
+    /// See [`Ruling::patterned`].
+fn patterned(&self) -> Vec<(u64, Arc<Row>, Vec<Naming>)> {
+    let each = (0..self.sizes.populations.len()).filter_map(|population| {
+        let live = Vec::from_iter(self.catalogue.population(population).filter(|id| self.seats.contains_key(id)));
+        let roots = Vec::from_iter(live.iter().map(|id| self.namings[id][0].clone()));
+        let seat = &self.seats[live.first()?];
+        roots.iter().any(|root| matches!(root, Naming::Patterned(_))).then(|| (seat.first, seat.row.clone(), roots))
+    });
+    each.collect()
+}
+
+fn hierarchy(&mut self) -> Option<CompiledTemplate> {
         let pairs =
             hierarchy::needed(self.sizes.live().map(|(id, _)| &self.catalogue[id]), &self.supply.logic);
         let predicate = pairs.first().map(|_| self.predicate(TermId::SUBCLASS_OF))?;
         let Supply { logic, vocabulary, .. } = &mut *self.supply;
         Some(CompiledTemplate {
             template: TemplateId::from(0),
-            copies: 1,
-            triples: pairs.len() as u64,
+            copies: 1, seat: None, triples: pairs.len() as u64,
             nodes: pairs
                 .iter()
                 .flatten()
@@ -164,7 +190,7 @@ for (slot, &place) in template.slots.iter().zip(&places) {
     (slots[place].offset, slots[place].stride) = (leader.offset, leader.stride);
 }
         let triples = self.sizes.triples_of(self.catalogue, id);
-        CompiledTemplate { template: id, copies, triples, nodes: self.namings[&id].clone(), edges, slots }
+        CompiledTemplate { template: id, copies, triples, nodes: self.namings[&id].clone(), seat: self.seats.get(&id).cloned(), edges, slots }
     }
 
     /// A step that visits all of `0..len` before it repeats, and leaves no long runs of neighbours.
@@ -183,7 +209,11 @@ for (slot, &place) in template.slots.iter().zip(&places) {
     fn slot(&mut self, id: TemplateId, place: usize, places: &[usize], is_tied: bool) -> CompiledSlot {
         let (catalogue, sizes) = (self.catalogue, self.sizes);
         let (slot, copies) = (&catalogue[id].slots[place], sizes.copies(id));
-        let quota = sizes.quota(catalogue, id, place);
+        let quota = sizes.quota(catalogue, id, place).filter(|_| !slot.is_drawn());
+let rule = slot.ruled.as_ref().filter(|_| !slot.is_incoming()).and_then(|ruled| match slot.is_drawn() {
+    true => Some(SlotRule::Values(ruled.rule.binding)),
+    false => self.layout?.exact_split(ruled.rule.binding, self.seats[&id].population).cloned().map(SlotRule::Counts),
+});
         let is_usable = |choice: &&Choice| sizes.capacity(catalogue, id, slot, choice).is_some();
         let choices: Vec<_> = slot.values.choices.iter().filter(is_usable).collect();
         let sources = quota.iter().flat_map(|quota| choices.iter().map(move |choice| (quota, choice)));
@@ -197,8 +227,7 @@ for (slot, &place) in template.slots.iter().zip(&places) {
             is_object: role.inverse,
 is_shared: catalogue[id].shared_holders.contains(&(node, role)),
         });
-        CompiledSlot {
-            holders: holders.collect(),
+        CompiledSlot { rule, holders: holders.collect(),
             sources,
             // The root of a tree has the last rank, which is the one that gets no link.
 offset: if slot.habit.is_tree { copies - 1 } else { self.rng.below(copies) },
@@ -235,7 +264,8 @@ offset: if slot.habit.is_tree { copies - 1 } else { self.rng.below(copies) },
         let property = slot.holders[0].1.predicate;
         match choice {
             Choice::List(constants) => self.list(constants.iter().map(|c| c.term).collect(), property),
-            Choice::Literals(sampler, _) => ValueSet::Literals(sampler.clone()),
+            Choice::Drawn => unreachable!("a slot that a rule draws has no sources"),
+Choice::Literals(sampler, _) => ValueSet::Literals(sampler.clone()),
             Choice::Languages(samplers) => ValueSet::Languages(samplers.clone()),
             Choice::Ranked(ranked) => {
                 let vocabulary = &mut self.supply.vocabulary;

@@ -9,7 +9,9 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use shards::{Annotation, Batch, Node, Predicate, Rng, Vocabulary};
 
+use super::population::{Ruler, Ruling, Seat};
 use super::value_set::{Draw, Naming, ValueSet};
+use crate::generate::recipe::Split;
 use crate::generate::shacl::catalogue::TemplateId;
 use crate::generate::shacl::solve::{LowerBound, Rival};
 
@@ -23,6 +25,7 @@ pub(super) struct CompiledTemplate {
     pub copies: u64,
     pub triples: u64,
     pub nodes: Vec<Naming>,
+pub seat: Option<Seat>,
     pub edges: Vec<CompiledEdge>,
     pub slots: Vec<CompiledSlot>,
 }
@@ -46,7 +49,16 @@ pub(super) struct Holder {
 pub is_shared: bool,
 }
 
+/// What a recipe's rule decides for a slot.
+pub(super) enum SlotRule {
+    /// The values, by this binding.
+    Values(usize),
+    /// Only how many there are.
+    Counts(Split),
+}
+
 pub(super) struct CompiledSlot {
+pub rule: Option<SlotRule>,
     pub holders: Vec<Holder>,
     pub sources: Vec<ValueSet>,
     /// Copy `c` has the rank `(offset + c * stride) % copies`, and no other copy has.
@@ -76,12 +88,24 @@ pub(super) struct Scratch<'p> {
 links: Vec<u64>,
 /// What this copy has written for its shared holders.
 written: FxHashSet<(usize, Predicate, u64)>,
+/// How many triples that has kept from being written again.
+pub repeats: u64,
+ruler: Option<Ruler<'p>>,
+/// This copy's population and its index there, and the values of its last rule.
+member: (usize, u64),
+values: Vec<Node>,
 }
 
 impl<'p> Scratch<'p> {
-    pub fn new(rng: Rng, vocabulary: &'p Vocabulary) -> Self {
-let (nodes, ranks, drawn, taken, avoided, links, written) = Default::default();
-Self { rng, vocabulary, nodes, ranks, drawn, taken, avoided, links, written } }
+    pub fn new(rng: Rng, vocabulary: &'p Vocabulary, ruling: Option<&'p Ruling>) -> Self {
+let (nodes, ranks, drawn, taken, avoided, links, written, repeats, member, values) = Default::default();
+let ruler = ruling.map(Ruler::new);
+Self { rng, vocabulary, nodes, ranks, drawn, taken, avoided, links, written, repeats, ruler, member, values } }
+
+#[inline(always)]
+fn named(&mut self, node: Node, batch: &mut Batch) -> Node {
+    self.ruler.as_mut().map_or(node, |ruler| ruler.named(node, batch))
+}
 
     /// A number for a value's language, if it has one.
     fn language(&self, value: Node) -> Option<u64> {
@@ -104,6 +128,10 @@ impl CompiledTemplate {
             scratch.written.clear();
 nodes.clear();
             nodes.extend(self.nodes.iter().map(|naming| naming.node(copy, batch)));
+if let Some(seat) = &self.seat {
+    scratch.member = (seat.population, seat.index(copy));
+    nodes[0] = scratch.named(nodes[0], batch);
+}
             for (place, (slot, next)) in self.slots.iter().zip(&mut ranks).enumerate() {
                 let rank = *next;
                 *next += slot.stride;
@@ -114,7 +142,7 @@ nodes.clear();
                 let object = if step == 0 {
                     nodes[object]
                 } else {
-                    self.nodes[object].node((copy + step) % self.copies, batch)
+                    scratch.named(self.nodes[object].node((copy + step) % self.copies, batch), batch)
                 };
                 batch.push(nodes[subject], predicate, object);
             }
@@ -138,10 +166,15 @@ impl CompiledSlot {
             scratch.drawn[place].0.clear();
             scratch.drawn[place].1 = None;
         }
-        if rank >= self.present {
-            return;
-        }
-        let count = self.least + self.tiers.iter().take_while(|&&tier| rank < tier).count() as u64;
+        let count = match &self.rule {
+    None if rank >= self.present => 0,
+    None => self.least + self.tiers.iter().take_while(|&&tier| rank < tier).count() as u64,
+    Some(SlotRule::Counts(split)) => split.before(scratch.member.1 + 1) - split.before(scratch.member.1),
+    &Some(SlotRule::Values(binding)) => return self.fill_by_rule(binding, nodes, scratch, batch),
+};
+if count == 0 {
+    return;
+}
         let source = match &self.sources[..] {
     [only] => only,
     all => &all[((rank + self.key % all.len() as u64) % all.len() as u64) as usize],
@@ -165,7 +198,16 @@ if count == 1 && !self.is_tied {
 }
     }
 
-    /// Draws values that differ from each other and from those of rivals. The plan has left room for them.
+    fn fill_by_rule(&self, binding: usize, nodes: &[Node], scratch: &mut Scratch, batch: &mut Batch) {
+    let (mut values, (population, index)) = (std::mem::take(&mut scratch.values), scratch.member);
+    if let Some(ruler) = &mut scratch.ruler {
+        ruler.writer.write(binding, population, index, batch, |value| values.push(value));
+    }
+    values.drain(..).for_each(|value| self.write(value, nodes, scratch, batch));
+    scratch.values = values;
+}
+
+/// Draws values that differ from each other and from those of rivals. The plan has left room for them.
     #[expect(clippy::too_many_arguments, reason = "it is the slow half of `fill`")]
     fn fill_with_care(
         &self,
@@ -229,11 +271,11 @@ if is_own || scratch.taken.contains(&tried) {
 
     #[inline(always)]
     fn write(&self, value: Node, nodes: &[Node], scratch: &mut Scratch, batch: &mut Batch) {
+let value = scratch.named(value, batch);
 for &Holder { node, predicate, is_object, is_shared } in &self.holders {
 if is_shared && !scratch.written.insert((node, predicate, identity(value, batch, scratch.vocabulary))) {
-continue;
-}
-            let (subject, object) = if is_object { (value, nodes[node]) } else { (nodes[node], value) };
+scratch.repeats += 1;
+continue; } let (subject, object) = if is_object { (value, nodes[node]) } else { (nodes[node], value) };
             batch.push(subject, predicate, object);
         }
     }

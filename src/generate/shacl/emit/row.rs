@@ -12,7 +12,7 @@ pub(super) struct Row {
 }
 
 impl Row {
-    /// `lens` has the copies of each member. There is a member, and none is empty.
+    /// `lens` has the copies of each member. None is empty.
     pub fn new(lens: &[u64]) -> Self {
         fn split(lens: &[u64], shares: &mut Vec<u64>) {
             if lens.len() > 1 {

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use crate::generate::recipe::Layout;
 use crate::generate::shacl::catalogue::{Catalogue, TemplateId};
 use crate::generate::shacl::logic::FormulaId;
 use crate::generate::shacl::model::TermId;
@@ -59,12 +60,18 @@ type Caps = Vec<(TemplateId, u64)>;
 
 impl UniqueValues {
     /// Grants every claim, or else says which templates must have fewer copies.
-    pub fn grant_all(catalogue: &Catalogue, sizes: &Sizes, supply: &mut Supply) -> Result<Self, Caps> {
+    ///
+/// The roots that a recipe's `layout` names claim nothing.
+pub fn grant_all(catalogue: &Catalogue, sizes: &Sizes, layout: Option<&Layout>, supply: &mut Supply) -> Result<Self, Caps> {
+let is_named = |id: TemplateId| {
+    let population = catalogue.families[catalogue.family(id)].population;
+    layout.zip(population).is_some_and(|(layout, population)| layout.outline.iri_place(population).is_some())
+};
         // The keys of each predicate are a realm of their own, and IRIs are another.
         let mut realms = BTreeMap::<Option<TermId>, BTreeMap<FormulaId, Claims>>::new();
         for (id, copies) in sizes.live() {
             for (place, node) in catalogue[id].nodes.iter().enumerate() {
-                if let Identity::Patterned(tests) = node.identity {
+                if let Identity::Patterned(tests) = node.identity && !(place == 0 && is_named(id)) {
                     let claims = realms.entry(None).or_default().entry(tests).or_default();
                     claims.exclusive.push((Owner::Node(id, place), copies));
                 }

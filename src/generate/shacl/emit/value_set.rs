@@ -6,6 +6,7 @@ use std::sync::Arc;
 use shards::{Batch, Node, Permutation, Rng, Tag, Term};
 
 use super::links::Links;
+use super::population::Seat;
 use super::unique::ValueRange;
 
 use crate::generate::values::Sampler;
@@ -18,6 +19,8 @@ pub(super) enum Naming {
     Blank(u64),
     Patterned(ValueRange),
     Named(Term),
+/// The root of a template of a population.
+Seated(Seat),
 }
 
 impl Naming {
@@ -28,6 +31,7 @@ impl Naming {
             Self::Blank(first) => Node::Blank(first + copy),
             Self::Patterned(grant) => iri(&grant.sampler, grant.first + copy, batch),
             Self::Named(term) => Node::Term(*term),
+Self::Seated(seat) => Node::Entity(seat.first + seat.index(copy)),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Shapes as they are written: targets, paths and constraints.
 
+mod guesses;
 mod lint;
 mod ontology;
 mod parse;
@@ -9,6 +10,7 @@ mod terms;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub(super) use guesses::Guesses;
 pub(super) use ontology::{Ontology, Range};
 pub(super) use parse::MAX_MIN_COUNT;
 pub(crate) use parse::has_shapes;
@@ -37,13 +39,13 @@ pub(super) struct Model {
 pub notes: Vec<Note>, }
 
 impl Model {
-/// Whether a chain of `rdfs:subClassOf` leads from one class to another.
-pub fn is_below(&self, class: TermId, other: TermId) -> bool {
+/// The classes to which a chain of `rdfs:subClassOf` leads from one.
+pub fn above(&self, class: TermId) -> BTreeSet<TermId> {
     let (mut seen, mut open) = (BTreeSet::new(), vec![class]);
     while let Some(next) = open.pop() {
         open.extend(self.superclasses.get(&next).into_iter().flatten().filter(|&&above| seen.insert(above)));
     }
-    seen.contains(&other)
+    seen
 }
     pub fn shape(&self, id: ShapeId) -> &Shape {
         &self.shapes[id.index()]
@@ -72,7 +74,20 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    pub fn tests(&self) -> impl Iterator<Item = &Test> {
+/// The classes that it targets.
+pub fn classes(&self) -> impl Iterator<Item = TermId> {
+    self.targets.iter().filter_map(|target| match target {
+        Target::Class(class) => Some(*class),
+        _ => None,
+    })
+}
+
+/// Whether it describes entities that have no class, so that a recipe may name it as it would a class.
+pub fn stands_for_class(&self) -> bool {
+    self.path == PathId::HERE && self.targets.is_empty() && self.constraints.iter().any(|it| !it.shapes().is_empty())
+}
+
+pub fn tests(&self) -> impl Iterator<Item = &Test> {
         self.constraints.iter().filter_map(|constraint| match constraint {
             Constraint::Test(test) => Some(test),
             _ => None,

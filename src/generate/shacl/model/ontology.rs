@@ -60,6 +60,9 @@ pub(in crate::generate::shacl) type Consequence = (String, bool);
 #[derive(Clone, Debug)]
 pub(in crate::generate::shacl) struct Ontology {
     pub labels: Labels,
+/// The terms that it declares.
+pub classes: Vec<String>,
+pub properties: Vec<String>,
     /// For each property, the ranges of which any will do.
     ranges: BTreeMap<String, Vec<Range>>,
     superproperties: BTreeMap<String, Vec<String>>,
@@ -91,8 +94,14 @@ impl Ontology {
         let flipped = |predicate| document.pairs(predicate).flat_map(|(a, b)| [(a, b), (b, a)]);
         let above = document.pairs(rdfs!("subPropertyOf")).chain(flipped(owl!("equivalentProperty")));
         let symmetric = document.instances(owl!("SymmetricProperty")).map(|property| (property, property));
-        Self {
-            labels: Labels::new(document),
+        let declared = |types: &[&str]| {
+    let terms = types.iter().flat_map(|class| document.instances(class));
+    terms.filter_map(|id| document.iri(id).map(str::to_owned)).collect()
+};
+let properties = [rdf!("Property"), owl!("ObjectProperty"), owl!("DatatypeProperty"), owl!("TransitiveProperty")];
+Self { labels: Labels::new(document),
+classes: declared(&[rdfs!("Class"), owl!("Class")]),
+properties: declared(&properties),
             ranges,
             superproperties: by_subject(document, above),
             inverses: by_subject(document, flipped(owl!("inverseOf")).chain(symmetric)),

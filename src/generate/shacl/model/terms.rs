@@ -44,7 +44,16 @@ pub fn find(&self, term: &Term) -> Option<TermId> {
         self.table.find(term)
     }
 
-    pub fn term(&self, id: TermId) -> &Term {
+    pub fn find_iri(&self, iri: &str) -> Option<TermId> {
+    self.find(&NamedNode::new_unchecked(iri).into())
+}
+
+/// Whether a term is one of these, and not one that a copy of them has gained.
+pub fn has(&self, id: TermId) -> bool {
+    id.index() < self.table.items().len()
+}
+
+pub fn term(&self, id: TermId) -> &Term {
         &self.table[id]
     }
 

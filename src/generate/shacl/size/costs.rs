@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::common::sorted;
-use crate::generate::names;
+
 use crate::generate::shacl::catalogue::{Catalogue, PoolId, Reason, TemplateId};
 use crate::generate::shacl::logic::{Formula, FormulaId, Logic, Polarity};
 use crate::generate::shacl::model::TermId;
@@ -17,6 +17,7 @@ pub(super) const VIOLATORS: usize = 1;
 /// such entities are shared but are no hubs.
 const SHARING: f64 = 2.5;
 
+#[derive(Clone)]
 pub(super) struct Costs {
     /// What one copy adds to each dimension.
     pub costs: Vec<u64>,
@@ -32,23 +33,18 @@ pub(super) struct Costs {
     pub constants: Vec<TemplateId>,
 }
 
-pub(super) fn of_all(
-    catalogue: &Catalogue,
-    logic: &mut Logic,
-    counted: impl Iterator<Item = TermId>,
-    optional: f64,
-) -> Vec<Costs> {
-    let marks: Vec<_> = counted.map(|term| mark(term, logic)).collect();
-    let mut costs: Vec<_> = catalogue.ids().map(|id| Costs::new(catalogue, id, &marks)).collect();
+/// `marks` has the [`mark`] of each counted shape.
+pub(super) fn of_all(catalogue: &Catalogue, marks: &[FormulaId], optional: f64) -> Vec<Costs> {
+    let mut costs: Vec<_> = catalogue.ids().map(|id| Costs::new(catalogue, id, marks)).collect();
     for (pool, members) in catalogue.pools.iter().enumerate() {
         members.iter().for_each(|member| costs[member.index()].pools.push(PoolId::from(pool)));
     }
-    weigh(catalogue, logic, &mut costs, optional);
+    weigh(catalogue, &mut costs, optional, &[]);
     costs
 }
 
 /// The formula that marks the nodes that count for a shape or a class.
-fn mark(term: TermId, logic: &mut Logic) -> FormulaId {
+pub(super) fn mark(term: TermId, logic: &mut Logic) -> FormulaId {
     logic.formula(match logic.model.shapes().find(|(_, shape)| shape.iri == Some(term)) {
         Some((id, shape)) if shape.targets.is_empty() => Formula::Shape(id, Polarity::CONFORMS),
         Some((id, _)) => Formula::Targeted(id),
@@ -79,7 +75,7 @@ impl Costs {
             });
             let pools: Vec<_> = pools.collect();
             likes.extend(&pools);
-            if !slot.optional && pools.len() == slot.values.choices.len() {
+            if (!slot.optional || slot.ruled.is_some()) && pools.len() == slot.values.choices.len() {
                 needs.push(pools);
             }
         }
@@ -90,45 +86,30 @@ impl Costs {
     }
 }
 
-/// Targets have the weights that their names suggest, halved for those that others link to. The rest follow the
-/// demand for them.
-fn weigh(catalogue: &Catalogue, logic: &Logic, costs: &mut [Costs], optional: f64) {
-    let mut linkers = vec![Vec::new(); catalogue.pools.len()];
-    for id in catalogue.ids().filter(|&id| catalogue.fault(id).is_none()) {
-        let family = catalogue.family(id);
-        for (pool, _) in &costs[id.index()].likes {
-            let linkers = &mut linkers[pool.index()];
-            if linkers.len() < 2 && !linkers.contains(&family) {
-                linkers.push(family);
-            }
-        }
-    }
-    let (mut demand, mut targets, mut linked) = (FxHashMap::<FormulaId, f64>::default(), 0.0, Vec::new());
+/// Goals have their own weights, or those of their `populations`. The rest follow the demand for them.
+pub(super) fn weigh(catalogue: &Catalogue, costs: &mut [Costs], optional: f64, populations: &[f64]) {
+let (mut demand, mut targets, mut linked) = (FxHashMap::<FormulaId, f64>::default(), 0.0, Vec::new());
     let mut heaviest = 1.0f64;
-for (index, family) in catalogue.families.iter().enumerate().filter(|(_, f)| f.request.name.is_none()) {
-        let pools = family.members().flat_map(|id| &costs[id.index()].pools);
-        let is_linked = pools.flat_map(|pool| &linkers[pool.index()]).any(|&linker| linker != index);
-        let usual = match logic[family.request.formula] {
-    Formula::Class(class) => names::abundance(logic.name(class)),
-    _ => 1.0,
-};
+for family in catalogue.families.iter().filter(|family| family.request.name.is_none()) {
+let own = family.population.and_then(|population| populations.get(population));
 let weight = match family.reason {
     Reason::Link => (demand.get(&family.request.formula).unwrap_or(&0.0) / SHARING).min(heaviest),
-    Reason::Goal(_) if is_linked => usual / 2.0,
-    _ => usual,
+    _ => own.copied().unwrap_or(family.weight),
 };
 heaviest = heaviest.max(weight);
-        let has_full = family.members().any(|id| catalogue[id].is_full);
-        let share = |id: TemplateId| match catalogue[id].is_full {
-            true => optional,
-            false if has_full => 1.0 - optional,
-            false => 1.0,
-        };
-        let shares: f64 = family.members().map(share).sum();
-        for id in family.members() {
+        let members = Vec::from_iter(family.members().filter(|id| costs[id.index()].cap > 0));
+let has_full = members.iter().any(|&id| catalogue[id].is_full);
+let share = |id: TemplateId| match catalogue[id].is_full {
+    true => optional,
+    false if has_full => 1.0 - optional,
+    false => 1.0,
+};
+let shares = members.iter().copied().map(share).sum::<f64>().max(1e-9);
+for id in members {
             let template = &catalogue[id];
             // A large template would otherwise take most of the entities.
-            let weight = weight * share(id) / shares / (template.nodes.len() as f64 / 4.0).max(1.0);
+            let bulk = if own.is_some() { 1.0 } else { (template.nodes.len() as f64 / 4.0).max(1.0) };
+let weight = weight * share(id) / shares / bulk;
             costs[id.index()].weight = weight;
             match family.reason {
                 Reason::Goal(_) => targets += weight,
@@ -136,7 +117,8 @@ heaviest = heaviest.max(weight);
                 Reason::Violation(..) => continue,
             }
             for slot in &template.slots {
-                let links = f64::from(slot.values.least) * if slot.optional { optional } else { 1.0 };
+                let guessed = f64::from(slot.values.least) * if slot.optional { optional } else { 1.0 };
+let links = slot.ruled.as_ref().map_or(guessed, |ruled| ruled.rule.mean);
                 for choice in &slot.values.choices {
                     if let Choice::Pool(formula) = choice {
                         *demand.entry(*formula).or_default() +=

@@ -88,8 +88,8 @@ impl Solver<'_, '_> {
     pub(super) fn at_least(&mut self, fact: Fact, count: u32, path: PathId, value: FormulaId) -> Outcome {
         let walk = self.walk(fact.vertex, path, true);
         let (met, others): (Vec<_>, Vec<_>) = walk.ends.iter().partition(|&&end| self.meets(end, value));
-        let (missing, depends_on) =
-            (count.saturating_sub(self.total(&met)), fact.depends_on | walk.depends_on);
+        let sure = met.iter().map(|&end| self.rule(end).map_or(self.partial.count(end), |rule| rule.least));
+let (missing, depends_on) = (sure.fold(count, u32::saturating_sub), fact.depends_on | walk.depends_on);
         let role = self.supply.logic.paths.role(path);
         if missing == 0 {
             // The values of one role are distinct already.
@@ -101,8 +101,9 @@ impl Solver<'_, '_> {
         self.supply.effort += self.partial.nodes.len() as u64;
         let reuse = others.iter().take(TRIED).map(|&end| Move::Assert(vec![(end, value)]));
         let mut moves = Vec::new();
-        if let Some(role) = role {
-            moves.extend(self.branch_for_node(fact.vertex, role, value));
+        if role.is_some_and(|role| self.is_settled(fact.vertex, role)) {
+moves.extend(reuse);
+} else if let Some(role) = role { moves.extend(self.branch_for_node(fact.vertex, role, value));
             let singly = (2..=SINGLES).contains(&missing).then_some(1);
             moves.extend([missing].into_iter().chain(singly).map(|count| {
                 let to = Attachment::Leaf(Leaf { count, optional: false });

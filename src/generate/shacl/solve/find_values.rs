@@ -77,7 +77,7 @@ fn ordered_values(&mut self, leaves: &[VertexId], is_choosy: bool, flip: bool, i
             let is_ready = |leaf: &VertexId| {
                 let mut ties = self.partial[*leaf].ties.iter();
                 ties.all(|(other, tie)| {
-                    !matches!(tie, Tie::After { .. }) || other == leaf || placed.contains(other)
+                    !matches!(tie, Tie::After { .. }) || other == leaf || placed.contains(other) || self.is_drawn(*other)
                 })
             };
             let leaf = waiting.remove(waiting.iter().position(is_ready)?);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::clash::Clash;
-use super::partial::{Link, Tie, VertexId};
+use super::partial::{Link, VertexId};
 use super::search::{Move, Open, Outcome, Solver};
 use crate::common::sorted;
 use crate::generate::shacl::logic::{Formula, FormulaId};
@@ -18,7 +18,10 @@ impl Solver<'_, '_> {
         if self.partial[leaf].checked == self.partial.version {
             return Ok(());
         }
-        let group = self.tied_group(leaf);
+        if self.is_drawn(leaf) {
+    return self.drawn_values(leaf).map(drop).ok_or_else(|| self.stuck(&[leaf], Vec::new()));
+}
+let group = self.tied_group(leaf);
         self.met_dispute = false;
         for &member in &group {
             self.pin_type(member)
@@ -30,11 +33,11 @@ impl Solver<'_, '_> {
         Ok(())
     }
 
-    /// The leaves that ties connect with this one, sorted.
+    /// The leaves that ties connect with this one, sorted. Ties to what a recipe draws are the planner's to prove.
     pub(super) fn tied_group(&self, leaf: VertexId) -> Vec<VertexId> {
         let (mut group, mut open) = (FxHashSet::default(), vec![leaf]);
         while let Some(member) = open.pop() {
-            if group.insert(member) {
+            if !self.is_drawn(member) && group.insert(member) {
                 open.extend(self.partial[member].ties.iter().map(|&(other, _)| other));
             }
         }
@@ -55,7 +58,7 @@ impl Solver<'_, '_> {
                 |&id| matches!(logic[id], Formula::Pair(_, a, b) if is_involved(a) && is_involved(b)),
             ));
         }
-        let values = Some((role.back(), self.partial.count(leaves[0])));
+        let values = Some((role.back(), if self.is_drawn(leaves[0]) { 1 } else { self.partial.count(leaves[0]) }));
         let depends_on =
             leaves.iter().fold(0, |depends_on, &leaf| depends_on | self.partial.depends_on(leaf));
         Open {
@@ -168,7 +171,7 @@ impl Solver<'_, '_> {
     }
 
     pub(super) fn is_ordered(&self, leaf: VertexId) -> bool {
-        self.partial[leaf].ties.iter().any(|(_, tie)| matches!(tie, Tie::Before { .. } | Tie::After { .. }))
+        self.partial[leaf].ties.iter().any(|&(other, tie)| tie.is_order() && !self.is_drawn(other))
     }
 
     pub(super) fn purpose(&self, leaf: VertexId) -> Purpose {

@@ -51,6 +51,8 @@ pub(in crate::generate::shacl) enum Choice {
     Key(FormulaId, TermId),
     Iris(FormulaId),
     Pool(FormulaId),
+/// A rule of the recipe draws them.
+Drawn,
 }
 
 impl Choice {
@@ -60,7 +62,7 @@ impl Choice {
             Self::List(constants) => Some(constants.len() as u64),
             Self::Literals(sampler, _) => Some(sampler.size()),
             Self::Languages(samplers) => Some(samplers.len() as u64),
-            Self::Ranked(_) | Self::Key(..) | Self::Iris(_) | Self::Pool(_) => None,
+            Self::Ranked(_) | Self::Key(..) | Self::Iris(_) | Self::Pool(_) | Self::Drawn => None,
         }
     }
 }

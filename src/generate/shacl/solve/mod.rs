@@ -13,6 +13,7 @@ mod leaf;
 mod leaf_values;
 mod pair;
 mod partial;
+mod brief;
 mod rules;
 mod search;
 mod template;
@@ -20,5 +21,7 @@ mod variants;
 
 pub(super) use clash::Clash;
 pub(super) use leaf_values::{Choice, LeafValues, LowerBound, Rival};
-pub(super) use search::{Violation, solve};
-pub(super) use template::{Edge, NodeId, Slot, Template};
+pub(super) use partial::Tie;
+pub(super) use brief::{Asked, Brief, Rule, RuleObjects, Ruled};
+pub(super) use search::{Violation, solve, solve_with};
+pub(super) use template::{Edge, Habit, NodeId, Slot, Template};

@@ -55,7 +55,7 @@ pub(super) struct Link {
 
 /// How the values of one leaf stand to those of another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Tie {
+pub(in crate::generate::shacl) enum Tie {
     Differs,
     DiffersInLanguage,
     Before { strictly: bool },
@@ -132,7 +132,11 @@ impl Link {
 }
 
 impl Tie {
-    fn mirrored(self) -> Self {
+pub fn is_order(self) -> bool {
+    matches!(self, Self::Before { .. } | Self::After { .. })
+}
+
+fn mirrored(self) -> Self {
         match self {
             Self::Before { strictly } => Self::After { strictly },
             Self::After { strictly } => Self::Before { strictly },

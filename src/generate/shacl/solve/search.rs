@@ -1,9 +1,12 @@
 //! Backtracking over choices, and the variants of a template that different choices give.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashSet;
 
 use super::clash::Clash;
 use super::partial::{Dependencies, Leaf, Mark, PartialTemplate, VertexId};
+use super::brief::Brief;
 use super::template::Template;
 use super::variants::Variants;
 use crate::generate::shacl::logic::{Formula, FormulaId, Preference};
@@ -75,6 +78,7 @@ pub(super) struct Solver<'s, 'a> {
     pub supply: &'s mut Supply<'a>,
     pub partial: PartialTemplate,
     pub name: Option<TermId>,
+pub brief: Rc<Brief>,
     /// The roles along which the root has incoming links, with what is known of them.
     pub incoming: Vec<(Role, FormulaId)>,
     pub violation: Option<Violation>,
@@ -98,7 +102,12 @@ pub(in crate::generate::shacl) fn solve(
     violation: Option<Violation>,
     optional: bool,
 ) -> Result<Vec<Template>, Clash> {
-    let mut preferences = vec![Preference::None, Preference::Supertypes, Preference::TargetTypes];
+solve_with(supply, request, violation, optional, &Rc::default())
+}
+
+/// As [`solve`], for a root that has the rules of a recipe.
+pub(in crate::generate::shacl) fn solve_with(supply: &mut Supply, request: Request, violation: Option<Violation>, optional: bool, brief: &Rc<Brief>,
+) -> Result<Vec<Template>, Clash> { let mut preferences = vec![Preference::None, Preference::Supertypes, Preference::TargetTypes];
     if violation.is_some() {
         // Without its supertypes the root might not be a target of the shape.
         preferences.remove(0);
@@ -107,7 +116,8 @@ pub(in crate::generate::shacl) fn solve(
     loop {
         let mut solver =
             Solver::new(supply, request, violation, preferences[preferences.len() - 1], &mut variants);
-        match solver.require(request) {
+        solver.brief = brief.clone();
+match solver.require(request) {
             Ok(()) => {
                 for template in solver.templates(optional) {
                     if templates.iter().all(|known| known.signature != template.signature) {
@@ -148,9 +158,7 @@ impl<'s, 'a> Solver<'s, 'a> {
         Self {
             supply,
             partial,
-            name,
-            incoming,
-            violation,
+            name, brief: Rc::default(), incoming, violation,
             preference,
             variants,
             met_preference: false,
@@ -162,7 +170,8 @@ impl<'s, 'a> Solver<'s, 'a> {
 
     fn require(&mut self, request: Request) -> Result<(), Clash> {
         let root = self.partial.add_vertex(None, 0);
-        let named = request.name.map_or(FormulaId::TRUE, |name| self.supply.logic.is(name));
+        self.attach_rules();
+let named = request.name.map_or(FormulaId::TRUE, |name| self.supply.logic.is(name));
         let is_required = self.violation.is_none() && self.variants.searches == 0;
         // Hard shapes come up again in many requests, so each search that gives up halves the effort for the next.
         let retry_effort = if is_required {
@@ -294,7 +303,7 @@ impl<'s, 'a> Solver<'s, 'a> {
             optionals.sort_by_key(|(_, role, _)| !self.variants.missing.contains(role));
             for (from, role, value) in optionals {
                 let is_met = self.partial.neighbours(from, role).iter().any(|link| self.meets(link.to, value));
-if !is_met && !self.rests(from, role, value) {
+if !is_met && !self.is_settled(from, role) && !self.rests(from, role, value) {
                     unmet.extend(self.grant(from, role, value, with_nodes).err().map(|clash| (role, clash)));
                 }
             }

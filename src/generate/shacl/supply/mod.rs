@@ -25,7 +25,7 @@ pub(super) use screen::{Identity, REFERENCES};
 use super::logic::{FormulaId, Logic};
 use super::model::{Role, TermId};
 use crate::common::iri::{rdf, xsd};
-use crate::generate::values::{Hint, Sampler, Space};
+use crate::generate::values::{Hint, Pattern, Sampler, Space};
 
 /// What the search for one sampler counts as, in steps of `Supply::effort`. A rough estimate.
 const SAMPLER_EFFORT: u64 = 500;
@@ -52,11 +52,13 @@ pub(super) struct Supply<'a> {
     pub refused: FxHashSet<Request>,
     /// Predicates that must never have one literal twice, because a shape looks back from the literal.
     pub keyed: BTreeSet<TermId>,
-    /// Whether to follow the ranges in the input, and whether there has been one to follow.
+    /// Whether to follow the ranges in the input.
 pub guesses: bool,
-pub has_followed_range: bool,
+
 /// The deprecated terms that are used only where a shape requires them.
 pub resting: BTreeSet<TermId>,
+/// The IRIs that a recipe makes, which no others may be.
+pub reserved: Vec<Pattern>,
 /// The work done so far, in steps of about the cost of one fact. It stands in for a clock, and is repeatable.
     pub effort: u64,
     /// How many searches for what is required have run out of effort.
@@ -88,7 +90,7 @@ impl<'a> Supply<'a> {
             vocabulary: Vocabulary::new(base),
             refused: FxHashSet::default(),
             keyed: BTreeSet::new(),
-            guesses: true, has_followed_range: false, resting: BTreeSet::new(), effort: 0,
+            guesses: true, reserved: Vec::new(), resting: BTreeSet::new(), effort: 0,
             searches_given_up: 0,
             lists,
             allowed: FxHashSet::default(),

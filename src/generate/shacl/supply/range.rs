@@ -24,7 +24,7 @@ impl Supply<'_> {
         let may_be_entity = kinds.has(Kinds::IRI) && textual == FormulaId::TRUE;
         let ontology = &self.logic.model.ontology;
         let ranges = if self.guesses { ontology.ranges(self.logic.terms.text(property)) } else { &[] };
-        self.has_followed_range |= !ranges.is_empty();
+        
 let is_typed = self.logic.conjuncts(&tests).iter().any(|&test| {
             matches!(self.logic[test], Formula::Test(Test::Datatype(_) | Test::Languages(_), true))
         });

@@ -7,7 +7,7 @@ use crate::common::error::{Error, Result};
 use crate::common::iri::xsd;
 use crate::generate::shacl::logic::{Formula, FormulaId};
 use crate::generate::shacl::model::{Bound, Kinds, TermId, Test};
-use crate::generate::values::{Facet, Hint, Pattern, Sampler, Space};
+use crate::generate::values::{Facet, Hint, Pattern, Sampler, Space, Stretch};
 
 /// What follows the base in the IRIs that are values but not entities.
 pub(in crate::generate::shacl) const REFERENCES: &str = "ref/";
@@ -77,13 +77,35 @@ impl Supply<'_> {
     pub(super) fn admits(&self, tests: FormulaId, space: &Space, term: TermId) -> bool {
         match self.logic.terms.literal(term) {
             Some(literal) => crate::generate::values::is_well_formed(literal) && space.contains(literal),
-            None => self.logic.conjuncts(&tests).iter().all(|&test| self.iri_passes(test, term)),
+            None => {
+let text = self.logic.terms.text(term);
+self.logic.conjuncts(&tests).iter().all(|&test| self.iri_passes(test, text, Some(term)))
+}
         }
     }
 
-    fn iri_passes(&self, id: FormulaId, iri: TermId) -> bool {
-        let Formula::Test(test, wanted) = &self.logic[id] else { return false };
-        let text = self.logic.terms.text(iri);
+    /// Whether an IRI that is no constant passes a conjunction of tests.
+pub fn text_passes(&self, tests: FormulaId, iri: &str) -> bool {
+    self.logic.conjuncts(&tests).iter().all(|&test| self.iri_passes(test, iri, None))
+}
+
+/// Whether all IRIs of a layout are sure to pass a conjunction of tests on their text.
+pub fn layout_passes(&self, tests: FormulaId, layout: &[Stretch]) -> bool {
+    let is_character = |stretch: &&Stretch| !matches!(stretch, Stretch::Digits | Stretch::Byte(0x80..0xc0));
+    let shortest = layout.iter().filter(is_character).count();
+    // No number has more than twenty digits.
+    let longest = shortest + 19 * layout.iter().filter(|&&stretch| stretch == Stretch::Digits).count();
+    self.logic.conjuncts(&tests).iter().all(|&id| match &self.logic[id] {
+        Formula::Test(Test::MinLength(length), true) => shortest >= *length as usize,
+        Formula::Test(Test::MaxLength(length), true) => longest <= *length as usize,
+        Formula::Test(Test::Pattern { pattern, flags }, wanted) => {
+            self.logic.pattern(pattern, flags).and_then(|it| it.matches_layout(layout)) == Some(*wanted)
+        }
+        _ => false,
+    })
+}
+
+fn iri_passes(&self, id: FormulaId, text: &str, constant: Option<TermId>) -> bool { let Formula::Test(test, wanted) = &self.logic[id] else { return false };
         *wanted
             == match test {
                 Test::Kind(kinds) => kinds.has(Kinds::IRI),
@@ -93,7 +115,7 @@ impl Supply<'_> {
                 Test::Pattern { pattern, flags } => {
                     self.logic.pattern(pattern, flags).is_some_and(|p| p.is_match(text))
                 }
-                Test::In(listed) => listed.binary_search(&iri).is_ok(),
+                Test::In(listed) => constant.is_some_and(|constant| listed.binary_search(&constant).is_ok()),
             }
     }
 
@@ -151,14 +173,15 @@ impl Supply<'_> {
     }
 
     /// The IRIs that kgsynth makes up when nothing constrains them.
-    fn own_iris(&self) -> Pattern {
+    pub fn own_iris(&self) -> Pattern {
         fixed(&format!("^{}(E[1-9][0-9]*$|{REFERENCES})", regex::escape(self.vocabulary.base())))
     }
 
     /// The texts that pass some tests, other than the IRIs of entities and constants.
     pub fn iri_space(&self, tests: FormulaId) -> Space {
-        let ours = Space::any().facet(Facet::Pattern(self.own_iris()));
-        let space = Space::exact_datatype(xsd!("anyURI")).and(&self.space(tests)).and(&ours.not());
+        let ours = self.reserved.iter().cloned().chain([self.own_iris()]);
+let space = Space::exact_datatype(xsd!("anyURI")).and(&self.space(tests));
+let space = ours.fold(space, |space, ours| space.and(&Space::any().facet(Facet::Pattern(ours)).not()));
         let datatype = oxrdf::NamedNodeRef::new_unchecked(xsd!("anyURI"));
         let constants = self.logic.terms.iris().map(|iri| Literal::new_typed_literal(iri, datatype));
         let taken: Vec<Literal> = constants.filter(|constant| space.contains(constant)).collect();
