@@ -35,10 +35,12 @@ mod write;
 
 pub use common::control::{Control, Progress, Stage};
 pub use common::error::{Error, ErrorKind};
+pub use common::implied::Implied;
 pub use common::note::{Note, NoteKind};
 pub use common::options::Options;
 pub use generate::mimic::{Method, MimicOptions, Model};
 pub use generate::owl::{Ontology, OwlOptions};
+pub use generate::recipe::Recipe;
 pub use generate::shacl::{ShaclOptions, Shapes, Violations};
 /// The crate whose triples `Graph::triples` yields.
 pub use oxrdf;

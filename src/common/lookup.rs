@@ -20,7 +20,12 @@ pub(crate) fn resolve<T: Clone>(
         .collect()
 }
 
-fn find<'a>(name: &str, lack: &str, iris: &[&'a str], prefixes: &[(String, String)]) -> Result<&'a str> {
+pub(crate) fn find<'a>(
+    name: &str,
+    lack: &str,
+    iris: &[&'a str],
+    prefixes: &[(String, String)],
+) -> Result<&'a str> {
     let name = name.trim_start_matches('<').trim_end_matches('>');
     let standard = crate::common::iri::STANDARD_PREFIXES.into_iter();
     let mut prefixes =
@@ -43,4 +48,11 @@ fn find<'a>(name: &str, lack: &str, iris: &[&'a str], prefixes: &[(String, Strin
             Err(Error::option(format!("{lack} {name}{hint}")))
         }
     }
+}
+
+/// The one of `known` that a word is most likely a slip for, if any is near enough.
+pub(crate) fn likely<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let distance = |known: &str| strsim::osa_distance(&word.to_lowercase(), &known.to_lowercase());
+    let most = if word.len() > 7 { 2 } else { usize::from(word.len() > 2) };
+    known.into_iter().min_by_key(|known| distance(known)).filter(|known| distance(known) <= most)
 }

@@ -3,6 +3,7 @@
 
 pub(crate) mod control;
 pub(crate) mod error;
+pub(crate) mod implied;
 pub(crate) mod iri;
 pub(crate) mod lookup;
 pub(crate) mod note;

@@ -36,14 +36,29 @@ impl Skew {
         if self.is_flat {
             return scale(bits, len);
         }
+        // Multiples of the golden ratio scatter ranks evenly, so hubs lie all over the pool.
+        scale(self.rank(bits, len).wrapping_mul(GOLDEN).wrapping_add(key), len)
+    }
+
+    /// The weight of the item at a rank, counted from 0.
+    pub(crate) fn weight(skew: f64, rank: usize) -> f64 {
+        libm::pow(rank as f64 + 1.0, -STEEPEST * skew)
+    }
+
+    /// The share of all draws that goes to the most popular `share` of the items.
+    pub(crate) fn share_before(skew: f64, share: f64) -> f64 {
+        libm::pow(share, 1.0 - STEEPEST * skew)
+    }
+
+    /// An index below `len`, where the first are the popular ones.
+    #[inline(always)]
+    pub(crate) fn rank(&self, bits: u64, len: u64) -> u64 {
         let zeros = (bits | 1).leading_zeros();
         let mantissa = bits << zeros << 1;
         let (value, slope) = self.mantissas[(mantissa >> 58) as usize];
         let share =
             (value + slope * (mantissa & ((1 << 58) - 1)) as i64 as f64) * self.scales[zeros as usize];
-        let rank = (share * len as i64 as f64) as i64 as u64;
-        // Multiples of the golden ratio scatter ranks evenly, so hubs lie all over the pool.
-        scale(rank.wrapping_mul(GOLDEN).wrapping_add(key), len)
+        ((share * len as i64 as f64) as i64 as u64).min(len - 1)
     }
 }
 

@@ -12,6 +12,7 @@ mod mimic;
 mod owl;
 mod pygraft;
 mod queries;
+mod recipe;
 mod schema;
 mod shacl;
 mod signals;

@@ -65,7 +65,7 @@ fn attoseconds(seconds: Decimal) -> i128 {
 }
 
 /// Days since 1 March of the year 0. Years that start in March end with their leap day.
-pub(super) fn day_number(year: i64, month: u8, day: u8) -> i64 {
+pub(crate) fn day_number(year: i64, month: u8, day: u8) -> i64 {
     let (year, month) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
     let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
     year * 365 + leap_days + (153 * i64::from(month) + 2) / 5 + i64::from(day) - 1
@@ -73,7 +73,7 @@ pub(super) fn day_number(year: i64, month: u8, day: u8) -> i64 {
 
 /// The year, month and day of a [`day_number`].
 #[inline]
-pub(super) fn civil(day_number: u32) -> (u32, u32, u32) {
+pub(crate) fn civil(day_number: u32) -> (u32, u32, u32) {
     let quarters = 4 * day_number + 3;
     let (century, of_century) = (quarters / 146_097, (quarters % 146_097) | 3);
     let (year, of_year) = (100 * century + of_century / 1461, of_century % 1461 / 4);

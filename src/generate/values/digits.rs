@@ -24,7 +24,7 @@ pub(super) fn four(number: u32) -> [u8; 4] {
 
 /// Appends a number, with zeros in front if it has fewer than `width` digits. The width is at least 1.
 #[inline(always)]
-pub(super) fn padded(number: u64, width: u32, out: &mut Vec<u8>) {
+pub(crate) fn padded(number: u64, width: u32, out: &mut Vec<u8>) {
     if number >= 100_000_000 || width > 8 {
         return long(number.into(), width, out);
     }

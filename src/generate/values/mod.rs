@@ -36,6 +36,8 @@ mod words;
 mod xml;
 
 pub(crate) use {
+    calendar::{civil, day_number},
+    digits::padded,
     facet::Facet,
     keys::Keys,
     kind::KINDS,

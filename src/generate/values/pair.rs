@@ -52,8 +52,18 @@ const PAIRS: [([&str; 3], &str); 14] = [
     (["departure departed", "", "arrival arrived"], xsd!("dateTime")),
     (["issue effective production manufacture", "", "expiry expiration expire expired due"], xsd!("date")),
     (["generated", "", "invalidated"], xsd!("dateTime")),
-    (["sent submitted submission ordered", "received accepted shipped dispatch", "read delivered delivery"], xsd!("date")),
-    (["hire hired joined enrolled", "", "termination terminated retired retirement graduation"], xsd!("date")),
+    (
+        [
+            "sent submitted submission ordered",
+            "received accepted shipped dispatch",
+            "read delivered delivery",
+        ],
+        xsd!("date"),
+    ),
+    (
+        ["hire hired joined enrolled", "", "termination terminated retired retirement graduation"],
+        xsd!("date"),
+    ),
     (["min minimum minimal", "", "max maximum maximal"], xsd!("integer")),
     (["low lower lowest", "", "high higher highest upper"], xsd!("integer")),
     (["first earliest", "", "last latest"], xsd!("string")),

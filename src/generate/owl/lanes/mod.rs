@@ -4,7 +4,6 @@
 //! is a run of positions, and takes from every lane the share that falls to those subjects.
 
 mod degrees;
-mod distinct;
 mod lane;
 mod pool;
 mod shard;

@@ -5,9 +5,9 @@ use std::ops::Range;
 use shards::{Batch, Node, Permutation, Predicate, Rng};
 
 use super::degrees::{Degrees, Quota};
-use super::distinct::Distinct;
 use super::lane::share;
 use super::{Lane, Lanes, Objects, Pick, Target};
+use crate::generate::distinct::Distinct;
 use crate::generate::values::Sampler;
 
 /// A statement, with its subject's place in the shard.

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
-use super::apportion::sum;
+use crate::generate::apportion::sum;
 
 use super::budget::capacity;
 use super::cell_graph::{CellGraph, MAX_DEGREE};

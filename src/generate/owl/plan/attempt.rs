@@ -8,7 +8,6 @@ use serde_json::{Map, Value};
 use shards::Vocabulary;
 
 use super::achieved::Achievement;
-use super::apportion::sum;
 use super::budget::{self, Budget, Totals};
 use super::cell_graph::{Cell, CellGraph, Content, Granularity};
 use super::cover::Covered;
@@ -20,6 +19,7 @@ use super::random::Purpose;
 use super::relation::Relations;
 use super::taxonomy::Taxonomy;
 use super::{profile, sizes};
+use crate::generate::apportion::sum;
 use crate::generate::owl::lanes::{Block, Lane, Lanes, Naming, Skew};
 use crate::generate::owl::tableau::Tableau;
 use crate::{Note, OwlOptions};

@@ -1,8 +1,8 @@
 //! Splits the triples between edges and literals, then among relations, then among lanes.
 
-use super::apportion::{apportion, sum};
 use super::draft::LaneDraft;
 use super::relation::{RelationId, Relations};
+use crate::generate::apportion::{apportion, sum};
 
 /// Chosen by hand, so that edges stay the larger part of a graph.
 const DEFAULT_LITERAL_SHARE: f64 = 0.3;

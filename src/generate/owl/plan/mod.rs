@@ -15,7 +15,6 @@
 //! do not fit.
 
 mod achieved;
-mod apportion;
 mod attempt;
 mod budget;
 mod cell_graph;

@@ -2,11 +2,11 @@
 
 use shards::Rng;
 
-use super::apportion::power_law;
 use super::membership::Membership;
 use super::random::{Purpose, name_key};
 use super::taxonomy::{Class, Taxonomy, prototype};
 use crate::OwlOptions;
+use crate::generate::apportion::power_law;
 use crate::generate::owl::axioms::{Atom, Concept, Kind};
 use crate::generate::owl::tableau::{NodeId, Origin, Tableau};
 

@@ -1,10 +1,10 @@
 //! The properties that can be written, and whether each needs the cell graph.
 
-use super::apportion::power_law;
 use super::membership::{Members, Membership};
 use super::profile::Profile;
 use super::random::name_key;
 use crate::OwlOptions;
+use crate::generate::apportion::power_law;
 use crate::generate::owl::axioms::{Concept, DataRange, Form, Kind, Property, Role};
 use crate::generate::owl::logic::Logic;
 use crate::generate::owl::tableau::Tableau;

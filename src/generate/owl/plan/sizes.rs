@@ -1,9 +1,9 @@
 //! Shares the entities among the profiles, so that the averages that the user asked for (class depth, types
 //! per entity) come out.
 
-use super::apportion::{apportion, sum};
 use super::profile::{Need, Profile};
 use crate::OwlOptions;
+use crate::generate::apportion::{apportion, sum};
 
 /// The steepest tilt, in powers of e for each level of depth or each type. At e^40, one level takes all
 /// entities of the largest graph.

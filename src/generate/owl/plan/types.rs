@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use shards::Predicate;
 
-use super::apportion::apportion;
 use super::cell_graph::{CellGraph, CellId};
 use super::draft::{Drafter, Scope};
 use super::taxonomy::Taxonomy;
+use crate::generate::apportion::apportion;
 use crate::generate::owl::axioms::Atom;
 use crate::generate::owl::lanes::{Lane, Pool, Target};
 

@@ -18,7 +18,9 @@ pub(super) fn as_meant(source: &str, can_anchor: bool) -> Option<String> {
             ']' => sets = sets.saturating_sub(1),
             '.' if sets == 0
                 && meant.ends_with(|before: char| before.is_alphanumeric() || ")+".contains(before))
-                && characters.peek().is_some_and(|&after| after.is_alphanumeric() || "([".contains(after)) =>
+                && characters
+                    .peek()
+                    .is_some_and(|&after| after.is_alphanumeric() || "([".contains(after)) =>
             {
                 meant.push('\\');
             }

@@ -57,7 +57,8 @@ impl Pattern {
 
     /// As `xsd:pattern`: it must match the whole text, and `^` and `$` stand for themselves.
     pub fn whole(source: &str) -> Result<Self, String> {
-        let bounds = |meant: String| Some([Self::anchored(&meant, None).ok()?, Self::anchored(source, None).ok()?]);
+        let bounds =
+            |meant: String| Some([Self::anchored(&meant, None).ok()?, Self::anchored(source, None).ok()?]);
         Self::anchored(source, address::as_meant(source, false).and_then(bounds))
     }
 

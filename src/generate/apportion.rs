@@ -7,7 +7,7 @@ const TINY: f64 = 1e-200;
 ///
 /// `tiers` are bounds on each share, in order of priority. A tier is met in full before any share goes past
 /// it. The last is the capacity: if the total does not fit in it, the shares sum to less.
-pub(super) fn apportion(total: u64, weights: &[f64], tiers: &[&[u64]]) -> Vec<u64> {
+pub(crate) fn apportion(total: u64, weights: &[f64], tiers: &[&[u64]]) -> Vec<u64> {
     let mut low = vec![0; weights.len()];
     let Some(capacity) = tiers.last() else { return low };
     for tier in tiers {
@@ -21,7 +21,7 @@ pub(super) fn apportion(total: u64, weights: &[f64], tiers: &[&[u64]]) -> Vec<u6
     low
 }
 
-pub(super) fn sum(shares: &[u64]) -> u64 {
+pub(crate) fn sum(shares: &[u64]) -> u64 {
     shares.iter().fold(0, |sum, &share| sum.saturating_add(share))
 }
 
@@ -54,7 +54,7 @@ fn between(total: u64, weights: &[f64], low: &[u64], high: &[u64]) -> Vec<u64> {
 }
 
 /// Weights that fall by a power law in the order of `keys`, and average 1.
-pub(super) fn power_law(keys: &[u64], exponent: f64) -> Vec<f64> {
+pub(crate) fn power_law(keys: &[u64], exponent: f64) -> Vec<f64> {
     let mut order: Vec<usize> = (0..keys.len()).collect();
     order.sort_by_key(|&item| keys[item]);
     let mut weights = vec![0.0; keys.len()];

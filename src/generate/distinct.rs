@@ -7,7 +7,7 @@ const FEW: usize = 24;
 
 /// The objects that one subject has taken from one lane.
 #[derive(Default)]
-pub(super) struct Distinct {
+pub(crate) struct Distinct {
     few: [u64; FEW],
     len: usize,
     /// One bit for each of `few`, which settles most questions without a scan.
@@ -17,7 +17,7 @@ pub(super) struct Distinct {
 
 impl Distinct {
     #[inline(always)]
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         if self.len == FEW {
             self.more.clear();
         }
@@ -26,7 +26,7 @@ impl Distinct {
 
     /// Returns whether the number is new.
     #[inline(always)]
-    pub(super) fn insert(&mut self, number: u64) -> bool {
+    pub(crate) fn insert(&mut self, number: u64) -> bool {
         let bit = 1 << (number.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58);
         if self.filter & bit != 0
             && self.few[..self.len].iter().fold(false, |found, &old| found | (old == number))
