@@ -129,6 +129,17 @@ pub(crate) fn is_hierarchy(name: &str) -> bool {
             && has_any(&words, "broader parent father mother supervisor manager boss superior super within")
 }
 
+/// Whether a property leads from a thing to those below it: `hasPart`, `narrower`, `hasSubProject`.
+pub(crate) fn is_descent(name: &str) -> bool {
+    let words = words(name);
+    let is_sub =
+        |word: &String| word.starts_with("sub") && !is_among(word, "subject subjects submitter substance");
+    words.last().is_some_and(|last| !is_among(last, "of to by in with for"))
+        && !is_hierarchy(name)
+        && (has_any(&words, "narrower subsidiary child children")
+            || words[0] == "has" && (has_any(&words, "part parts component") || words.iter().any(is_sub)))
+}
+
 /// A key that the two properties of a pair share, such as a latitude and a longitude or a start and an end.
 pub(crate) fn partner_key(name: &str) -> Option<String> {
     const PAIRS: [&str; 7] = [

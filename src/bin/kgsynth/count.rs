@@ -38,6 +38,12 @@ pub(crate) fn short(count: f64) -> String {
     unit.map_or_else(|| format!("{count:.0}"), |(size, unit)| format!("{:.1}{unit}", count / size))
 }
 
+/// A name and a count, such as `Person=1M`.
+pub(crate) fn named(text: &str) -> Result<(String, u64), String> {
+    let (name, number) = text.rsplit_once('=').ok_or("write a name and a count, such as Person=1000")?;
+    Ok((name.to_owned(), parse(number)?))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

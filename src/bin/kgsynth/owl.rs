@@ -7,22 +7,29 @@ use kgsynth::{Control, Ontology, OwlOptions};
 use crate::arguments::inputs;
 use crate::check::check_written;
 use crate::generate::Shared;
-use crate::{Result, Status};
+use crate::recipe::Steering;
+use crate::{Result, Status, count};
 
 const EXAMPLES: &str = "\
 Examples:
   kgsynth owl --triples 10M -o kg.nt.zst
+  kgsynth owl --recipe lubm --triples 100M -o lubm.nt.zst
   kgsynth owl core.ttl imports.owl --entities 1M --triples 20M --parts 16 -o out/kg.nt.gz
   kgsynth owl onto.ttl --triples 1M --literal-share 0 --class-weight Person=10 | oxigraph load -l db --format nt";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
-    /// Files to merge, in any RDF syntax, and folders of them or of their imports; `-` is stdin [default: a
-    /// built-in example]
+    /// Files to merge, in any RDF syntax, and folders of them or of their imports; `-` is stdin [default: the
+    /// recipe's terms, or a built-in example]
     ontology: Vec<PathBuf>,
     #[command(flatten)]
     shared: Shared,
+    #[command(flatten)]
+    steering: Steering,
+    /// Give a class exactly N entities, those of its subclasses included
+    #[arg(long, value_name = "CLASS=N", value_parser = count::named, help_heading = "Size")]
+    count: Vec<(String, u64)>,
     /// Use the ontology without its facts about individuals
     #[arg(long)]
     ignore_individuals: bool,
@@ -41,9 +48,9 @@ pub(crate) struct Args {
     /// How evenly relations share the triples: 0 is a power law, 1 is equal [default: 0.5]
     #[arg(long, value_name = "U", help_heading = "Shape")]
     relation_uniformity: Option<f64>,
-    /// How unevenly entities share the edges: 0 is uniform, 1 gives heavy hubs
-    #[arg(long, value_name = "S", default_value_t = 0.5, help_heading = "Shape")]
-    degree_skew: f64,
+    /// How unevenly entities share the edges: 0 is uniform, 1 gives heavy hubs [default: 0.5]
+    #[arg(long, value_name = "S", help_heading = "Shape")]
+    degree_skew: Option<f64>,
     /// The share of triples that are literals, 0 to 1 [default: up to 0.3]
     #[arg(long, value_name = "SHARE", help_heading = "Shape")]
     literal_share: Option<f64>,
@@ -62,10 +69,10 @@ fn weight(text: &str) -> Result<(String, f64), &'static str> {
 
 impl Args {
     fn options(&self) -> OwlOptions {
-        let mut options = OwlOptions::new()
-            .untyped(self.untyped)
-            .types_per_entity(self.types_per_entity)
-            .degree_skew(self.degree_skew);
+        let mut options = OwlOptions::new().untyped(self.untyped).types_per_entity(self.types_per_entity);
+        options = self.degree_skew.into_iter().fold(options, OwlOptions::degree_skew);
+        options = self.steering.implied.into_iter().fold(options, OwlOptions::implied);
+        options = self.count.iter().fold(options, |options, (name, count)| options.count(name, *count));
         options = self.class_depth.into_iter().fold(options, OwlOptions::class_depth);
         options = self.relation_uniformity.into_iter().fold(options, OwlOptions::relation_uniformity);
         options = self.literal_share.into_iter().fold(options, OwlOptions::literal_share);
@@ -81,14 +88,18 @@ impl Args {
 
 pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
     let mut job = args.shared.job(control)?;
-    let inputs =
-        if args.ontology.is_empty() { vec![Ontology::example_input()] } else { inputs(&args.ontology)? };
+    let recipe = args.steering.recipe()?;
     let load =
         if args.ignore_individuals { Ontology::load_ignoring_individuals_with } else { Ontology::load_with };
     // The ontology is dropped once it has been planned from, so that its memory is free during the writing.
     let (graph, checker) = {
-        let ontology = load(&inputs, &job.control)?;
-        (ontology.plan(&job.options, &args.options())?, args.check.then(|| ontology.checker()))
+        let ontology = match (&args.ontology[..], &recipe) {
+            ([], Some(recipe)) => Ontology::of_recipe(recipe)?,
+            ([], None) => load(&[Ontology::example_input()], &job.control)?,
+            (paths, _) => load(&inputs(paths)?, &job.control)?,
+        };
+        let options = recipe.into_iter().fold(args.options(), OwlOptions::recipe);
+        (ontology.plan(&job.options, &options)?, args.check.then(|| ontology.checker()))
     };
     job.emit(&graph)?;
     match checker {

@@ -4,12 +4,14 @@
 //! [`tableau`] proves consistent, and [`lanes`] blows the cell graph up to any size.
 
 mod axioms;
+mod habits;
 mod inconsistency;
 mod lanes;
 mod logic;
 mod options;
 mod plan;
 mod tableau;
+mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -23,14 +25,21 @@ use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, ErrorKind, Result};
 use crate::common::lookup;
 use crate::examine::check::Checker;
+use crate::generate::recipe::{DefaultRecipe, Size};
 use crate::read::Document;
 use crate::write::report::PlanInfo;
-use crate::{Graph, Input, Note, Options};
+use crate::{Graph, Implied, Input, Note, Options, Recipe};
 use axioms::{Axioms, Kind, Selection, Sort};
+use habits::Habits;
 use logic::Logic;
+use plan::{Brief, Planned};
 use tableau::{Tableau, Wanted};
+use terms::Terms;
 
 pub use options::OwlOptions;
+
+const EXAMPLE_NAME: &str = "built-in example";
+const EXAMPLE_NAMESPACE: &str = "https://example.org/schema#";
 
 /// An OWL ontology or RDFS vocabulary, from which consistent graphs can be made.
 ///
@@ -49,6 +58,8 @@ pub struct Ontology {
     document: Arc<Document>,
     notes: Vec<Note>,
     ignores_individuals: bool,
+    /// Whether it only declares a recipe's terms, so that there is nothing to guess from.
+    is_bare: bool,
 }
 
 impl Ontology {
@@ -86,7 +97,42 @@ impl Ontology {
 
     /// The text of the [`example`](Self::example), for calls that take inputs.
     pub fn example_input() -> Input {
-        Input::bytes("built-in example", include_str!("../../../examples/ontology.ttl"))
+        Input::bytes(EXAMPLE_NAME, include_str!("../../../examples/ontology.ttl"))
+    }
+
+    /// The ontology for a recipe that comes with none: its terms, or if those are the [`example`](Self::example)'s,
+    /// that.
+    pub fn of_recipe(recipe: &Recipe) -> Result<Self> {
+        if recipe.is_about(EXAMPLE_NAMESPACE) {
+            return Self::example();
+        }
+        let name = format!("the terms of {}", recipe.name().unwrap_or_default());
+        Ok(Self { is_bare: true, ..Self::load(&[Input::bytes(name, recipe.declarations()?)])? })
+    }
+
+    /// The text of a recipe that says what [`plan`](Self::plan) would guess, with comments.
+    ///
+    /// ```
+    /// use kgsynth::{Input, Ontology};
+    ///
+    /// let turtle = "<https://example.org/Cat> a <http://www.w3.org/2002/07/owl#Class> .";
+    /// assert!(Ontology::load(&[Input::bytes("cats.ttl", turtle)])?.default_recipe().contains("[class.Cat]"));
+    /// # Ok::<(), kgsynth::Error>(())
+    /// ```
+    pub fn default_recipe(&self) -> String {
+        if let Some(text) = Recipe::built_in_text("example").filter(|_| self.is_example()) {
+            return text.to_owned();
+        }
+        let logic = &self.tableau.logic;
+        let terms = Terms::new(logic, self.document.prefixes(), Implied::none());
+        let source = terms.unclassified();
+        let mut text = DefaultRecipe::new(&source);
+        Habits::guess(&self.document, logic).write(logic, &mut text);
+        text.finish()
+    }
+
+    fn is_example(&self) -> bool {
+        matches!(self.document.digests(), [only] if only.name == EXAMPLE_NAME)
     }
 
     /// A checker with the same triples, which need not be read again. It shares no logic with the generator.
@@ -124,7 +170,7 @@ impl Ontology {
         };
         let tableau = tableau.map_err(|error| explained(error).in_file(files))?;
         control.check()?;
-        Ok(Self { tableau, document: Arc::new(document), notes, ignores_individuals: false })
+        Ok(Self { tableau, document: Arc::new(document), notes, ignores_individuals: false, is_bare: false })
     }
 
     /// Plans a graph with exactly the triples asked for, or if they do not fit, the most that do.
@@ -141,18 +187,67 @@ impl Ontology {
         let _stage = options.control.begin(Stage::Planning, None)?;
         let tableau = self.without_harmful_rules(&owl)?;
         options.control.check()?;
-        let planned = plan::plan(&tableau, options, &owl, vocabulary);
+        let guesses = Habits::guess(&self.document, &tableau.logic);
+        let attempt = |recipe: Option<&Recipe>| {
+            let terms = Terms::new(&tableau.logic, self.document.prefixes(), owl.implied);
+            let recipe = self.overruled(recipe.unwrap_or(&Recipe::default()), &terms, &owl)?;
+            let brief = Brief { size: options, options: &owl, recipe, guesses: &guesses, terms };
+            plan::plan(&tableau, &brief, &vocabulary)
+        };
+        // The example's own recipe is a guess, and gives way as guesses do.
+        let own = self.is_example().then(|| Recipe::built_in("example")).transpose()?;
+        let planned = match own.filter(|own| owl.recipe.as_ref().is_none_or(|given| given.is_same(own))) {
+            Some(own) => {
+                let is_exact = |it: &Planned| {
+                    it.triples == options.triples.unwrap_or(it.triples)
+                        && it.entities == options.entities.unwrap_or(it.entities)
+                };
+                let planned = (!owl.reshapes()).then(|| attempt(Some(&own))).and_then(Result::ok);
+                planned.filter(is_exact).map_or_else(|| attempt(None), Ok)?
+            }
+            None => attempt(owl.recipe.as_deref())?,
+        };
         let mut parameters = owl.parameters();
+        parameters.insert("recipe".to_owned(), owl.recipe.as_ref().and_then(|recipe| recipe.name()).into());
+        let recipe_files = owl.recipe.iter().flat_map(|recipe| &recipe.digests);
         parameters.insert("ignore_individuals".to_owned(), self.ignores_individuals.into());
         let info = PlanInfo {
             generator: "owl",
-            inputs: self.document.digests().to_vec(),
+            inputs: self
+                .document
+                .digests()
+                .iter()
+                .filter(|_| !self.is_bare)
+                .chain(recipe_files)
+                .cloned()
+                .collect(),
             parameters,
             entities: planned.entities,
             achieved: planned.achieved,
             notes: self.notes.iter().cloned().chain(planned.notes).collect(),
         };
         Graph::new(Arc::new(planned.lanes), options, info)
+    }
+
+    /// The recipe with its names resolved, and without all that the options say otherwise.
+    fn overruled(&self, recipe: &Recipe, terms: &Terms, owl: &OwlOptions) -> Result<Recipe> {
+        let mut recipe = recipe.resolve(&terms.unclassified())?;
+        recipe.omits_others |= self.is_bare;
+        if recipe.is_binding() {
+            owl.class_weights
+                .iter()
+                .for_each(|(class, &weight)| recipe.set_size(class, Size::Weight(weight)));
+        }
+        owl.counts.iter().for_each(|(class, &count)| recipe.set_size(class, Size::Count(count)));
+        let axioms = &self.tableau.logic.axioms;
+        recipe.drop_rules(|iri| {
+            let is_data =
+                terms.property(iri).is_none_or(|property| axioms.property(property).kind != Kind::Object);
+            let group = if is_data { owl.literal_share } else { owl.relation_uniformity };
+            group.is_some() || owl.relation_weights.contains_key(iri)
+        });
+        owl.degree_skew.into_iter().for_each(|skew| recipe.set_skew(skew));
+        Ok(recipe)
     }
 
     /// The model, with bans that keep rules from firing. What the weights leave out anyway is banned first.
@@ -175,7 +270,19 @@ impl Ontology {
         let axioms = &self.tableau.logic.axioms;
         let classes: Vec<&str> = axioms.atoms(Sort::Class).map(|class| axioms.name(class)).collect();
         let properties: Vec<&str> = axioms.properties.iter().map(|property| property.iri.as_str()).collect();
+        if let Some((name, count)) = owl.counts.iter().find(|(_, count)| **count > Options::MAX_COUNT) {
+            return Err(Error::option(format!(
+                "{count} of {name} is past the limit of {}",
+                Options::MAX_COUNT
+            )));
+        }
         Ok(OwlOptions {
+            counts: lookup::resolve(
+                &owl.counts,
+                "the ontology has no class",
+                &classes,
+                self.document.prefixes(),
+            )?,
             class_weights: lookup::resolve(
                 &owl.class_weights,
                 "the ontology has no class",

@@ -2,10 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use std::sync::Arc;
+
 use serde_json::{Map, Value, json};
 
 use crate::common::error::{Error, Result};
+use crate::{Implied, Recipe};
 
+const DEFAULT_SKEW: f64 = 0.5;
 const MAX_TYPES: f64 = 32.0;
 const MAX_WEIGHT: f64 = 1e12;
 
@@ -17,7 +21,10 @@ pub struct OwlOptions {
     pub(super) class_depth: Option<f64>,
     pub(super) types_per_entity: f64,
     pub(super) relation_uniformity: Option<f64>,
-    pub(super) degree_skew: f64,
+    pub(super) degree_skew: Option<f64>,
+    pub(super) counts: BTreeMap<String, u64>,
+    pub(super) recipe: Option<Arc<Recipe>>,
+    pub(super) implied: Implied,
     pub(super) literal_share: Option<f64>,
     pub(super) class_weights: BTreeMap<String, f64>,
     pub(super) relation_weights: BTreeMap<String, f64>,
@@ -32,7 +39,10 @@ impl Default for OwlOptions {
             class_depth: None,
             types_per_entity: 1.0,
             relation_uniformity: None,
-            degree_skew: 0.5,
+            degree_skew: None,
+            counts: BTreeMap::new(),
+            recipe: None,
+            implied: Implied::none(),
             literal_share: None,
             class_weights: BTreeMap::new(),
             relation_weights: BTreeMap::new(),
@@ -76,8 +86,40 @@ impl OwlOptions {
 
     /// How unevenly entities share the edges: 0 is uniform, and 1 gives heavy hubs. The default is 0.5.
     pub fn degree_skew(mut self, skew: f64) -> Self {
-        self.degree_skew = skew;
+        self.degree_skew = Some(skew);
         self
+    }
+
+    pub(super) fn skew(&self) -> f64 {
+        self.degree_skew.unwrap_or(DEFAULT_SKEW)
+    }
+
+    /// What is usual in the graph. The other options win over it.
+    pub fn recipe(mut self, recipe: Recipe) -> Self {
+        self.recipe = Some(Arc::new(recipe));
+        self
+    }
+
+    /// The consequences that are written too. The default is none.
+    pub fn implied(mut self, implied: Implied) -> Self {
+        self.implied = implied;
+        self
+    }
+
+    /// Gives a class exactly `count` entities, those of its subclasses included.
+    ///
+    /// The name is an IRI, a prefixed name, or a local name that only one class has.
+    pub fn count(mut self, name: impl Into<String>, count: u64) -> Self {
+        self.counts.insert(name.into(), count);
+        self
+    }
+
+    /// Whether an option changes how the classes or the relations share the graph.
+    pub(super) fn reshapes(&self) -> bool {
+        self.untyped > 0.0
+            || self.types_per_entity > 1.0
+            || self.class_depth.or(self.relation_uniformity).is_some()
+            || !(self.class_weights.is_empty() && self.relation_weights.is_empty())
     }
 
     /// The share of triples whose object is a literal, from 0 to 1.
@@ -116,7 +158,7 @@ impl OwlOptions {
             ("the class depth", self.class_depth, 1.0, 1e6),
             ("types per entity", Some(self.types_per_entity), 1.0, MAX_TYPES),
             ("the relation uniformity", self.relation_uniformity, 0.0, 1.0),
-            ("the degree skew", Some(self.degree_skew), 0.0, 1.0),
+            ("the degree skew", self.degree_skew, 0.0, 1.0),
             ("the literal share", self.literal_share, 0.0, 1.0),
         ];
         let weights = self.class_weights.values().chain(self.relation_weights.values());
@@ -136,7 +178,10 @@ impl OwlOptions {
             ("class_depth", json!(self.class_depth)),
             ("types_per_entity", json!(self.types_per_entity)),
             ("relation_uniformity", json!(self.relation_uniformity)),
-            ("degree_skew", json!(self.degree_skew)),
+            ("degree_skew", json!(self.skew())),
+            ("overrules_skew", json!(self.degree_skew.is_some())),
+            ("counts", json!(self.counts)),
+            ("implied", json!(self.implied.to_string())),
             ("literal_share", json!(self.literal_share)),
             ("class_weights", json!(self.class_weights)),
             ("relation_weights", json!(self.relation_weights)),

@@ -42,6 +42,7 @@ pub(crate) use outline::{Candidate, Objects, Outline};
 pub(crate) use resolve::{Source, Takes};
 pub(crate) use sizes::Sizes;
 pub(crate) use split::Split;
+pub(crate) use spread::fraction;
 
 /// The most triples of one subject and rule, which bounds the size of a shard.
 pub(crate) const MAX_DEGREE: u64 = 1 << 16;

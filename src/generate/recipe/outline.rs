@@ -43,6 +43,12 @@ pub(crate) struct Population {
     pub(super) iri: Option<Pattern>,
 }
 
+impl Population {
+    pub(crate) fn is_nested(&self) -> bool {
+        self.parent.is_some()
+    }
+}
+
 /// A rule with the populations that it holds for.
 #[derive(Clone, Debug)]
 pub(crate) struct Binding {
@@ -51,6 +57,13 @@ pub(crate) struct Binding {
     pub(crate) subjects: Vec<usize>,
     pub(crate) objects: Objects,
     pub(super) counts: Arc<Counts>,
+}
+
+impl Binding {
+    /// The populations that it links to.
+    pub(crate) fn targets(&self) -> &[usize] {
+        if let Objects::Entities { targets, .. } = &self.objects { targets } else { &[] }
+    }
 }
 
 #[derive(Clone, Debug)]

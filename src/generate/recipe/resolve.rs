@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Recipe;
-use super::model::{Name, Place, Rule, Section, Size, Values, Wish};
+use super::model::{Habit, Name, Place, Rule, Section, Size, Values, Wish};
 use crate::common::error::Result;
 use crate::common::iri::{STANDARD_PREFIXES, is_valid, local_name, rdf};
 use crate::common::lookup;
@@ -206,14 +206,26 @@ impl Recipe {
         }
     }
 
-    /// Lets options take properties from the rules. `is_taken` also hears whether the rule is for a link.
+    /// Lets options take properties from the rules, which leaves those to be guessed.
     ///
     /// Rules that lean on one that goes lose that part of their wish.
-    pub(crate) fn drop_rules(&mut self, is_taken: impl Fn(&str, bool) -> bool) {
+    pub(crate) fn drop_rules(&mut self, is_taken: impl Fn(&str) -> bool) {
         let mut dropped = FxHashSet::default();
         for section in &mut self.sections {
-            let goes = |rule: &mut Rule| is_taken(&rule.property.key, matches!(rule.wish, Wish::Link(_)));
-            dropped.extend(section.rules.extract_if(.., goes).map(|rule| rule.property.key));
+            let goes = |rule: &mut Rule| is_taken(&rule.property.key);
+            for Rule { property, wish, .. } in section.rules.extract_if(.., goes) {
+                dropped.insert(property.key.clone());
+                if !matches!(wish, Wish::Nothing) {
+                    // A property that has a table is not left out with the others.
+                    self.habits.push(Habit {
+                        name: property,
+                        weight: None,
+                        is_plural: None,
+                        is_tree: None,
+                        ends: [None, None],
+                    });
+                }
+            }
         }
         while !dropped.is_empty() {
             let gone = std::mem::take(&mut dropped);

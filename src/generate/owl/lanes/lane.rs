@@ -7,6 +7,7 @@ use std::sync::Arc;
 use shards::{Permutation, Predicate, Term};
 
 use super::Pool;
+use crate::generate::recipe::Split;
 use crate::generate::values::{Keys, Sampler};
 
 /// An exact number of triples with one predicate, spread over a pool of subjects.
@@ -22,14 +23,24 @@ pub(crate) struct Lane {
     /// The fewest and the most triples of one subject.
     pub(crate) floor: u64,
     pub(crate) cap: u64,
+    /// Whether its triples are spread evenly and not by chance, so that two lanes with equal subjects and budgets
+    /// go to the same entities.
+    pub(crate) is_even: bool,
     pub(crate) target: Target,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Target {
-    /// A class. Lanes with equal subjects and budgets type the same entities.
-    Class(Term),
-    Individual(Term),
+    /// A class or an individual.
+    Term(Term),
+    /// What a recipe's rule gives a population that starts at a number. Without a `split`, the lane's budget is
+    /// only known as a whole.
+    Rule {
+        binding: usize,
+        population: usize,
+        start: u64,
+        split: Option<Split>,
+    },
     Entities(Objects),
     Literals(Arc<Sampler>),
     /// Values of a key: the lane's triples take those from this index on.
@@ -62,10 +73,17 @@ pub(crate) enum Pick {
 }
 
 impl Lane {
+    /// A lane with no triples yet.
+    pub(crate) fn new(predicate: Predicate, subjects: Arc<Pool>, cap: u64, target: Target) -> Self {
+        Self { predicate, subjects, budget: 0, floor: 0, cap, is_even: false, target }
+    }
     /// The triples of the lane's first `subjects` subjects.
     #[inline]
     pub(super) fn before(&self, subjects: u64) -> u64 {
-        share(self.budget, subjects, self.subjects.len())
+        match &self.target {
+            Target::Rule { split: Some(split), .. } => split.before(subjects),
+            _ => share(self.budget, subjects, self.subjects.len()),
+        }
     }
 
     /// The indexes of the subjects that lie in `positions`.

@@ -3,8 +3,10 @@
 //! Entities have a *position*, by which they are written, and a number, by which they are named. A shard
 //! is a run of positions, and takes from every lane the share that falls to those subjects.
 
+mod consequences;
 mod degrees;
 mod lane;
+mod neighbourhood;
 mod pool;
 mod shard;
 
@@ -12,8 +14,11 @@ use std::ops::Range;
 
 use shards::{Batch, Node, Plan, Term, Vocabulary};
 
+use crate::generate::recipe::Layout;
 pub(crate) use crate::generate::skew::{Skew, scale};
+pub(crate) use consequences::Consequences;
 pub(crate) use lane::{Lane, Objects, Pick, Target};
+pub(crate) use neighbourhood::Neighbourhoods;
 pub(crate) use pool::Pool;
 
 /// What a subject costs a shard even if it has no triples, counted in triples. It only keeps a shard of
@@ -42,10 +47,11 @@ struct Track {
 }
 
 impl Track {
-    fn new(blocks: Vec<Block>) -> Self {
+    fn new(blocks: Vec<Block>, consequences: &Consequences) -> Self {
         let mut before = vec![0];
         for block in &blocks {
-            before.push(before[before.len() - 1] + block.lanes.iter().map(|lane| lane.budget).sum::<u64>());
+            let triples = block.lanes.iter().map(|lane| lane.budget * consequences.cost(lane.predicate));
+            before.push(before[before.len() - 1] + triples.sum::<u64>());
         }
         Self { blocks, before }
     }
@@ -55,17 +61,28 @@ impl Track {
         first..self.blocks.partition_point(|block| block.positions.start < positions.end).max(first)
     }
 
-    fn triples_before(&self, position: u64) -> u64 {
+    fn triples_before(&self, position: u64, consequences: &Consequences) -> u64 {
         let blocks = self.overlapping(&(position..position));
         let lanes = self.blocks[blocks.clone()].iter().flat_map(|block| &block.lanes);
-        self.before[blocks.start] + lanes.map(|lane| lane.before(lane.subjects.rank(position))).sum::<u64>()
+        let before =
+            |lane: &Lane| lane.before(lane.subjects.rank(position)) * consequences.cost(lane.predicate);
+        self.before[blocks.start] + lanes.map(before).sum::<u64>()
     }
+}
+
+/// What all lanes draw with.
+pub(crate) struct Drawing {
+    pub(crate) seed: u64,
+    pub(crate) skew: Skew,
+    /// None if links go anywhere.
+    pub(crate) neighbourhoods: Option<Neighbourhoods>,
+    pub(crate) recipe: Layout,
+    pub(crate) consequences: Consequences,
 }
 
 pub(crate) struct Lanes {
     vocabulary: Vocabulary,
-    seed: u64,
-    skew: Skew,
+    drawing: Drawing,
     /// A subject's triples are written in the order of the tracks.
     tracks: Vec<Track>,
     namings: Vec<(Range<u64>, Naming)>,
@@ -80,15 +97,16 @@ impl Lanes {
         vocabulary: Vocabulary,
         tracks: Vec<Vec<Block>>,
         namings: Vec<(Range<u64>, Naming)>,
-        seed: u64,
-        skew: Skew,
+        drawing: Drawing,
         shard_triples: u64,
     ) -> Self {
-        let tracks: Vec<Track> = tracks.into_iter().map(Track::new).collect();
+        let tracks: Vec<Track> =
+            tracks.into_iter().map(|blocks| Track::new(blocks, &drawing.consequences)).collect();
         let positions = namings.last().map_or(0, |(positions, _)| positions.end);
         let mut changes = vec![(0, SUBJECT_COST), (positions, -SUBJECT_COST)];
         for lane in tracks.iter().flat_map(|track| &track.blocks).flat_map(|block| &block.lanes) {
-            let density = lane.budget as f64 / lane.subjects.len() as f64;
+            let density =
+                (lane.budget * drawing.consequences.cost(lane.predicate)) as f64 / lane.subjects.len() as f64;
             changes.extend(
                 lane.subjects.ranges().flat_map(|range| [(range.start, density), (range.end, -density)]),
             );
@@ -103,7 +121,7 @@ impl Lanes {
             density += change;
         }
         let shards = (marks[marks.len() - 1].1 / shard_triples as f64).ceil() as u64;
-        Self { vocabulary, seed, skew, tracks, namings, marks, shards }
+        Self { vocabulary, drawing, tracks, namings, marks, shards }
     }
 
     /// The position at which a shard starts.
@@ -118,17 +136,22 @@ impl Lanes {
         (start + ((work - before) / (after - before) * (end - start) as f64) as u64).min(end)
     }
 
-    fn subjects(&self, positions: &Range<u64>) -> Vec<Node> {
-        let mut subjects = Vec::with_capacity((positions.end - positions.start) as usize);
+    /// The subjects at some positions, and where their neighbourhoods start.
+    fn subjects(&self, positions: &Range<u64>) -> (Vec<Node>, Vec<u64>) {
+        let len = (positions.end - positions.start) as usize;
+        let (mut subjects, mut starts) = (Vec::with_capacity(len), Vec::with_capacity(len));
         let first = self.namings.partition_point(|(run, _)| run.end <= positions.start);
         for (run, naming) in self.namings[first..].iter().take_while(|(run, _)| run.start < positions.end) {
             let copies = positions.start.saturating_sub(run.start)..positions.end.min(run.end) - run.start;
+            if let Some(neighbourhoods) = self.drawing.neighbourhoods {
+                starts.extend(copies.clone().map(|copy| neighbourhoods.start(copy, run.end - run.start)));
+            }
             subjects.extend(copies.map(|copy| match *naming {
                 Naming::Entities { first, stride } => Node::Entity(first + stride * copy),
                 Naming::Individual(term) => Node::Term(term),
             }));
         }
-        subjects
+        (subjects, starts)
     }
 }
 
@@ -143,7 +166,7 @@ impl Plan for Lanes {
 
     fn triples_before(&self, shard: u64) -> u64 {
         let position = self.start(shard);
-        self.tracks.iter().map(|track| track.triples_before(position)).sum()
+        self.tracks.iter().map(|track| track.triples_before(position, &self.drawing.consequences)).sum()
     }
 
     fn run(&self, number: u64, batch: &mut Batch) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// A set of numbers, held as ranges, whose members can be counted and found by index.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Pool {
     /// The start of each range, in order, with the number of members before it.
     ranges: Vec<(u64, u64)>,
@@ -21,6 +21,27 @@ impl Pool {
             pool.len += range.end - range.start;
         }
         pool
+    }
+
+    /// As [`new`](Self::new), but ranges that touch stay apart.
+    pub(crate) fn of_parts(ranges: impl IntoIterator<Item = Range<u64>>) -> Self {
+        let mut pool = Self::default();
+        for range in ranges.into_iter().filter(|range| !range.is_empty()) {
+            pool.ranges.push((range.start, pool.len));
+            pool.len += range.end - range.start;
+        }
+        pool
+    }
+
+    /// The members before the range that holds the one at `index`, and the length of that range.
+    #[inline(always)]
+    pub(super) fn part_around(&self, index: u64) -> (u64, u64) {
+        if self.ranges.len() == 1 {
+            return (0, self.len);
+        }
+        let next = self.ranges.partition_point(|&(_, before)| before <= index);
+        let before = self.ranges[next - 1].1;
+        (before, self.ranges.get(next).map_or(self.len, |next| next.1) - before)
     }
 
     pub(crate) fn span(start: u64, len: u64) -> Self {

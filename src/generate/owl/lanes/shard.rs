@@ -4,19 +4,27 @@ use std::ops::Range;
 
 use shards::{Batch, Node, Permutation, Predicate, Rng};
 
+use super::consequences::{Meaning, Statement};
 use super::degrees::{Degrees, Quota};
 use super::lane::share;
-use super::{Lane, Lanes, Objects, Pick, Target};
+use super::{Drawing, Lane, Lanes, Neighbourhoods, Objects, Pick, Target};
 use crate::generate::distinct::Distinct;
+use crate::generate::recipe::Writer;
 use crate::generate::values::Sampler;
 
-/// A statement, with its subject's place in the shard.
-type Statement = (u32, Predicate, Node);
+/// The values that are tried for one that none of the subject's other properties has.
+const TRIES: u64 = 64;
 
 pub(super) struct Shard<'a> {
     lanes: &'a Lanes,
+    drawing: &'a Drawing,
     positions: Range<u64>,
     subjects: Vec<Node>,
+    /// Where the neighbourhood of each subject starts.
+    homes: Vec<u64>,
+    writer: Writer<'a>,
+    /// The values of each subject, for properties that share a consequence.
+    values: rustc_hash::FxHashSet<(u32, Meaning)>,
     rng: Rng,
     degrees: Degrees,
     /// The current lane's subjects, counted from its first in this shard, with their numbers of triples.
@@ -39,11 +47,16 @@ struct Turn {
 
 impl<'a> Shard<'a> {
     pub(super) fn new(lanes: &'a Lanes, number: u64, positions: Range<u64>) -> Self {
+        let (drawing, (subjects, homes)) = (&lanes.drawing, lanes.subjects(&positions));
         Self {
             lanes,
-            subjects: lanes.subjects(&positions),
+            drawing,
+            subjects,
+            homes,
+            writer: drawing.recipe.writer(),
+            values: Default::default(),
             positions,
-            rng: Rng::new(lanes.seed, number),
+            rng: Rng::new(drawing.seed, number),
             degrees: Degrees::default(),
             shares: Vec::new(),
             distinct: Distinct::default(),
@@ -56,6 +69,15 @@ impl<'a> Shard<'a> {
         if subjects.is_empty() {
             return;
         }
+        if let Target::Rule { binding, population, start, .. } = lane.target {
+            let first = lane.subjects.at(subjects.start) - self.positions.start;
+            for place in first as u32..(first + subjects.end - subjects.start) as u32 {
+                let Node::Entity(number) = self.subjects[place as usize] else { continue };
+                let add = |object| self.statements.push((place, lane.predicate, object));
+                self.writer.write(binding, population, number - start, batch, add);
+            }
+            return;
+        }
         let triples = lane.before(subjects.start)..lane.before(subjects.end);
         if triples.is_empty() {
             return;
@@ -64,7 +86,8 @@ impl<'a> Shard<'a> {
         let start = (subjects.start, triples.start);
         let predicate = lane.predicate;
         match &lane.target {
-            &(Target::Class(term) | Target::Individual(term)) => {
+            Target::Rule { .. } => {}
+            &Target::Term(term) => {
                 self.each(lane, start, |shard, turn| {
                     shard.statements.push((turn.place, predicate, Node::Term(term)))
                 });
@@ -72,11 +95,14 @@ impl<'a> Shard<'a> {
             Target::Entities(objects) => {
                 self.each(lane, start, |shard, turn| shard.link(lane, objects, turn))
             }
+            Target::Literals(sampler) if self.drawing.consequences.is_shared(predicate) => {
+                self.each(lane, start, |shard, turn| shard.describe_apart(predicate, sampler, turn, batch))
+            }
             Target::Literals(sampler) => {
                 self.each(lane, start, |shard, turn| shard.describe(predicate, sampler, turn, batch))
             }
             Target::Keys(keys, first) => {
-                let order = keys.order(self.lanes.seed);
+                let order = keys.order(self.drawing.seed);
                 self.each(lane, start, |shard, turn| {
                     let value =
                         keys.node(order.apply(first + turn.first), shard.entity_key(turn.place), batch);
@@ -87,7 +113,7 @@ impl<'a> Shard<'a> {
     }
 
     fn share(&mut self, lane: &Lane, subjects: &Range<u64>, triples: u64) {
-        if matches!(lane.target, Target::Class(_)) && lane.floor == 0 {
+        if lane.is_even && lane.floor == 0 && lane.cap == 1 {
             let typed =
                 subjects.clone().zip(0..).filter(|&(index, _)| lane.before(index + 1) > lane.before(index));
             self.shares.clear();
@@ -95,7 +121,7 @@ impl<'a> Shard<'a> {
         } else {
             let subjects = (subjects.end - subjects.start) as usize;
             let quota = Quota { subjects, triples, floor: lane.floor, cap: lane.cap };
-            self.degrees.share(quota, &self.lanes.skew, &mut self.rng, &mut self.shares);
+            self.degrees.share(quota, &self.drawing.skew, &mut self.rng, &mut self.shares);
         }
     }
 
@@ -128,7 +154,7 @@ impl<'a> Shard<'a> {
                 return self.statements.push((turn.place, lane.predicate, Node::Entity(name(turn.index))));
             }
         };
-        let Self { distinct, statements, rng, .. } = self;
+        let Self { distinct, statements, rng, drawing, .. } = self;
         let subject = self.subjects[turn.place as usize];
         distinct.clear();
         let mut offer = |member: u64| {
@@ -143,7 +169,13 @@ impl<'a> Shard<'a> {
         if let Some((cover, order)) = &objects.in_turn {
             let covered = |triples| share(cover.len().min(lane.budget), triples, lane.budget);
             for step in covered(turn.first)..covered(turn.first + turn.count) {
-                left -= offer(cover.at(order.apply(step)));
+                // Going through the objects in order keeps them near their subjects.
+                let near = || share(cover.len(), (step + 1) % covered(lane.budget), covered(lane.budget));
+                left -= offer(cover.at(if drawing.neighbourhoods.is_some() {
+                    near()
+                } else {
+                    order.apply(step)
+                }));
             }
         }
         if turn.count * 2 > width {
@@ -153,8 +185,23 @@ impl<'a> Shard<'a> {
                 step += 1;
             }
         }
+        let near = drawing.neighbourhoods.filter(|_| objects.pick == Pick::Anywhere && left > 0);
+        let (leaving, mut reach) =
+            near.map_or((u64::MAX, 0), |near| (near.leaving, near.reach(turn.count, &objects.pool)));
         for _ in 0..left {
-            let mut index = self.lanes.skew.draw(rng.bits(), width, objects.key);
+            let mut is_local = near.is_some() && rng.bits() >= leaving;
+            while is_local {
+                let index =
+                    Neighbourhoods::draw(self.homes[turn.place as usize], reach, &objects.pool, rng.bits());
+                if offer(objects.pool.at(index)) == 1 {
+                    break;
+                }
+                (is_local, reach) = (reach < u64::MAX, reach.saturating_add(reach / 2 + 1));
+            }
+            if is_local {
+                continue;
+            }
+            let mut index = drawing.skew.draw(rng.bits(), width, objects.key);
             while offer(objects.pool.at(start + index)) == 0 {
                 index = rng.below(width);
             }
@@ -163,7 +210,7 @@ impl<'a> Shard<'a> {
 
     #[inline(always)]
     fn entity_key(&self, place: u32) -> u64 {
-        shards::hash(self.lanes.seed, self.positions.start + u64::from(place))
+        shards::hash(self.drawing.seed, self.positions.start + u64::from(place))
     }
 
     #[inline(always)]
@@ -181,7 +228,37 @@ impl<'a> Shard<'a> {
         }
     }
 
-    pub(super) fn finish(self, batch: &mut Batch) {
+    /// As [`describe`](Self::describe), with values that differ from those of the subject's other properties, so
+    /// that no consequence comes twice.
+    fn describe_apart(&mut self, predicate: Predicate, sampler: &Sampler, turn: Turn, batch: &mut Batch) {
+        let mut index = sampler.pick(self.entity_key(turn.place), &mut self.rng);
+        let mut spare = (sampler.size() - turn.count).min(TRIES);
+        let mut left = turn.count;
+        while left > 0 {
+            let node = sampler.node(index, batch);
+            if self.values.insert((turn.place, Meaning::of(node, batch, &self.lanes.vocabulary)))
+                || spare == 0
+            {
+                self.statements.push((turn.place, predicate, node));
+                left -= 1;
+            } else {
+                spare -= 1;
+            }
+            index = (index + 1) % sampler.size();
+        }
+    }
+
+    pub(super) fn finish(mut self, batch: &mut Batch) {
+        self.drawing.consequences.add(
+            &mut self.subjects,
+            &mut self.statements,
+            batch,
+            &self.lanes.vocabulary,
+        );
+        if self.drawing.recipe.has_names() {
+            let objects = self.statements.iter_mut().map(|statement| &mut statement.2);
+            self.subjects.iter_mut().chain(objects).for_each(|node| *node = self.writer.named(*node, batch));
+        }
         batch.add_grouped(&self.subjects, &self.statements);
     }
 }

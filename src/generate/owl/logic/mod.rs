@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::axioms::{Atom, Axioms, Concept, Concepts, DataRange, Form, Kind, Property, Role};
+use super::axioms::{Atom, Axioms, Concept, Concepts, DataRange, Form, Kind, Property, Role, Sort};
 use crate::common::error::Result;
 use crate::generate::values::Space;
 
@@ -103,6 +103,21 @@ impl Logic {
 
     pub(crate) fn domain(&self, role: Role) -> &[Concept] {
         &self.domains[role.index()]
+    }
+
+    /// The named classes that axioms put a class in without any search, itself included, in order.
+    pub(crate) fn stated_ancestors(&self, class: Atom) -> Vec<Atom> {
+        let (mut seen, mut pending) = (rustc_hash::FxHashSet::default(), vec![class]);
+        while let Some(atom) = pending.pop() {
+            if seen.insert(atom) {
+                pending
+                    .extend(self.atom(atom).implies.iter().filter_map(|&above| self.concepts.as_atom(above)));
+            }
+        }
+        let mut ancestors =
+            Vec::from_iter(seen.into_iter().filter(|&it| self.axioms.sort(it) == Some(Sort::Class)));
+        ancestors.sort_unstable();
+        ancestors
     }
 
     /// Whether a concept is a limit on a top property, which one node would impose on all that there is.

@@ -4,12 +4,10 @@
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
-use crate::generate::apportion::sum;
-
 use super::budget::capacity;
 use super::cell_graph::{CellGraph, MAX_DEGREE};
 use super::draft::{LaneDraft, Scope};
-use super::relation::RelationId;
+use super::relation::{RelationId, Setting};
 use super::sizes::{self, TOLERANCE};
 use super::taxonomy::Taxonomy;
 use super::types::Typing;
@@ -18,6 +16,9 @@ use crate::{Note, NoteKind, OwlOptions};
 
 pub(super) struct Achievement<'a> {
     pub(super) options: &'a OwlOptions,
+    pub(super) setting: &'a Setting<'a>,
+    /// The edges and the literals that rules write.
+    pub(super) ruled: [u64; 2],
     pub(super) taxonomy: &'a Taxonomy,
     pub(super) typings: &'a [Typing],
     /// By relation.
@@ -31,7 +32,11 @@ pub(super) struct Achievement<'a> {
 
 impl Achievement<'_> {
     pub(super) fn literals(&self, graph: &CellGraph) -> u64 {
-        graph.relations.iter().filter(|(_, relation)| relation.is_data).map(|(id, _)| self.shares[id.0]).sum()
+        self.ruled[1] + graph.relations.triples(self.shares, |relation| relation.is_data)
+    }
+
+    fn edges(&self, graph: &CellGraph) -> u64 {
+        self.ruled[0] + graph.relations.triples(self.shares, |relation| !relation.is_data)
     }
 
     fn types(&self) -> u64 {
@@ -51,11 +56,15 @@ impl Achievement<'_> {
                 share(entities - typed, entities),
             ),
             ("class_depth", options.class_depth, sizes::class_depth(profiles)),
-            ("types_per_entity", Some(options.types_per_entity), sizes::types_per_entity(profiles)),
+            (
+                "types_per_entity",
+                Some(options.types_per_entity).filter(|&types| types > 1.0),
+                sizes::types_per_entity(profiles),
+            ),
             (
                 "literal_share",
                 options.literal_share,
-                share(self.literals(graph), self.types() + sum(self.shares)),
+                share(self.literals(graph), self.types() + self.edges(graph) + self.literals(graph)),
             ),
         ]
     }
@@ -65,7 +74,7 @@ impl Achievement<'_> {
         let mut achieved: Map<_, _> =
             self.figures(graph).into_iter().map(|(name, _, got)| (name.to_owned(), rounded(got))).collect();
         achieved.insert("type_triples".to_owned(), json!(self.types()));
-        achieved.insert("relation_triples".to_owned(), json!(sum(self.shares) - self.literals(graph)));
+        achieved.insert("relation_triples".to_owned(), json!(self.edges(graph)));
         achieved
     }
 
@@ -111,7 +120,12 @@ impl Achievement<'_> {
                 Note::new(NoteKind::LeftOut, &axioms.property(*property).iri, reason)
             }),
         );
-        for (id, _) in graph.relations.iter().filter(|(id, _)| self.shares[id.0] == 0) {
+        let has_rule = |relation: &super::relation::Relation| {
+            self.setting.outline.settled.contains_key(&axioms.property(relation.property).iri)
+        };
+        for (id, _) in
+            graph.relations.iter().filter(|(id, relation)| self.shares[id.0] == 0 && !has_rule(relation))
+        {
             notes.push(self.unused_relation(graph, id));
         }
         for (name, asked, got) in self.figures(graph) {
@@ -136,7 +150,7 @@ impl Achievement<'_> {
     /// An entity with no type, no edge and no label is not in the graph at all.
     fn unseen_entities(&self, graph: &CellGraph) -> Option<Note> {
         let (entities, wanted) = graph.profiles.iter().fold((0, 0), |(all, types), profile| {
-            (all + profile.size, types + profile.typed * profile.types.len() as u64)
+            (all + profile.size, types + profile.typed * profile.written.len() as u64)
         });
         let written: u64 = self
             .typings
@@ -181,6 +195,8 @@ impl Achievement<'_> {
                 false if options.class_weights.get(logic.axioms.name(class.atom)) == Some(&0.0) => {
                     "its weight is 0"
                 }
+                false if self.setting.brief.recipe.omits_others => continue,
+                false if let Some(rest) = self.setting.habits.class(class.atom).rest => rest,
                 false => "there are too few typed entities for every class",
             };
             notes.push(note(NoteKind::LeftOut, class.atom, reason));

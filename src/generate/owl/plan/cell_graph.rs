@@ -9,18 +9,17 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use shards::Rng;
 
 use super::membership::{Members, Membership};
 use super::profile::Profile;
-use super::relation::{RelationId, Relations};
+use super::relation::{Relation, RelationId, Relations};
 use crate::generate::owl::axioms::{Atom, Concept, Role};
 use crate::generate::owl::lanes::Pick;
 use crate::generate::owl::tableau::{NodeId, Origin, Refusal, Tableau};
 
-/// The most triples of one subject in one lane, which bounds the size of a shard.
-pub(super) const MAX_DEGREE: u64 = 1 << 16;
+pub(super) use crate::generate::recipe::MAX_DEGREE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct CellId(pub(super) usize);
@@ -90,6 +89,32 @@ pub(super) struct Granularity {
     pub(super) per_profile: u64,
 }
 
+/// The cells of each profile.
+pub(super) struct Cut {
+    /// Whether every cell is one entity.
+    pub(super) is_exact: bool,
+    pub(super) cells: Vec<u64>,
+    /// The nodes of those that rules bear on.
+    pub(super) nodes: Vec<Vec<NodeId>>,
+}
+
+impl Granularity {
+    /// Where no link needs them, one cell will do.
+    pub(super) const WHOLE: Self = Self { cells: 0, per_profile: 1 };
+
+    /// A rule can join any two entities, so with rules, no cell is known to be one entity.
+    pub(super) fn cut(self, profiles: &[Profile], has_rules: bool) -> Cut {
+        let entities: u64 = profiles.iter().map(|profile| profile.size).sum();
+        let is_exact = entities <= 2 * self.cells && !has_rules;
+        let least = (16 * self.cells / profiles.len().max(1) as u64).max(2).min(self.per_profile);
+        let cells = profiles.iter().map(|profile| {
+            let fair = (profile.size as f64 / entities as f64 * self.cells as f64).round() as u64;
+            if is_exact { profile.size } else { fair.max(least).min(profile.size) }
+        });
+        Cut { is_exact, cells: cells.collect(), nodes: vec![Vec::new(); profiles.len()] }
+    }
+}
+
 pub(super) struct CellGraph<'a> {
     pub(super) tableau: Tableau,
     pub(super) profiles: &'a [Profile],
@@ -110,6 +135,12 @@ pub(super) struct CellGraph<'a> {
     /// The links between two cells, in either direction.
     pairs: FxHashMap<[CellId; 2], Vec<usize>>,
     shuffled: FxHashMap<*const [usize], Rc<[CellId]>>,
+    /// The cells that have the one link that is usual for a role.
+    served: FxHashSet<(CellId, Role)>,
+    /// For a hierarchy and a cell, the cells just above it.
+    above: FxHashMap<(Role, CellId), Vec<CellId>>,
+    /// The roles that rules write from one profile to another.
+    pub(super) ruled: FxHashSet<(usize, Role, usize)>,
 }
 
 impl std::ops::Index<CellId> for CellGraph<'_> {
@@ -142,7 +173,7 @@ impl<'a> CellGraph<'a> {
         membership: Membership,
         profiles: &'a [Profile],
         relations: &'a Relations,
-        granularity: Granularity,
+        cut: &Cut,
         rng: Rng,
     ) -> Self {
         let entities: u64 = profiles.iter().map(|profile| profile.size).sum();
@@ -155,18 +186,17 @@ impl<'a> CellGraph<'a> {
             rng,
             cells: Vec::new(),
             profile_cells: Vec::new(),
-            is_exact: entities <= 2 * granularity.cells,
+            is_exact: cut.is_exact,
             links: Vec::new(),
             refusals: vec![None; relations.len()],
             node_cells: FxHashMap::default(),
             pairs: FxHashMap::default(),
             shuffled: FxHashMap::default(),
+            served: FxHashSet::default(),
+            above: FxHashMap::default(),
+            ruled: FxHashSet::default(),
         };
-        let least = (16 * granularity.cells / profiles.len().max(1) as u64).clamp(2, granularity.per_profile);
-        for (number, profile) in profiles.iter().enumerate() {
-            let fair = (profile.size as f64 / entities as f64 * granularity.cells as f64).round() as u64;
-            graph.cut(number, if graph.is_exact { profile.size } else { fair.max(least).min(profile.size) });
-        }
+        (0..profiles.len()).for_each(|number| graph.cut(number, cut.cells[number], &cut.nodes[number]));
         for ((atom, node), position) in graph.tableau.named_individuals().into_iter().zip(entities..) {
             graph.push(Cell {
                 node: Some(node),
@@ -177,13 +207,15 @@ impl<'a> CellGraph<'a> {
         graph
     }
 
-    fn cut(&mut self, number: usize, cells: u64) {
+    fn cut(&mut self, number: usize, cells: u64, nodes: &[NodeId]) {
         let (profile, first_cell) = (&self.profiles[number], self.cells.len());
         let mut start = profile.start;
         for cell in 0..cells {
             // Profiles can share a prototype, but a node that stood for two cells would count them as one.
             let is_unused = !self.node_cells.contains_key(&profile.prototype);
-            let node = if is_unused && (profile.is_single || !self.is_exact) {
+            let node = if let Some(&node) = nodes.get(cell as usize) {
+                Some(node)
+            } else if is_unused && (profile.is_single || !self.is_exact) {
                 Some(profile.prototype)
             } else {
                 let origin = if self.is_exact { Origin::One } else { Origin::Many };
@@ -235,8 +267,57 @@ impl<'a> CellGraph<'a> {
             .collect()
     }
 
+    /// The cells that may be at one end of a relation.
+    pub(super) fn cells_at(&mut self, id: RelationId, end: usize) -> Rc<[CellId]> {
+        let relation = &self.relations[id];
+        if relation.narrowing[end].is_guessed || !relation.narrowing[end].ruled.is_empty() {
+            return self.cells_of(relation.end(end));
+        }
+        let classes = self.membership.named_domain(&self.tableau, relation.role_at(end));
+        self.candidates(&classes)
+    }
+
     pub(super) fn is_full(&self, cell: CellId, role: Role) -> bool {
         self[cell].node.is_none_or(|node| self.tableau.is_full(node, role))
+    }
+
+    /// Whether a cell can have no further link at one end of a relation, or usually has none.
+    pub(super) fn has_enough(&self, cell: CellId, relation: RelationId, end: usize) -> bool {
+        let relation = &self.relations[relation];
+        relation.single[end].is_some_and(|role| self.served.contains(&(cell, role)))
+            || self.is_full(cell, relation.role_at(end))
+    }
+
+    /// Whether a link would go against the recipe, close a cycle in a hierarchy, or imply a triple twice.
+    fn is_unwanted(&self, id: RelationId, ends: [CellId; 2]) -> bool {
+        let (relation, profiles) = (&self.relations[id], ends.map(|cell| self[cell].profile()));
+        let is_ruled = |end: usize| {
+            profiles[end].is_some_and(|it| relation.narrowing[end].ruled.binary_search(&it).is_ok())
+        };
+        let closes_cycle = |(role, below): (Role, usize)| {
+            let (mut pending, mut seen) = (vec![ends[1 - below]], FxHashSet::default());
+            while let Some(cell) = pending.pop() {
+                pending.extend(
+                    self.above.get(&(role, cell)).into_iter().flatten().filter(|&&it| seen.insert(it)),
+                );
+            }
+            seen.contains(&ends[below])
+        };
+        let repeats_link = |&link: &usize| {
+            let (other, is_reversed) =
+                (&self.relations[self.links[link].relation], self.links[link].ends != ends);
+            other
+                .written
+                .iter()
+                .any(|&role| relation.written.contains(&if is_reversed { role.inverse() } else { role }))
+        };
+        let repeats_rule =
+            |(from, to)| relation.written.iter().any(|&role| self.ruled.contains(&(from, role, to)));
+        is_ruled(0)
+            || is_ruled(1)
+            || self.pairs.get(&unordered(ends)).is_some_and(|links| links.iter().any(repeats_link))
+            || profiles[0].zip(profiles[1]).is_some_and(repeats_rule)
+            || relation.tree.is_some_and(closes_cycle)
     }
 
     /// The link that already says that `from` has a `role` edge to `to`.
@@ -248,12 +329,22 @@ impl<'a> CellGraph<'a> {
         })
     }
 
-    /// Adds a link if it is new and consistent, and returns its number.
+    /// Adds a link if it is new, usual and consistent, and returns its number.
     pub(super) fn link(&mut self, relation: RelationId, ends: [CellId; 2], closure: u32) -> Option<usize> {
+        let is_unusual = |end: usize| {
+            let (relation, cell) = (&self.relations[relation], ends[end]);
+            let is_strict = relation.narrowing[end].is_guessed && !relation.narrowing[end].is_arbitrary;
+            relation.single[end].is_some_and(|role| self.served.contains(&(cell, role)))
+                || is_strict
+                    && self[cell].profile().is_none_or(|it| relation.end(end).binary_search(&it).is_err())
+        };
+        if is_unusual(0) || is_unusual(1) {
+            return None;
+        }
         self.link_to_class(relation, ends, (1, Concept::THING), closure)
     }
 
-    /// The same, where the cell at one end must then be in a class.
+    /// Adds a link that a restriction calls for, after which the cell at one end must be in a class.
     pub(super) fn link_to_class(
         &mut self,
         relation: RelationId,
@@ -270,7 +361,7 @@ impl<'a> CellGraph<'a> {
         };
         // Through an individual, a chain would join every entity of one cell to every entity of another.
         let would_fan_out = individuals > 0 && !self.is_exact && self.tableau.logic.feeds_count[role.index()];
-        if from == to || is_known || would_fan_out {
+        if from == to || is_known || would_fan_out || self.is_unwanted(relation, ends) {
             return None;
         }
         let edge = if end == 1 { (subject, role, object) } else { (object, role.inverse(), subject) };
@@ -285,6 +376,11 @@ impl<'a> CellGraph<'a> {
 
     /// Adds a link for an edge that the model has.
     pub(super) fn record(&mut self, relation: RelationId, ends: [CellId; 2]) -> usize {
+        let Relation { single, tree, .. } = self.relations[relation];
+        self.served.extend((0..2).filter_map(|end| Some((ends[end], single[end]?))));
+        if let Some((role, below)) = tree {
+            self.above.entry((role, ends[below])).or_default().push(ends[1 - below]);
+        }
         self.pairs.entry(unordered(ends)).or_default().push(self.links.len());
         self.links.push(Link { relation, ends, demands: [Demand::None; 2] });
         self.links.len() - 1
@@ -316,6 +412,9 @@ impl<'a> CellGraph<'a> {
                 is_counted,
             };
         }
+        let [subjects_once, objects_once] = [(0, subjects_once), (1, objects_once)].map(|(end, is_once)| {
+            is_once || self.relations[relation].single[end].is_some() && self[ends[end]].profile().is_some()
+        });
         // The window keeps closures small. Consistency does not rest on it.
         let is_chained = !logic.roles[role].uses.is_empty() && objects > self.window && !objects_once;
         let (pick, width) =

@@ -38,13 +38,15 @@ struct Coverer<'t, 'a> {
 }
 
 impl CellGraph<'_> {
-    /// Returns what each relation covers, and the number of entities that nothing can.
-    pub(super) fn cover(&mut self) -> (Vec<Covered>, u64) {
+    /// Returns what each relation covers, and the number of entities that nothing can. The profiles that rules
+    /// link need no cover.
+    pub(super) fn cover(&mut self, is_linked: impl Fn(usize) -> bool) -> (Vec<Covered>, u64) {
         let relations = self.relations.len();
         let incident = vec![Vec::new(); self.cells.len()];
         let (covered, loads) = (vec![Covered::default(); relations], vec![0; relations]);
         let mut coverer = Coverer { graph: self, covered, loads, incident, known_links: 0 };
-        let isolated = (0..coverer.graph.profiles.len()).map(|profile| coverer.cover_profile(profile)).sum();
+        let profiles = (0..coverer.graph.profiles.len()).filter(|&profile| !is_linked(profile));
+        let isolated = profiles.map(|profile| coverer.cover_profile(profile)).sum();
         (coverer.covered, isolated)
     }
 }
@@ -127,19 +129,16 @@ impl Coverer<'_, '_> {
 
     fn add_link(&mut self, cell: CellId, Way { id, end }: Way) -> bool {
         let graph = &mut *self.graph;
-        let role = graph.relations[id].role();
-        let outwards = if end == 0 { role } else { role.inverse() };
-        if graph.is_full(cell, outwards) {
+        if graph.has_enough(cell, id, end) {
             return false;
         }
-        let classes = graph.membership.named_domain(&graph.tableau, outwards.inverse());
-        let others = graph.candidates(&classes);
+        let others = graph.cells_at(id, 1 - end);
         let first = graph.rng.index(others.len());
         // A cell of the same size can cover this one even where a cardinality counts the link.
         let size = graph[cell].size();
         let mut tried: Vec<CellId> =
             others[first..].iter().chain(&others[..first]).take(4 * TRIES).copied().collect();
-        tried.retain(|&other| !graph.is_full(other, outwards.inverse()));
+        tried.retain(|&other| !graph.has_enough(other, id, 1 - end));
         tried.sort_by_key(|&other| graph[other].size() < size);
         let link = (tried.into_iter().take(TRIES))
             .find_map(|other| graph.link(id, if end == 0 { [cell, other] } else { [other, cell] }, CLOSURE));

@@ -44,7 +44,7 @@ impl LaneDraft {
         scope: Scope,
     ) -> Self {
         let (weight, capacity) = (subjects.len() as f64, subjects.len().saturating_mul(cap));
-        let lane = Lane { predicate, subjects, budget: 0, floor: 0, cap, target };
+        let lane = Lane::new(predicate, subjects, cap, target);
         Self { lane, scope, weight, cover: 0, required: 0, natural: capacity, capacity, is_counted: false }
     }
 
@@ -76,6 +76,8 @@ pub(super) struct Drafter {
     pub(super) vocabulary: Vocabulary,
     seed: u64,
     pools: FxHashMap<*const [usize], Arc<Pool>>,
+    /// In these, each profile is a part of its own, which has members in every neighbourhood.
+    object_pools: FxHashMap<*const [usize], Arc<Pool>>,
     predicates: Vec<Predicate>,
 }
 
@@ -87,7 +89,7 @@ impl Drafter {
             .iter()
             .map(|(_, r)| vocabulary.predicate(&axioms.property(r.property).iri))
             .collect();
-        Self { vocabulary, seed, pools: FxHashMap::default(), predicates }
+        Self { vocabulary, seed, pools: FxHashMap::default(), object_pools: FxHashMap::default(), predicates }
     }
 
     pub(super) fn predicate(&self, relation: RelationId) -> Predicate {
@@ -123,7 +125,11 @@ impl Drafter {
     fn free_edges(&mut self, graph: &CellGraph, id: RelationId, covered: &Covered) -> Vec<LaneDraft> {
         let relation = &graph.relations[id];
         let Some(free) = relation.free.filter(|_| !relation.is_data) else { return Vec::new() };
-        let (subjects, pool) = (self.pool(graph, &relation.subjects), self.pool(graph, &relation.objects));
+        let subjects = self.pool(graph, &relation.subjects);
+        let objects = self.object_pools.entry(std::rc::Rc::as_ptr(&relation.objects));
+        let pool = Arc::clone(
+            objects.or_insert_with(|| Arc::new(Pool::of_parts(ranges_of(graph, &relation.objects)))),
+        );
         let key = shards::hash(self.seed, id.0 as u64);
         let needy = Pool::new(covered.subjects.iter().map(|&cell| graph[cell].positions.clone()));
         let others = if needy.len() == 0 { subjects } else { Arc::new(subjects.without(&needy)) };
@@ -172,7 +178,7 @@ impl Drafter {
         let [from, to] = link.ends.map(|cell| &graph[cell]);
         let target = match to.content {
             Content::Individual(atom) => {
-                Target::Individual(self.vocabulary.term(graph.tableau.logic.axioms.name(atom)))
+                Target::Term(self.vocabulary.term(graph.tableau.logic.axioms.name(atom)))
             }
             Content::Entities { first, stride, .. } => {
                 let pool = Arc::new(Pool::span(0, to.size()));
@@ -201,5 +207,9 @@ impl Drafter {
 }
 
 fn entities_of(graph: &CellGraph, profiles: &[usize]) -> Pool {
-    Pool::new(profiles.iter().map(|&profile| &graph.profiles[profile]).map(|p| p.start..p.start + p.size))
+    Pool::new(ranges_of(graph, profiles))
+}
+
+fn ranges_of(graph: &CellGraph, profiles: &[usize]) -> impl Iterator<Item = std::ops::Range<u64>> {
+    profiles.iter().map(|&profile| graph.positions(Scope::Profile(profile)))
 }

@@ -71,10 +71,10 @@ impl Growth {
         for (id, relation) in
             graph.relations.iter().filter(|(_, relation)| !relation.is_data && relation.free.is_none())
         {
-            let [subjects, objects] = [relation.role(), relation.role().inverse()].map(|role| {
-                let classes = graph.membership.named_domain(&graph.tableau, role);
-                let cells = graph.candidates(&classes);
+            let [subjects, objects] = [0, 1].map(|end| {
+                let cells = graph.cells_at(id, end);
                 // Where no class or individual is in a domain, any entity may be inferred to be.
+                let classes = graph.membership.named_domain(&graph.tableau, relation.role_at(end));
                 let is_open =
                     cells.is_empty() && graph.membership.of_all(&graph.tableau, &classes).is_empty();
                 if is_open { graph.candidates(&[]) } else { cells }
@@ -199,7 +199,7 @@ impl Growth {
                 self.frontiers[number].turn += 1;
                 subjects[turn % subjects.len()]
             });
-            if graph.is_full(subject, role) {
+            if graph.has_enough(subject, relation, 0) {
                 continue;
             }
             // The larger of two cells is preferred, so that the few entities of a small one are not swamped.
@@ -213,7 +213,7 @@ impl Growth {
             for object in [favourite].into_iter().chain(others).take(effort.tries()) {
                 graph.tableau.count_step();
                 if graph.link_implying(subject, role, object).is_some()
-                    || graph.is_full(object, role.inverse())
+                    || graph.has_enough(object, relation, 1)
                 {
                     continue;
                 }

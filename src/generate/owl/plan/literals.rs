@@ -7,8 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cell_graph::{CellGraph, CellId, Demand, MAX_DEGREE};
 use super::draft::{Drafter, LaneDraft, Scope};
 use super::relation::RelationId;
+use crate::generate::names::Labels;
 use crate::generate::owl::axioms::{Atom, DataRange, Form, Property};
-use crate::generate::owl::lanes::{Pool, Target};
+use crate::generate::owl::lanes::{Pool, Target, scale};
 use crate::generate::owl::logic::Logic;
 use crate::generate::values::{Hint, Keys, Sampler, Space};
 
@@ -40,18 +41,20 @@ struct Subjects {
     scope: Scope,
 }
 
-#[derive(Default)]
-pub(super) struct Literals {
+pub(super) struct Literals<'a> {
+    labels: &'a Labels,
     /// The values that we added to the model, as against those that the ontology requires.
     optional: FxHashSet<(CellId, Property)>,
     samplers: FxHashMap<SamplerKey, Option<Arc<Sampler>>>,
     keys: FxHashMap<Property, KeyValues>,
 }
 
-impl Literals {
+impl<'a> Literals<'a> {
     /// Gives cells the restricted properties that they can have.
-    pub(super) fn new(graph: &mut CellGraph) -> Self {
-        let mut literals = Self::default();
+    pub(super) fn new(graph: &mut CellGraph, labels: &'a Labels) -> Self {
+        let (optional, samplers, keys) = Default::default();
+        let mut literals = Self { labels, optional, samplers, keys };
+        let mut firsts = FxHashMap::default();
         let restricted: Vec<_> =
             graph.relations.iter().filter(|(_, r)| r.is_data && r.free.is_none()).collect();
         let variety = (VARIETY / restricted.len().max(1)).max(6);
@@ -60,10 +63,12 @@ impl Literals {
             let is_open = relation.subjects.is_empty();
             let cells = if is_open { graph.candidates(&[]) } else { graph.cells_of(&relation.subjects) };
             let value = graph.tableau.logic.concepts.data_at_least(1, property, DataRange::ANY);
-            let first = graph.rng.index(cells.len());
+            // Partners try the same cells.
+            let bits = *firsts.entry(relation.partner.unwrap_or(id)).or_insert_with(|| graph.rng.bits());
+            let first = scale(bits, cells.len() as u64) as usize;
             let limit = if property == graph.tableau.logic.axioms.label { cells.len() } else { variety };
             for &cell in cells[first..].iter().chain(&cells[..first]).take(limit) {
-                let Some(node) = graph[cell].node else { continue };
+                let Some(node) = graph[cell].node.filter(|_| !is_ruled(graph, id, cell)) else { continue };
                 let forms = graph
                     .tableau
                     .label(node)
@@ -98,6 +103,12 @@ impl Literals {
         if graph.relations.iter().any(|(_, relation)| relation.is_data && relation.free.is_none()) {
             graph.entity_cells().for_each(|cell| self.draft_cell(graph, drafter, cell, drafts));
         }
+        for (id, partner) in graph.relations.iter().filter_map(|(id, relation)| Some((id, relation.partner?)))
+        {
+            for relation in [id, partner] {
+                drafts[relation.0].iter_mut().for_each(|draft| draft.lane.is_even = true);
+            }
+        }
     }
 
     fn draft_free(
@@ -112,13 +123,14 @@ impl Literals {
         let ranges: Vec<DataRange> = logic.data_ranges(relation.property).collect();
         let most = free.is_functional.then_some(1);
         let is_label = relation.property == logic.axioms.label;
-        if is_label || Hint::is_own_name(&logic.axioms.property(relation.property).iri) {
+        if is_label || Hint::is_own_name(self.labels.name(&logic.axioms.property(relation.property).iri)) {
             let demand = if is_label { Demand::Cover } else { Demand::None };
             for &profile in relation.subjects.iter().filter(|&&profile| graph.profiles[profile].size > 0) {
                 let scope = Scope::Profile(profile);
                 let subjects = Subjects { pool: Arc::new(Pool::new([graph.positions(scope)])), scope };
                 let types = &graph.profiles[profile].types;
-                let class = telling_class(logic, types).or(types.first().copied().filter(|_| is_label));
+                let class =
+                    telling_class(logic, self.labels, types).or(types.first().copied().filter(|_| is_label));
                 let sampler = self.sampler(
                     logic,
                     drafter,
@@ -129,7 +141,7 @@ impl Literals {
         } else {
             let classes =
                 logic.domain(relation.role()).iter().filter_map(|&class| logic.concepts.as_atom(class));
-            let class = telling_class(logic, &Vec::from_iter(classes));
+            let class = telling_class(logic, self.labels, &Vec::from_iter(classes));
             let subjects = Subjects { pool: drafter.pool(graph, &relation.subjects), scope: Scope::Anywhere };
             let sampler =
                 self.sampler(logic, drafter, SamplerKey { property: relation.property, ranges, class });
@@ -156,7 +168,10 @@ impl Literals {
             let mut options: Vec<_> =
                 group.properties.iter().filter_map(|&property| graph.relations.of(property)).collect();
             options.retain(|&id| {
-                graph.relations[id].is_data && graph.relations[id].free.is_none() && !written.contains(&id)
+                graph.relations[id].is_data
+                    && graph.relations[id].free.is_none()
+                    && !written.contains(&id)
+                    && !is_ruled(graph, id, cell)
             });
             let Some(&id) = options.get(cell.0 % options.len().max(1)) else { continue };
             let property = graph.relations[id].property;
@@ -167,7 +182,8 @@ impl Literals {
                     false => Demand::Required,
                 };
             let types = &graph.profiles[profile].types;
-            let class = telling_class(logic, types).or(types.first().copied());
+            let class = telling_class(logic, self.labels, types).or(types.first().copied());
+            let most = if graph.relations[id].single[0].is_some() { Some(group.count) } else { group.most };
             let (place, ranges) = (Subjects { pool: Arc::clone(&subjects), scope }, group.ranges);
             let draft = match group.properties.iter().find_map(|&property| key_above(logic, property)) {
                 Some(key) => self.draft_key(
@@ -180,7 +196,7 @@ impl Literals {
                 ),
                 None => self
                     .sampler(logic, drafter, SamplerKey { property, ranges, class })
-                    .map(|sampler| values(drafter, id, place, sampler, group.count, group.most, demand)),
+                    .map(|sampler| values(drafter, id, place, sampler, group.count, most, demand)),
             };
             written.extend(draft.is_some().then_some(id));
             drafts[id.0].extend(draft);
@@ -197,15 +213,11 @@ impl Literals {
         demand: Demand,
     ) -> Option<LaneDraft> {
         let logic = &graph.tableau.logic;
+        let labels = self.labels;
         let values = self.keys.entry(key).or_insert_with(|| {
-            let axioms = &logic.axioms;
-            let sharing = axioms.all_properties().filter(|&property| key_above(logic, property) == Some(key));
-            let taken: Vec<_> =
-                sharing.flat_map(|property| axioms.property(property).asserted.clone()).collect();
-            let space = logic.space(ranges.iter().copied());
-            let space = if taken.is_empty() { space } else { space.and(&Space::one_of(&taken).not()) };
-            let hint =
-                Hint { property: &axioms.property(key).iri, class: class.map(|class| axioms.name(class)) };
+            let (axioms, space) = (&logic.axioms, key_space(logic, key, &ranges));
+            let class = class.map(|class| labels.name(axioms.name(class)));
+            let hint = Hint { property: labels.name(&axioms.property(key).iri), class };
             let entities = graph.profiles.iter().map(|profile| profile.size).sum();
             let sampler = Keys::new(&space, &hint, entities, &mut drafter.vocabulary).map(Arc::new);
             KeyValues { ranges: ranges.clone(), sampler, used: 0 }
@@ -223,11 +235,11 @@ impl Literals {
     fn sampler(&mut self, logic: &Logic, drafter: &mut Drafter, key: SamplerKey) -> Option<Arc<Sampler>> {
         let sampler =
             self.samplers.entry(key).or_insert_with_key(|SamplerKey { property, ranges, class }| {
-                let class = class.map(|class| logic.axioms.name(class));
+                let class = class.map(|class| self.labels.name(logic.axioms.name(class)));
                 if *property == logic.axioms.label && ranges.is_empty() {
                     return Some(Arc::new(Sampler::label(class, &mut drafter.vocabulary)));
                 }
-                let hint = Hint { property: &logic.axioms.property(*property).iri, class };
+                let hint = Hint { property: self.labels.name(&logic.axioms.property(*property).iri), class };
                 Sampler::new(&logic.space(ranges.iter().copied()), &hint, &mut drafter.vocabulary)
                     .map(Arc::new)
             });
@@ -235,12 +247,27 @@ impl Literals {
     }
 }
 
+fn is_ruled(graph: &CellGraph, id: RelationId, cell: CellId) -> bool {
+    graph[cell]
+        .profile()
+        .is_some_and(|profile| graph.relations[id].narrowing[0].ruled.binary_search(&profile).is_ok())
+}
+
+/// The values in some ranges that no individual has for a key.
+pub(super) fn key_space(logic: &Logic, key: Property, ranges: &[DataRange]) -> Space {
+    let sharing = logic.axioms.all_properties().filter(|&property| key_above(logic, property) == Some(key));
+    let taken: Vec<_> =
+        sharing.flat_map(|property| logic.axioms.property(property).asserted.clone()).collect();
+    let space = logic.space(ranges.iter().copied());
+    if taken.is_empty() { space } else { space.and(&Space::one_of(&taken).not()) }
+}
+
 /// The nearest of some classes and their superclasses whose name tells what its instances are called.
-fn telling_class(logic: &Logic, classes: &[Atom]) -> Option<Atom> {
+pub(super) fn telling_class(logic: &Logic, labels: &Labels, classes: &[Atom]) -> Option<Atom> {
     let mut queue = classes.to_vec();
     for next in 0..ANCESTORS {
         let class = *queue.get(next)?;
-        if Hint::is_telling(logic.axioms.name(class)) {
+        if Hint::is_telling(labels.name(logic.axioms.name(class))) {
             return Some(class);
         }
         let above = logic.atom(class).implies.iter().filter_map(|&above| logic.concepts.as_atom(above));
@@ -269,7 +296,7 @@ fn values(
 }
 
 /// The key whose values a property must take. Keys that share a subproperty count as the first of them.
-fn key_above(logic: &Logic, property: Property) -> Option<Property> {
+pub(super) fn key_above(logic: &Logic, property: Property) -> Option<Property> {
     let roles = &logic.roles;
     let mut found: Vec<Property> =
         logic.keys.iter().copied().filter(|key| roles.implies(property.role(), key.role())).collect();

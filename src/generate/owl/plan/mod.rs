@@ -16,6 +16,7 @@
 
 mod achieved;
 mod attempt;
+mod brief;
 mod budget;
 mod cell_graph;
 mod cover;
@@ -27,15 +28,22 @@ mod profile;
 mod random;
 mod relation;
 mod required;
+mod ruled;
+mod setting;
 mod sizes;
 mod taxonomy;
 mod types;
 
+use super::habits::Kept;
 use super::tableau::Tableau;
+use crate::common::error::Result;
 use crate::common::options::{DEFAULT_TRIPLES, MAX_COUNT};
-use crate::{Note, NoteKind, Options, OwlOptions};
-use attempt::{Attempt, Planned};
+use crate::{Note, NoteKind, OwlOptions};
+use attempt::Attempt;
+pub(super) use attempt::Planned;
+pub(super) use brief::Brief;
 use cell_graph::Granularity;
+pub(super) use random::name_key;
 use shards::Vocabulary;
 
 /// Where only one size is given. A round figure near those of LUBM's and BSBM's data.
@@ -48,12 +56,13 @@ const RAISES: usize = 6;
 const COARSE: Granularity = Granularity { cells: 256, per_profile: 4 };
 const FINE: Granularity = Granularity { cells: 640, per_profile: 48 };
 
-pub(super) fn plan(
-    ontology: &Tableau,
-    size: &Options,
-    options: &OwlOptions,
-    vocabulary: Vocabulary,
-) -> Planned {
+/// The most of the triples that types and rules take at first, and at last. Guessed properties fill the rest.
+const RULED_SHARES: [f64; 2] = [0.8, 0.998];
+/// How far counts may put a graph from its size without a note.
+const NEAR: f64 = 0.005;
+
+pub(super) fn plan(ontology: &Tableau, brief: &Brief, vocabulary: &Vocabulary) -> Result<Planned> {
+    let Brief { size, options, .. } = *brief;
     let natural = size.entities.map(|entities| entities.saturating_mul(TRIPLES_PER_ENTITY).min(MAX_COUNT));
     let triples = size.triples.or(natural).unwrap_or(DEFAULT_TRIPLES);
     // Entities past two for each triple could not appear in any.
@@ -62,8 +71,9 @@ pub(super) fn plan(
         size.entities.map_or_else(|| entities_for(triples, options), |entities| entities.min(visible));
     let stays_sparse = size.triples.is_none() || size.entities.is_none();
     let mut attempt = Attempt {
-        options,
-        seed: size.seed,
+        brief,
+        kept: if options.counts_relations_only { Kept::None } else { Kept::All },
+        ruled_share: RULED_SHARES[0],
         entities,
         triples,
         stays_sparse,
@@ -73,21 +83,28 @@ pub(super) fn plan(
     if size.triples.is_none() && size.entities.is_some() {
         attempt.triples = triples_for(entities, options);
     }
-    let mut planned = attempt.run(ontology, &vocabulary);
-    if size.triples.is_some() || size.entities.is_none() {
-        planned =
-            retry(planned, attempt, size.entities.is_none(), |attempt| attempt.run(ontology, &vocabulary));
-        if planned.triples < triples {
-            let Planned { entities, triples: most, limit, .. } = &planned;
-            let reason = format!("the most that fits with {entities} entities is {most}: {limit}");
-            planned.notes.push(Note::new(NoteKind::SizeNotReached, format!("{triples} triples"), reason));
-        }
+    let run = |attempt: Attempt| size.control.check().and_then(|()| attempt.run(ontology, vocabulary));
+    let mut planned = run(attempt)?;
+    if (size.triples.is_some() || size.entities.is_none()) && brief.has_guessed_properties() {
+        planned = retry(planned, attempt, size.entities.is_none(), run)?;
     }
-    if let Some(asked) = size.entities.filter(|&asked| planned.entities < asked) {
-        let why = if asked > visible {
-            format!("{triples} triples cannot name more")
-        } else {
-            "the ontology allows no more".into()
+    let Planned { entities, triples: got, limit, .. } = &planned;
+    let reason = if !brief.recipe.is_binding() || brief.has_guessed_properties() && *got < triples {
+        (*got < triples && (size.triples.is_some() || size.entities.is_none()))
+            .then(|| format!("the most that fits with {entities} entities is {got}: {limit}"))
+    } else {
+        let is_far = size.triples.is_some() && got.abs_diff(triples) as f64 > NEAR * triples as f64;
+        is_far.then(|| format!("the nearest that the counts allow is {got}"))
+    };
+    let is_asked = size.triples.is_some() || !brief.recipe.is_binding();
+    let note = |reason| Note::new(NoteKind::SizeNotReached, format!("{triples} triples"), reason);
+    planned.notes.extend(reason.filter(|_| is_asked).map(note));
+    if let Some(asked) = size.entities.filter(|&asked| planned.entities != asked) {
+        let why = match brief.recipe.is_binding() {
+            true if planned.entities.abs_diff(asked) as f64 <= NEAR * asked as f64 => return Ok(planned),
+            true => "that is the nearest that the counts allow".to_owned(),
+            false if asked > visible => format!("{triples} triples cannot name more"),
+            false => "the ontology allows no more".to_owned(),
         };
         planned.notes.push(Note::new(
             NoteKind::SizeNotReached,
@@ -95,7 +112,7 @@ pub(super) fn plan(
             format!("there are {}: {why}", planned.entities),
         ));
     }
-    planned
+    Ok(planned)
 }
 
 /// The triples of an entity that leave room for an edge or two beside its types and the literals.
@@ -112,38 +129,49 @@ fn triples_for(entities: u64, options: &OwlOptions) -> u64 {
     ((entities as f64 * triples_per_entity(options)) as u64).min(MAX_COUNT)
 }
 
-/// Where the triples fall short: all classes, more entities if they are ours to choose, then a denser graph.
+/// Where the triples fall short: all classes, more entities if they are ours to choose, a denser graph, fewer
+/// guesses, and then finer cells.
 fn retry(
     mut planned: Planned,
     mut attempt: Attempt,
     may_raise: bool,
-    run: impl Fn(Attempt) -> Planned,
-) -> Planned {
-    let triples = attempt.triples;
+    run: impl Fn(Attempt) -> Result<Planned>,
+) -> Result<Planned> {
+    let (triples, is_binding) = (planned.wanted, attempt.brief.recipe.is_binding());
+    (attempt.triples, attempt.entities) = (triples, planned.scale);
     attempt.keeps_classes = planned.triples < triples && planned.is_thinned;
     if attempt.keeps_classes {
-        planned = run(attempt);
+        planned = run(attempt)?;
     }
+    attempt.ruled_share = RULED_SHARES[1];
     for raise in 0..if may_raise { RAISES } else { 0 } {
-        if planned.triples == triples || attempt.entities >= triples || planned.entities < attempt.entities {
+        let is_bounded = planned.scale < attempt.entities || planned.entities < planned.scale && !is_binding;
+        if planned.triples >= triples || attempt.entities >= triples || is_bounded {
             break;
         }
         // Literals that are a set share of the whole do not grow with the entities.
-        let fixed = attempt.options.literal_share.map(|_| planned.literals);
+        let fixed = attempt.brief.options.literal_share.map(|_| planned.literals);
         let margin = if fixed.is_some() && raise < 2 { 1.0 } else { 1.1 };
         let factor =
             (triples - fixed.unwrap_or(0)) as f64 / (planned.triples - fixed.unwrap_or(0)).max(1) as f64;
         attempt.entities = ((attempt.entities as f64 * factor.min(16.0) * margin).ceil() as u64)
             .clamp(attempt.entities + 1, triples);
-        planned = run(attempt);
+        planned = run(attempt)?;
     }
     if planned.triples < triples && attempt.stays_sparse {
         attempt.stays_sparse = false;
-        planned = run(attempt);
+        planned = run(attempt)?;
+    }
+    for kept in [Kept::Most, Kept::None] {
+        if planned.triples < triples && attempt.kept < kept {
+            attempt.kept = kept;
+            let looser = run(attempt)?;
+            planned = if looser.triples > planned.triples { looser } else { planned };
+        }
     }
     if planned.triples < triples && attempt.entities > 2 * COARSE.cells {
-        let finer = run(Attempt { granularity: FINE, ..attempt });
+        let finer = run(Attempt { granularity: FINE, ..attempt })?;
         planned = if finer.triples > planned.triples { finer } else { planned };
     }
-    planned
+    Ok(planned)
 }

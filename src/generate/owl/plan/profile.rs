@@ -8,6 +8,7 @@ use super::taxonomy::{Class, Taxonomy, prototype};
 use crate::OwlOptions;
 use crate::generate::apportion::power_law;
 use crate::generate::owl::axioms::{Atom, Concept, Kind};
+use crate::generate::owl::habits::{DEPRECATED, Habits};
 use crate::generate::owl::tableau::{NodeId, Origin, Tableau};
 
 /// Random classes tried for each further type of a profile.
@@ -19,6 +20,8 @@ const COMBINATIONS: usize = 64;
 pub(super) struct Profile {
     /// The classes that are written. None is above another.
     pub(super) types: Vec<Atom>,
+    /// Those, and any that `--implied` adds.
+    pub(super) written: Vec<Atom>,
     /// All that its entities start out as, which can be more than is written.
     pub(super) seeds: Vec<Concept>,
     pub(super) prototype: NodeId,
@@ -49,6 +52,7 @@ impl Profile {
         let (weight, need) = (1.0, Need::Vital);
         Self {
             types,
+            written: Vec::new(),
             seeds,
             prototype,
             is_single,
@@ -70,20 +74,26 @@ impl Profile {
     }
 }
 
-/// The profiles, ordered so that the members of a class are mostly one range.
+/// The profiles, ordered so that the members of a class are mostly one range. Some have the weight 0.
 pub(super) fn profiles(
     tableau: &mut Tableau,
     taxonomy: &Taxonomy,
     options: &OwlOptions,
+    habits: &Habits,
     seed: u64,
 ) -> Vec<Profile> {
     let axioms = tableau.logic.axioms.clone();
     let keys: Vec<u64> =
         taxonomy.classes.iter().map(|class| name_key(seed, axioms.name(class.atom))).collect();
     let weighted = taxonomy.classes.iter().zip(power_law(&keys, 1.0)).map(|(class, weight)| {
-        (class, options.class_weights.get(axioms.name(class.atom)).copied().unwrap_or(weight))
+        // Any class may be needed to reach a depth.
+        let habit = habits.class(class.atom);
+        let usual = habit.weight.filter(|&weight| {
+            weight > 0.0 || options.class_depth.is_none() || habit.rest == Some(DEPRECATED)
+        });
+        (class, options.class_weights.get(axioms.name(class.atom)).copied().or(usual).unwrap_or(weight))
     });
-    let weighted: Vec<(&Class, f64)> = weighted.filter(|(_, weight)| *weight > 0.0).collect();
+    let (weighted, resting): (Vec<(&Class, f64)>, Vec<_>) = weighted.partition(|(_, weight)| *weight > 0.0);
     let mut profiles: Vec<Profile> =
         weighted.iter().map(|&(class, weight)| Profile::of(class, weight, tableau)).collect();
     if options.types_per_entity > 1.0 {
@@ -91,11 +101,13 @@ pub(super) fn profiles(
         let mut mixer = Mixer { tableau, taxonomy, classes, options, rng: Purpose::Profiles.rng(seed) };
         profiles = profiles.into_iter().flat_map(|profile| mixer.combinations(profile)).collect();
     }
-    add_property_ends(&mut profiles, tableau, taxonomy, options);
+    let resting = Vec::from_iter(resting.into_iter().map(|(class, _)| Profile::of(class, 0.0, tableau)));
+    add_property_ends(&mut profiles, tableau, taxonomy, options, habits);
     if profiles.iter().all(|profile| profile.is_single) {
         profiles
             .extend(prototype(tableau, &[]).map(|prototype| Profile::new(Vec::new(), Vec::new(), prototype)));
     }
+    profiles.extend(resting);
     profiles.sort_by_key(|profile| profile.order);
     profiles
 }
@@ -159,6 +171,7 @@ fn add_property_ends(
     tableau: &mut Tableau,
     taxonomy: &Taxonomy,
     options: &OwlOptions,
+    habits: &Habits,
 ) {
     let axioms = tableau.logic.axioms.clone();
     let mut membership = Membership::new(tableau, profiles.iter().map(|profile| profile.prototype));
@@ -167,6 +180,7 @@ fn add_property_ends(
         let kind = axioms.property(role.property()).kind;
         let mut seeds = membership.named_domain(tableau, role);
         let is_written = kind == Kind::Object || kind == Kind::Data && !role.is_inverse();
+        let is_written = is_written && !habits.property(role.property()).is_deprecated;
         if !is_written || !membership.of_all(tableau, &seeds).is_empty() || !tried.insert(seeds.clone()) {
             continue;
         }
@@ -178,7 +192,7 @@ fn add_property_ends(
         if let Some(class) = classes
             .iter()
             .max_by_key(|class| class.ancestors.len())
-            .filter(|_| !classes.iter().any(is_left_out))
+            .filter(|class| !classes.iter().any(is_left_out) && habits.class(class.atom).rest.is_none())
         {
             seeds.push(tableau.logic.concepts.of(class.atom));
             let Ok(prototype) = tableau.add_entity(Origin::Many, &seeds) else { continue };

@@ -17,6 +17,6 @@ impl Purpose {
 }
 
 /// A hash of a name, by which a class or a relation keeps its rank when others are added.
-pub(super) fn name_key(seed: u64, name: &str) -> u64 {
+pub(crate) fn name_key(seed: u64, name: &str) -> u64 {
     name.bytes().fold(seed, |key, byte| shards::hash(key, byte.into()))
 }

@@ -1,13 +1,16 @@
 //! The properties that can be written, and whether each needs the cell graph.
 
+use super::brief::Brief;
 use super::membership::{Members, Membership};
 use super::profile::Profile;
 use super::random::name_key;
 use crate::OwlOptions;
 use crate::generate::apportion::power_law;
 use crate::generate::owl::axioms::{Concept, DataRange, Form, Kind, Property, Role};
+use crate::generate::owl::habits::{DEPRECATED, Habits};
 use crate::generate::owl::logic::Logic;
 use crate::generate::owl::tableau::Tableau;
+use crate::generate::recipe::Outline;
 
 /// Half way between a power law and equal shares.
 const DEFAULT_UNIFORMITY: f64 = 0.5;
@@ -28,6 +31,35 @@ pub(super) struct Relation {
     pub(super) objects: Members,
     /// Present if any subject can go with any object, so that the cell graph has no say.
     pub(super) free: Option<Free>,
+    /// The roles in which each edge is written.
+    pub(super) written: Vec<Role>,
+    /// How each end is narrower than the domain or the range.
+    pub(super) narrowing: [Narrowing; 2],
+    /// For each end at which an entity usually has one edge, the role that all such edges count towards.
+    pub(super) single: [Option<Role>; 2],
+    /// Whether it should be the last to give a subject a second value.
+    pub(super) leans_single: bool,
+    /// If it is part of a hierarchy: the role that leads upwards, and the end that is below.
+    pub(super) tree: Option<(Role, usize)>,
+    /// An earlier relation whose subjects it should share.
+    pub(super) partner: Option<RelationId>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Narrowing {
+    /// The profiles for which the recipe decides, in order.
+    pub(super) ruled: Vec<usize>,
+    pub(super) is_guessed: bool,
+    /// Whether others will do, if they would be isolated otherwise.
+    pub(super) is_arbitrary: bool,
+}
+
+/// What the relations are chosen by.
+pub(super) struct Setting<'a> {
+    pub(super) brief: &'a Brief<'a>,
+    pub(super) habits: &'a Habits,
+    pub(super) outline: &'a Outline,
+    pub(super) profiles: &'a [Profile],
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +70,15 @@ pub(super) struct Free {
 impl Relation {
     pub(super) fn role(&self) -> Role {
         self.property.role()
+    }
+
+    /// The role as seen from one end: 0 for the subjects, and 1 for the objects.
+    pub(super) fn role_at(&self, end: usize) -> Role {
+        if end == 0 { self.role() } else { self.role().inverse() }
+    }
+
+    pub(super) fn end(&self, end: usize) -> &Members {
+        if end == 0 { &self.subjects } else { &self.objects }
     }
 }
 
@@ -57,24 +98,24 @@ impl std::ops::Index<RelationId> for Relations {
 }
 
 impl Relations {
-    pub(super) fn new(
-        tableau: &Tableau,
-        membership: &mut Membership,
-        profiles: &[Profile],
-        options: &OwlOptions,
-        seed: u64,
-    ) -> Self {
+    pub(super) fn new(tableau: &Tableau, membership: &mut Membership, setting: &Setting) -> Self {
+        let (Setting { brief, habits, profiles, .. }, options) = (setting, setting.brief.options);
         let (logic, axioms) = (&tableau.logic, &tableau.logic.axioms);
         let mut relations =
             Self { list: Vec::new(), by_property: vec![None; axioms.properties.len()], barred: Vec::new() };
-
+        let mut writers = vec![0; axioms.properties.len()];
+        for role in axioms.all_properties().flat_map(|property| brief.terms.written(property)) {
+            writers[role.property().index()] += 1;
+        }
         for property in axioms.all_properties() {
             let declaration = axioms.property(property);
             let is_data = declaration.kind == Kind::Data;
-            if declaration.kind == Kind::Annotation || is_data && options.literal_share == Some(0.0) {
+            let is_unwanted =
+                is_data && options.literal_share == Some(0.0) || setting.leaves_out(logic, property);
+            if declaration.kind == Kind::Annotation || is_unwanted {
                 continue;
             }
-            if let Some(reason) = reason_to_bar(tableau, property, options) {
+            if let Some(reason) = reason_to_bar(tableau, property, options, habits) {
                 relations.barred.push((property, reason));
                 continue;
             }
@@ -83,9 +124,25 @@ impl Relations {
                 let classes = membership.named_domain(tableau, role);
                 membership.of_all(tableau, &classes)
             });
-            let mut relation =
-                Relation { property, is_data, weight: 1.0, is_pinned: false, subjects, objects, free: None };
-            if let Some(free) = freedom(logic, property) {
+            let mut relation = Relation {
+                property,
+                is_data,
+                weight: 1.0,
+                is_pinned: false,
+                subjects,
+                objects,
+                free: None,
+                written: brief.terms.written(property),
+                narrowing: Default::default(),
+                single: [None; 2],
+                leans_single: false,
+                tree: None,
+                partner: None,
+            };
+            // Only the cell graph can keep two edges from implying the same triple.
+            let may_repeat =
+                !is_data && relation.written.iter().any(|role| writers[role.property().index()] > 1);
+            if let Some(free) = freedom(logic, property).filter(|_| !may_repeat) {
                 // With no cell graph to add them, all classes of the domain must hold already.
                 let [subjects, objects] =
                     ends.map(|role| membership.of_all(tableau, &plain_domain(logic, role)));
@@ -95,14 +152,17 @@ impl Relations {
                     relation = Relation { subjects, objects, free: Some(free), ..relation };
                 }
             }
-            relations.by_property[property.index()] = Some(RelationId(relations.list.len()));
-            relations.list.push(relation);
+            if setting.narrow(&mut relation, tableau, membership) {
+                setting.add_habits(&mut relation, logic, &relations.list);
+                relations.by_property[property.index()] = Some(RelationId(relations.list.len()));
+                relations.list.push(relation);
+            }
         }
-        relations.weigh(logic, options, seed);
+        relations.weigh(logic, options, habits, brief.size.seed);
         relations
     }
 
-    fn weigh(&mut self, logic: &Logic, options: &OwlOptions, seed: u64) {
+    fn weigh(&mut self, logic: &Logic, options: &OwlOptions, habits: &Habits, seed: u64) {
         let exponent = STEEPEST * (1.0 - options.relation_uniformity.unwrap_or(DEFAULT_UNIFORMITY));
         let iri = |relation: &Relation| logic.axioms.property(relation.property).iri.as_str();
         for is_data in [false, true] {
@@ -111,8 +171,12 @@ impl Relations {
             let keys: Vec<u64> = group.iter().map(|relation| name_key(seed, iri(relation))).collect();
             for (relation, weight) in group.iter_mut().zip(power_law(&keys, exponent)) {
                 let given = options.relation_weights.get(iri(relation)).copied();
-                relation.weight = given.unwrap_or(weight);
-                relation.is_pinned = given.is_some() || !is_data && options.relation_uniformity.is_some();
+                let habit = Some(habits.property(relation.property))
+                    .filter(|_| options.relation_uniformity.is_none());
+                relation.weight = given.or(habit.and_then(|habit| habit.weight)).unwrap_or(weight);
+                relation.is_pinned = given.is_some()
+                    || habit.is_some_and(|habit| habit.is_pinned)
+                    || !is_data && options.relation_uniformity.is_some();
             }
         }
     }
@@ -125,15 +189,29 @@ impl Relations {
         self.list.iter().enumerate().map(|(number, relation)| (RelationId(number), relation))
     }
 
+    /// The triples that some edges of each relation come to, for the relations that `is_counted`.
+    pub(super) fn triples(&self, shares: &[u64], is_counted: impl Fn(&Relation) -> bool) -> u64 {
+        let counted = self.list.iter().zip(shares).filter(|(relation, _)| is_counted(relation));
+        counted.map(|(relation, share)| share * relation.written.len() as u64).sum()
+    }
+
     pub(super) fn of(&self, property: Property) -> Option<RelationId> {
         self.by_property[property.index()]
     }
 }
 
-fn reason_to_bar(tableau: &Tableau, property: Property, options: &OwlOptions) -> Option<String> {
-    let (logic, axioms) = (&tableau.logic, &tableau.logic.axioms);
-    if options.relation_weights.get(&axioms.property(property).iri) == Some(&0.0) {
-        return Some("its weight is 0".to_owned());
+fn reason_to_bar(
+    tableau: &Tableau,
+    property: Property,
+    options: &OwlOptions,
+    habits: &Habits,
+) -> Option<String> {
+    let (logic, axioms, habit) = (&tableau.logic, &tableau.logic.axioms, habits.property(property));
+    let given = options.relation_weights.get(&axioms.property(property).iri).copied();
+    if given.or(habit.weight) == Some(0.0) {
+        return Some(
+            if habit.is_deprecated && given.is_none() { DEPRECATED } else { "its weight is 0" }.to_owned(),
+        );
     }
     let mut ends = logic.domain(property.role()).iter().chain(logic.domain(property.role().inverse()));
     let is_left_out = |&class: &Concept| {
@@ -142,6 +220,16 @@ fn reason_to_bar(tableau: &Tableau, property: Property, options: &OwlOptions) ->
             .as_atom(class)
             .is_some_and(|atom| options.class_weights.get(axioms.name(atom)) == Some(&0.0))
     };
+    let is_deprecated = |&class: &Concept| {
+        let class = logic
+            .concepts
+            .as_atom(class)
+            .filter(|&class| !options.class_weights.contains_key(axioms.name(class)));
+        class.is_some_and(|class| habits.class(class).rest == Some(DEPRECATED))
+    };
+    if given.is_none() && !habit.is_pinned && ends.clone().any(is_deprecated) {
+        return Some("its domain or range is deprecated".to_owned());
+    }
     if ends.any(is_left_out) {
         return Some("its domain or range has the weight 0".to_owned());
     }

@@ -60,7 +60,14 @@ impl CellGraph<'_> {
     }
 
     fn link_loop(&mut self, cell: CellId, role: Role) {
-        if let Some(relation) = self.written(role).filter(|_| !self.tableau.logic.roles[role].reflexive) {
+        // A loop would be its own inverse, and so be written twice.
+        let is_plain = |&id: &RelationId| {
+            let relation = &self.relations[id];
+            relation.written.len() == 1 && relation.narrowing.iter().all(|end| end.ruled.is_empty())
+        };
+        if let Some(relation) =
+            self.written(role).filter(is_plain).filter(|_| !self.tableau.logic.roles[role].reflexive)
+        {
             let link =
                 self.link_implying(cell, role, cell).unwrap_or_else(|| self.record(relation, [cell, cell]));
             self.require(link, cell);
@@ -75,6 +82,9 @@ impl CellGraph<'_> {
         filler: Concept,
         suppliers: &mut Suppliers,
     ) {
+        if self.tableau.has_rule(node, role) {
+            return;
+        }
         // Equivalent and inverse properties take turns. A subproperty stands in if none of them is written.
         let roles = &self.tableau.logic.roles;
         let mut ways: Vec<_> =

@@ -4,6 +4,7 @@
 use super::profile::{Need, Profile};
 use crate::OwlOptions;
 use crate::generate::apportion::{apportion, sum};
+use crate::generate::recipe::Sizes;
 
 /// The steepest tilt, in powers of e for each level of depth or each type. At e^40, one level takes all
 /// entities of the largest graph.
@@ -46,15 +47,28 @@ pub(super) fn types_per_entity(profiles: &[Profile]) -> Option<f64> {
     Figure::Types.average(profiles, profiles.iter().map(|profile| profile.typed))
 }
 
-/// Sets the ranges of the profiles. Their weights are tilted until the averages are those asked for.
-///
-/// Returns whether that took leaving classes out, which `keeps_classes` forbids.
+/// Sets the ranges of the profiles. Returns whether that took leaving classes out, which `keeps_classes` forbids.
 pub(super) fn assign(
     profiles: &mut [Profile],
-    entities: u64,
+    sizes: &Sizes,
     options: &OwlOptions,
     keeps_classes: bool,
 ) -> bool {
+    let free = profiles.iter().zip(&sizes.fixed).filter(|(_, fixed)| fixed.is_none());
+    let mut free = Vec::from_iter(free.map(|(profile, _)| profile.clone()));
+    let is_thinned = share_out(&mut free, sizes.free, options, keeps_classes);
+    let (mut free, mut start) = (free.into_iter().map(|profile| (profile.size, profile.typed)), 0);
+    for (profile, fixed) in profiles.iter_mut().zip(&sizes.fixed) {
+        let fixed = fixed.map(|size| (size, ((1.0 - options.untyped) * size as f64).round() as u64));
+        (profile.size, profile.typed) = fixed.or_else(|| free.next()).unwrap_or_default();
+        profile.start = start;
+        start += profile.size;
+    }
+    is_thinned
+}
+
+/// The weights are tilted until the averages are those asked for.
+fn share_out(profiles: &mut [Profile], entities: u64, options: &OwlOptions, keeps_classes: bool) -> bool {
     let typed = ((1.0 - options.untyped) * entities as f64).round() as u64;
     let mut sizing = Sizing::new(profiles, typed);
     let targets = [options.class_depth, Some(options.types_per_entity).filter(|&types| types > 1.0)];
@@ -76,11 +90,6 @@ pub(super) fn assign(
     for (number, profile) in profiles.iter_mut().enumerate() {
         profile.size = sizes[number];
         profile.typed = if profile.types.is_empty() { 0 } else { typed[number] };
-    }
-    let mut start = 0;
-    for profile in profiles {
-        profile.start = start;
-        start += profile.size;
     }
     is_thinned
 }

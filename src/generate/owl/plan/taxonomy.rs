@@ -26,12 +26,19 @@ pub(super) struct Taxonomy {
     numbers: FxHashMap<Atom, usize>,
     /// The classes that no generated entity can be in.
     pub(super) refused: Vec<(Atom, Refusal)>,
+    /// The classes that axioms put those in.
+    closed_ancestors: FxHashMap<Atom, Vec<Atom>>,
 }
 
 impl Taxonomy {
     pub(super) fn new(tableau: &mut Tableau) -> Self {
         let axioms = tableau.logic.axioms.clone();
-        let mut taxonomy = Self { classes: Vec::new(), numbers: FxHashMap::default(), refused: Vec::new() };
+        let mut taxonomy = Self {
+            classes: Vec::new(),
+            numbers: FxHashMap::default(),
+            refused: Vec::new(),
+            closed_ancestors: FxHashMap::default(),
+        };
         for atom in axioms.atoms(Sort::Class) {
             match prototype(tableau, &[axioms.concepts.of(atom)]) {
                 Ok((prototype, is_single)) => {
@@ -52,7 +59,10 @@ impl Taxonomy {
                         order: 0,
                     });
                 }
-                Err(refusal) => taxonomy.refused.push((atom, refusal)),
+                Err(refusal) => {
+                    taxonomy.refused.push((atom, refusal));
+                    taxonomy.closed_ancestors.insert(atom, tableau.logic.stated_ancestors(atom));
+                }
             }
         }
         taxonomy.arrange(tableau);
@@ -61,6 +71,19 @@ impl Taxonomy {
 
     pub(super) fn class(&self, atom: Atom) -> Option<&Class> {
         self.numbers.get(&atom).map(|&number| &self.classes[number])
+    }
+
+    /// The types that are written for some classes: those, and if `is_implied`, all above them.
+    pub(super) fn written(&self, classes: &[Atom], is_implied: bool) -> Vec<Atom> {
+        let mut written = classes.to_vec();
+        for &class in classes.iter().filter(|_| is_implied) {
+            let ancestors =
+                self.class(class).map(|class| &class.ancestors).or(self.closed_ancestors.get(&class));
+            let more =
+                Vec::from_iter(ancestors.into_iter().flatten().filter(|above| !written.contains(above)));
+            written.extend(more);
+        }
+        written
     }
 
     fn arrange(&mut self, tableau: &Tableau) {

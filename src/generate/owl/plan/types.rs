@@ -45,11 +45,16 @@ impl CellGraph<'_> {
         closed
     }
 
-    /// The types to write, which are at most `limit` triples.
-    pub(super) fn typings(&self, closed: &[(Atom, Vec<CellId>)], limit: u64) -> Vec<Typing> {
+    /// The types to write, which are at most `limit` triples. `written` gives those that come with a closed class.
+    pub(super) fn typings(
+        &self,
+        closed: &[(Atom, Vec<CellId>)],
+        limit: u64,
+        written: impl Fn(Atom) -> Vec<Atom>,
+    ) -> Vec<Typing> {
         let of_profile = |(number, profile): (usize, &super::profile::Profile)| {
             let typed = profile.typed;
-            profile.types.clone().into_iter().map(move |class| Typing {
+            profile.written.clone().into_iter().map(move |class| Typing {
                 class,
                 scope: Scope::Profile(number),
                 typed,
@@ -61,13 +66,17 @@ impl CellGraph<'_> {
         let shares = apportion(limit, &weights, &[&wanted]);
         typings.iter_mut().zip(&shares).for_each(|(typing, &share)| typing.typed = share);
 
-        let spare = (limit - shares.iter().sum::<u64>()).min(limit / INDIVIDUALS_SHARE);
+        let most_each = closed.iter().map(|(class, _)| written(*class).len() as u64).max().unwrap_or(1);
+        let spare = (limit - shares.iter().sum::<u64>()).min(limit / INDIVIDUALS_SHARE) / most_each;
+        let mut seen = rustc_hash::FxHashSet::default();
         let members: Vec<u64> = closed.iter().map(|(_, members)| members.len() as u64).collect();
         for ((class, members), share) in
             closed.iter().zip(apportion(spare, &vec![1.0; closed.len()], &[&members]))
         {
-            let members = members.iter().take(share as usize);
-            typings.extend(members.map(|&cell| Typing { class: *class, scope: Scope::Cell(cell), typed: 1 }));
+            for &cell in members.iter().take(share as usize) {
+                let classes = written(*class).into_iter().filter(|&class| seen.insert((cell, class)));
+                typings.extend(classes.map(|class| Typing { class, scope: Scope::Cell(cell), typed: 1 }));
+            }
         }
         typings.retain(|typing| typing.typed > 0);
         typings
@@ -77,8 +86,11 @@ impl CellGraph<'_> {
 impl Drafter {
     pub(super) fn type_lane(&mut self, graph: &CellGraph, typing: &Typing) -> (Scope, Lane) {
         let subjects = Arc::new(Pool::new([graph.positions(typing.scope)]));
-        let target = Target::Class(self.vocabulary.term(graph.tableau.logic.axioms.name(typing.class)));
+        let target = Target::Term(self.vocabulary.term(graph.tableau.logic.axioms.name(typing.class)));
         let (budget, floor) = (typing.typed, typing.typed / subjects.len());
-        (typing.scope, Lane { predicate: Predicate::TYPE, subjects, budget, floor, cap: 1, target })
+        (
+            typing.scope,
+            Lane { budget, floor, is_even: true, ..Lane::new(Predicate::TYPE, subjects, 1, target) },
+        )
     }
 }

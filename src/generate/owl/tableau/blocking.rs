@@ -105,6 +105,9 @@ impl Tableau {
         if self.neighbours(id, role).into_iter().filter(|&(to, _)| serves(to)).count() >= count as usize {
             return Ok(());
         }
+        if self.is_met_by_rule(id, count, role, filler, depends_on)? {
+            return Ok(());
+        }
         if count > MAX_WITNESSES {
             return self.clash(Cause::Effort, &[depends_on, Dependencies::ASSUMED]);
         }

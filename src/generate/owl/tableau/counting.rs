@@ -24,7 +24,7 @@ impl Tableau {
         }
     }
 
-    fn limits(&self, id: NodeId) -> impl Iterator<Item = Maximum> {
+    pub(super) fn limits(&self, id: NodeId) -> impl Iterator<Item = Maximum> {
         self.nodes[id].label.iter().filter_map(|&concept| match *self.logic.concepts.form(concept) {
             Form::AtMost(limit @ 1.., role, filler) => Some(Maximum { limit, role, filler }),
             _ => None,
@@ -45,7 +45,8 @@ impl Tableau {
                 |(neighbour, _): &(NodeId, Dependencies)| self.nodes[*neighbour].parent().is_none();
             filler == Concept::THING
                 && self.logic.roles.implies(role, above)
-                && self.neighbours(id, above).into_iter().filter(is_named).count() >= limit as usize
+                && self.neighbours(id, above).into_iter().filter(is_named).count() as u64
+                    >= u64::from(limit).saturating_sub(self.used_by_rules(id, above, filler).0)
         })
     }
 
@@ -71,15 +72,19 @@ impl Tableau {
         concept: Concept,
         Maximum { limit, role, filler }: Maximum,
     ) -> Step {
+        let (used, mut dependencies) = self.used_by_rules(id, role, filler);
+        dependencies.push(self.dependencies_of(id, concept));
+        let Some(room) = u64::from(limit).checked_sub(used).map(|room| room as usize) else {
+            return self.clash(Cause::TooMany(limit, role), &dependencies);
+        };
         let mut counted = self.neighbours(id, role);
         counted.retain(|&(neighbour, _)| self.membership(neighbour, filler) != Membership::Out);
         if let Some(&stranger) = counted.iter().find(|(neighbour, _)| !self.may_count(id, *neighbour)) {
             counted = vec![stranger];
-        } else if counted.len() <= limit as usize {
+        } else if counted.len() <= room {
             return Ok(());
         }
         let again = Some(Check::Concept(id, concept));
-        let mut dependencies = vec![self.dependencies_of(id, concept)];
         for &(neighbour, edge) in &counted {
             let Membership::In(member) = self.membership(neighbour, filler) else {
                 return self.choose(
@@ -90,14 +95,14 @@ impl Tableau {
             };
             dependencies.extend([edge, member]);
         }
-        if counted.len() == 1 {
+        if counted.len() == 1 && room > 0 {
             dependencies.push(Dependencies::ASSUMED);
             return self.clash(Cause::Bounded(role), &dependencies);
         }
-        // Among any `limit + 1` neighbours two must be one. Named nodes come first, so that one of them
+        // Among any `room + 1` neighbours two must be one. Named nodes come first, so that one of them
         // takes a witness's place if it can.
         counted.sort_by_key(|&(neighbour, _)| (self.nodes[neighbour].parent().is_some(), neighbour));
-        counted.truncate(limit as usize + 1);
+        counted.truncate(room + 1);
         let is_forced = limit == 1 && dependencies.iter().all(|&depends_on| depends_on == Dependencies::NONE);
         let mut merges = Vec::new();
         for (index, &(a, _)) in counted.iter().enumerate() {

@@ -10,7 +10,7 @@ use crate::generate::owl::logic::Logic;
 use crate::generate::values::{Hint, Sampler};
 
 /// Values that a node has for all of some properties at once.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ValueGroup {
     pub(crate) properties: Vec<Property>,
     /// Each value is in all of these. They are in order.
@@ -18,6 +18,13 @@ pub(crate) struct ValueGroup {
     pub(crate) count: u32,
     /// How many values it may have, where a maximum cardinality counts them.
     pub(crate) most: Option<u32>,
+}
+
+/// The values that a rule writes for a property.
+#[derive(Clone, Debug)]
+pub(super) struct Pinned {
+    property: Property,
+    group: ValueGroup,
 }
 
 /// Remembers whether ranges hold enough values: `None` where we cannot tell.
@@ -48,6 +55,12 @@ fn joined(a: &[DataRange], b: &[DataRange]) -> Vec<DataRange> {
     ranges
 }
 
+impl Pinned {
+    fn is_in(&self, group: &ValueGroup) -> bool {
+        group.properties.contains(&self.property) && group.count >= self.group.count
+    }
+}
+
 /// A maximum cardinality on a datatype property.
 #[derive(Clone, Copy)]
 struct Limit {
@@ -57,9 +70,26 @@ struct Limit {
 }
 
 impl Tableau {
-    /// The literals of a node in the model.
+    /// The literals of a node in the model, apart from those that rules write.
     pub(crate) fn values(&mut self, id: NodeId) -> Vec<ValueGroup> {
-        self.value_groups(id).unwrap_or_default()
+        let mut groups = self.value_groups(id).unwrap_or_default();
+        groups.retain(|group| !self.pinned.get(&id).into_iter().flatten().any(|it| it.is_in(group)));
+        groups
+    }
+
+    /// Keeps `count` values of a property for a rule, and returns their ranges. None if another rule has them.
+    pub(crate) fn pin_values(
+        &mut self,
+        id: NodeId,
+        property: Property,
+        count: u32,
+    ) -> Option<Vec<DataRange>> {
+        let groups = self.values(id).into_iter();
+        let fitting = groups.filter(|group| group.properties.contains(&property) && group.count >= count);
+        let group = fitting.min_by_key(|group| group.ranges.len())?;
+        let ranges = group.ranges.clone();
+        self.pinned.entry(id).or_default().push(Pinned { property, group });
+        Some(ranges)
     }
 
     pub(super) fn value_groups(&mut self, id: NodeId) -> Step<Vec<ValueGroup>> {
@@ -101,6 +131,11 @@ impl Tableau {
                     return self.fail(Cause::Key(key), false, dependencies);
                 }
             }
+        }
+        let is_kept =
+            |pinned: &&Pinned| groups.iter().any(|it| pinned.is_in(it) && it.ranges == pinned.group.ranges);
+        if let Some(lost) = self.pinned.get(&id).into_iter().flatten().find(|pinned| !is_kept(pinned)) {
+            return self.fail(Cause::Pinned(lost.property), false, dependencies);
         }
         match self.disjoint_pair(id, &groups) {
             Some((cause, proven)) => self.fail(cause, proven, dependencies),

@@ -125,7 +125,7 @@ impl Tableau {
         Ok(())
     }
 
-    fn add_domain(&mut self, id: NodeId, role: Role, depends_on: Dependencies) -> Step {
+    pub(super) fn add_domain(&mut self, id: NodeId, role: Role, depends_on: Dependencies) -> Step {
         (0..self.logic.domain(role).len())
             .try_for_each(|index| self.add(id, self.logic.domain(role)[index], depends_on))
     }
@@ -146,8 +146,9 @@ impl Tableau {
             self.recheck(id, |form| matches!(form, Form::Or(members) if members.contains(&!concept)));
         }
         if self.logic.atom(atom).in_limit {
-            let neighbours: Vec<NodeId> =
+            let mut neighbours: Vec<NodeId> =
                 self.nodes[id].edges.iter().map(|edge| edge.to).chain([id]).collect();
+            neighbours.extend(self.all_rule_edges(id).iter().flat_map(|edges| edges.to.iter()));
             for neighbour in neighbours {
                 self.recheck(
                     neighbour,
@@ -191,6 +192,7 @@ impl Tableau {
             let depends_on = self.dependencies.union(depends_on, edge);
             self.add(neighbour, class, depends_on)?;
         }
+        self.restrict_rule_edges(id, role, class, depends_on)?;
         let facts = &self.logic.roles[role];
         if facts.sources.is_empty() || facts.irregular {
             return Ok(());
@@ -239,6 +241,9 @@ impl Tableau {
         }
         if let Some(rule) = self.edge_ban(role.property(), [id, to]) {
             return self.clash(Cause::Rule(rule), &[depends_on, Dependencies::ASSUMED]);
+        }
+        if let Some(cause) = self.clash_with_rules(id, role, to) {
+            return self.clash(cause, &[depends_on, Dependencies::ASSUMED]);
         }
         for &excluded in &roles[role].excluded {
             if let Some(other) =

@@ -18,6 +18,7 @@ mod individuals;
 mod keys;
 mod nodes;
 mod refusal;
+mod rule_edges;
 mod search;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -33,6 +34,7 @@ use search::{Agenda, Choice};
 pub(crate) use bans::Wanted;
 pub(crate) use nodes::{NodeId, Origin};
 pub(crate) use refusal::Refusal;
+pub(crate) use rule_edges::Rule;
 
 /// The rule applications that one transaction may take before it gives up. Chosen by hand: no class of FIBO,
 /// Wine or Pizza needs more, and giving up takes well under a second.
@@ -64,6 +66,9 @@ pub(crate) struct Tableau {
     /// The individuals that no new fact may touch.
     set_aside: FxHashSet<Atom>,
     bans: bans::Bans,
+    rule_edges: FxHashMap<NodeId, Vec<rule_edges::RuleEdges>>,
+    /// The values that rules write, which nothing may narrow.
+    pinned: FxHashMap<NodeId, Vec<data::Pinned>>,
     merging: Merging,
     /// While an edge is tried: how many more edges of each role its chains may infer.
     closure: Option<chains::InferenceLimit>,
@@ -87,6 +92,8 @@ impl Tableau {
             individuals: FxHashMap::default(),
             set_aside: FxHashSet::default(),
             bans: bans::Bans::default(),
+            rule_edges: FxHashMap::default(),
+            pinned: FxHashMap::default(),
             merging: Merging::Never,
             closure: None,
             population: 0,
@@ -98,6 +105,11 @@ impl Tableau {
     /// Readies the model for a graph of at most `population` entities.
     pub(crate) fn prepare(&mut self, rng: Rng, population: u64) {
         (self.rng, self.population) = (rng, population);
+    }
+
+    /// Makes keys tell at least so many entities apart from here on.
+    pub(crate) fn raise_population(&mut self, population: u64) {
+        self.population = self.population.max(population);
     }
 
     /// The rule applications so far, as a measure of work.

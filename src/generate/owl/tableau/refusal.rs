@@ -29,6 +29,10 @@ pub(super) enum Cause {
     Key(Property),
     SharedKey(Property),
     Closure(Role),
+    /// A rule's edges would take part in a chain whose inferred edges can clash.
+    Chain(Role),
+    /// The values that a rule writes would have to be others.
+    Pinned(Property),
     SetAside(Atom),
     /// An opaque rule, by its number, could fire.
     Rule(usize),
@@ -111,6 +115,12 @@ impl Refusal {
                 format!("the key {} has too few values to tell entities apart", name(property.role()))
             }
             Cause::Closure(role) => format!("too many {} edges would be inferred", name(role)),
+            Cause::Chain(role) => {
+                format!("the edges that are inferred from {} could clash, as in a cycle", name(role))
+            }
+            Cause::Pinned(property) => {
+                format!("it would narrow the values that the recipe gives {}", name(property.role()))
+            }
             Cause::Effort => "the search for a model reached its limit".to_owned(),
         }
     }

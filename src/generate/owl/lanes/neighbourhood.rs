@@ -1,0 +1,52 @@
+//! Keeps guessed links mostly among neighbours, so that triangles do not thin out as the graph grows.
+//!
+//! Every class is laid along one line from 0 to 1, and a neighbourhood is a stretch of that line. It needs no
+//! table, and only narrows the objects that a lane may draw anyway.
+
+use super::{Pool, scale};
+use crate::generate::recipe::fraction;
+
+/// The entities of a neighbourhood. Chosen by hand, as are the next two, for about the clustering of real graphs.
+const SIZE: u64 = 32;
+/// The share of links that go anywhere: at least the first, and at the greatest skew the second. Hubs get their
+/// links from those.
+const LEAVING: (f64, f64) = (0.1, 0.6);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Neighbourhoods {
+    count: u64,
+    /// These two are fractions of 2^64.
+    length: u64,
+    pub(super) leaving: u64,
+}
+
+impl Neighbourhoods {
+    pub(crate) fn new(entities: u64, skew: f64) -> Self {
+        let count = (entities / SIZE).max(1);
+        Self { count, length: u64::MAX / count, leaving: fraction(LEAVING.0.max(LEAVING.1 * skew * skew)) }
+    }
+
+    /// Where the neighbourhood of the entity at `index` among `len` starts.
+    #[inline]
+    pub(super) fn start(self, index: u64, len: u64) -> u64 {
+        let place = (index as f64 + 0.5) / len as f64;
+        ((place * self.count as f64) as u64).min(self.count - 1) * self.length
+    }
+
+    /// A stretch in which `count` objects of a pool are easy to find.
+    #[inline]
+    pub(super) fn reach(self, count: u64, pool: &Pool) -> u64 {
+        if count == 1 {
+            self.length
+        } else {
+            self.length.max((u64::MAX / pool.len()).saturating_mul(2 * count - 2))
+        }
+    }
+
+    /// The index in a pool of an object that lies within `reach` of `start`.
+    #[inline(always)]
+    pub(super) fn draw(start: u64, reach: u64, pool: &Pool, bits: u64) -> u64 {
+        let (before, len) = pool.part_around(scale(bits.rotate_left(32), pool.len()));
+        before + scale(start.wrapping_add(scale(bits, reach)), len)
+    }
+}
