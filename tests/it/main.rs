@@ -20,5 +20,6 @@ mod parts_apart;
 mod pygraft;
 mod queries;
 mod schema;
+mod sense_values;
 mod shacl;
 mod stats;

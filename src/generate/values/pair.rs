@@ -23,6 +23,8 @@ pub(super) enum End {
     Birth,
     Death,
     Age,
+    /// Any other date, which only has to be after a birth.
+    Event,
 }
 
 /// The words for the lower, the middle and the upper, and the datatype of a name that has no other word.
@@ -31,8 +33,8 @@ const PAIRS: [([&str; 3], &str); 14] = [
     (
         [
             "created creation create",
-            "issued published publication released",
-            "modified modification updated update changed revised",
+            "issued published publication released posted uploaded",
+            "modified modification updated update changed revised deleted",
         ],
         xsd!("dateTime"),
     ),
@@ -49,11 +51,21 @@ const PAIRS: [([&str; 3], &str); 14] = [
         ],
         xsd!("date"),
     ),
-    (["departure departed", "", "arrival arrived"], xsd!("dateTime")),
+    (["departure departed checkin pickup", "", "arrival arrived checkout dropoff"], xsd!("dateTime")),
     (["issue effective production manufacture", "", "expiry expiration expire expired due"], xsd!("date")),
     (["generated", "", "invalidated"], xsd!("dateTime")),
-    (["sent submitted submission ordered", "received accepted shipped dispatch", "read delivered delivery"], xsd!("date")),
-    (["hire hired joined enrolled", "", "termination terminated retired retirement graduation"], xsd!("date")),
+    (
+        [
+            "sent submitted submission ordered",
+            "received accepted shipped dispatch",
+            "read delivered delivery",
+        ],
+        xsd!("date"),
+    ),
+    (
+        ["hire hired joined enrolled", "", "termination terminated retired retirement graduation"],
+        xsd!("date"),
+    ),
     (["min minimum minimal", "", "max maximum maximal"], xsd!("integer")),
     (["low lower lowest", "", "high higher highest upper"], xsd!("integer")),
     (["first earliest", "", "last latest"], xsd!("string")),
@@ -96,8 +108,22 @@ impl Paired {
         words.retain(|word| !is_among(word, "has was of on at in date dt last"));
 
         let mut topic = Topic { years: ANYTHING.years, ..Topic::named(&words, None) };
-        if words.iter().all(|word| is_among(word, "valid effective available active")) {
+        // `maxEnrollment` and `availabilityEnds` are a number and a date, but `highSchool` and `endPoint` are not.
+        let is_last = name.last() == Some(&word);
+        let is_telling =
+            lower.starts_with("min") || (is_last && is_among(&word, "starts ends since until through"));
+        if matches!(&*word, "opens" | "closes") && words.is_empty() {
+            topic.datatype = xsd!("time");
+        } else if words.iter().all(|word| is_among(word, "valid effective available active"))
+            || (is_telling && topic.is_text())
+            || (is_last
+                && words
+                    .last()
+                    .is_some_and(|word| is_among(word, "valid owned arrival") && pair == PAIRS.len() - 1))
+        {
             topic.datatype = datatype;
+        } else if topic.is_text() && alone.end == Some(End::Event) {
+            topic.datatype = alone.datatype;
         }
         if is_dated && !words.iter().any(|word| word == "time") {
             topic.datatype = xsd!("date");
@@ -143,6 +169,8 @@ pub(super) enum Line {
     Even,
     Skewed,
     Years,
+    /// The seconds of a whole day.
+    Clock,
     /// Dates, of which a pair lies close together.
     Days,
 }
@@ -151,8 +179,17 @@ impl End {
     /// How far along the values this one lies.
     #[inline]
     pub fn share(self, entity_key: u64, line: Line, rng: &mut Rng) -> u64 {
+        if line == Line::Clock && matches!(self, Self::Lower | Self::Middle | Self::Upper) {
+            // Things open and close on the half hour, from 07:00 to 10:30 and from 16:00 to 21:30.
+            let halves = match self {
+                Self::Lower => 14 + rng.below(8),
+                Self::Upper => 32 + rng.below(12),
+                _ => 22 + rng.below(10),
+            };
+            return halves * (u64::MAX / 48 + 1);
+        }
         let around = || match line {
-            Line::Even => (0, shards::hash(entity_key, 2)),
+            Line::Even | Line::Clock => (0, shards::hash(entity_key, 2)),
             Line::Skewed => (0, small(shards::hash(entity_key, 2))),
             Line::Years | Line::Days => events(entity_key),
         };
@@ -170,6 +207,10 @@ impl End {
             Self::Upper => {
                 let middle = around().1;
                 middle + part(gap(), !middle)
+            }
+            Self::Event => {
+                let earliest = around().0;
+                earliest + part(rng.bits(), !earliest)
             }
             Self::Birth => birth(entity_key),
             Self::Death => {

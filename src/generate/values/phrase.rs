@@ -224,9 +224,9 @@ impl Phrase {
             Ending::Nothing => {}
             Ending::Text(text) => out.extend_from_slice(text.as_bytes()),
             Ending::IsbnCheckDigit => {
-                let digits = out[start..].iter().filter(|byte| byte.is_ascii_digit());
+                let digits = out[start..].iter().rev().filter(|byte| byte.is_ascii_digit());
                 let sum: u32 =
-                    digits.zip([1, 3].iter().cycle()).map(|(digit, k)| u32::from(digit - b'0') * k).sum();
+                    digits.zip([3, 1].iter().cycle()).map(|(digit, k)| u32::from(digit - b'0') * k).sum();
                 out.push(b'0' + ((10 - sum % 10) % 10) as u8);
             }
         }

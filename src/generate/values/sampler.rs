@@ -47,8 +47,9 @@ impl Sampler {
         let is_enough = |forms: &Vec<(Form, LiteralType)>| {
             forms.iter().map(|(form, _)| form.size()).fold(0, u64::saturating_add) >= at_least.max(1)
         };
-        let forms =
-            space.undisputed().map(|space| search(&space)).filter(is_enough).unwrap_or_else(|| search(space));
+        let meant = space.as_meant().map(|meant| meant.undisputed().unwrap_or(meant));
+        let narrower = meant.into_iter().chain(space.undisputed());
+        let forms = narrower.map(|space| search(&space)).find(is_enough).unwrap_or_else(|| search(space));
         (!forms.is_empty()).then(|| Self { end: topic.end, ..Self::of(forms, vocabulary) })
     }
 

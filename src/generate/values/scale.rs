@@ -36,6 +36,7 @@ impl Scale {
         let line = || match self.axis {
             Axis::Dates | Axis::DateTimes { .. } => Line::Days,
             Axis::Years | Axis::YearMonths => Line::Years,
+            Axis::Times { .. } if self.size == 86_400 => Line::Clock,
             _ if self.skewed => Line::Skewed,
             _ => Line::Even,
         };

@@ -104,8 +104,13 @@ impl<'a> Search<'a> {
             (!Datatype::of(&target.datatype).families.within(some), target.datatype != self.topic.datatype)
         });
         let bounds = self.marks.bounds.iter().filter_map(|bound| bound.stated_as.as_deref());
-        let guessed =
-            [self.topic.datatype].into_iter().chain(bounds).chain(FALLBACKS).map(LiteralType::typed);
+        // A name that may not be a plain string is still better as text than as a number.
+        let is_wording = self.topic.datatype == xsd!("string") && self.topic.text != topic::ANYTHING.text;
+        let guessed = [LiteralType::typed(self.topic.datatype)]
+            .into_iter()
+            .chain(bounds.map(LiteralType::typed))
+            .chain(is_wording.then(|| LiteralType::tagged("en")))
+            .chain(FALLBACKS.map(LiteralType::typed));
         let languages = ["en", "de", "fr", "es", "it", "nl", "pt", "pl"].map(LiteralType::tagged);
         let mut targets = Vec::new();
         for target in named.into_iter().chain(guessed).chain(languages) {

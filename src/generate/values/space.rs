@@ -202,16 +202,30 @@ impl Space {
 
     /// The members on whose patterns common validators agree with the standard. None if they have no cause to differ.
     pub fn undisputed(&self) -> Option<Self> {
-        self.undisputed_as(true)
+        self.with_patterns(true, Pattern::undisputed)
     }
 
-    /// A subset of this space if `is_inside`, and otherwise a superset.
-    fn undisputed_as(&self, is_inside: bool) -> Option<Self> {
+    /// The members that look like the addresses which its patterns were meant for. None if that says nothing new,
+    /// or if the space lists members, all of which were meant.
+    pub(super) fn as_meant(&self) -> Option<Self> {
+        let lists = self.rules().iter().any(|&(rule, positive)| positive && matches!(rule, Rule::Listed(_)));
+        let meant = self.with_patterns(true, |pattern, must_match| pattern.as_meant().filter(|_| must_match));
+        // A narrower pattern could be wider in a corner of its syntax, so the space itself still has its say.
+        meant.filter(|_| !lists).map(|meant| meant.and(self))
+    }
+
+    /// The space with some patterns replaced, each knowing whether members must match it. None if none is.
+    fn with_patterns(
+        &self,
+        is_inside: bool,
+        replace: fn(&Pattern, bool) -> Option<&Pattern>,
+    ) -> Option<Self> {
         let rule = match &self.0.rule {
-            Rule::Pattern(pattern) => Rule::Pattern(pattern.undisputed(is_inside)?.clone()),
-            Rule::Not(inner) => Rule::Not(inner.undisputed_as(!is_inside)?),
+            Rule::Pattern(pattern) => Rule::Pattern(replace(pattern, is_inside)?.clone()),
+            Rule::Not(inner) => Rule::Not(inner.with_patterns(!is_inside, replace)?),
             rule @ (Rule::And(parts) | Rule::Or(parts)) => {
-                let changed: Vec<_> = parts.iter().map(|part| part.undisputed_as(is_inside)).collect();
+                let changed: Vec<_> =
+                    parts.iter().map(|part| part.with_patterns(is_inside, replace)).collect();
                 changed.iter().find(|part| part.is_some())?;
                 let parts = changed
                     .into_iter()

@@ -30,8 +30,9 @@ impl Search<'_> {
         {
             return Some(form);
         }
-        let phrase =
-            Phrase::of(layout(target, syntax, &self.topic)).widened(self.at_least).own(self.topic.is_own);
+        let phrase = Phrase::of(layout(target, syntax, &self.with_address()))
+            .widened(self.at_least)
+            .own(self.topic.is_own);
         let enough = self.at_least.max(FEW.min(phrase.size / 2));
         let natural = self.natural(phrase, target);
         let is_enough = natural.as_ref().is_some_and(|form| form.size() >= enough);
@@ -54,6 +55,17 @@ impl Search<'_> {
             .next_if(|form| is_bare && form.size() >= self.at_least.max(2))
             .or_else(|| self.best(natural.into_iter().chain(spelt).chain(hopeful).chain(listed)))
             .or_else(|| self.guessed(target))
+    }
+
+    /// The topic. Where the name says nothing, a pattern may show that it is a link or an e-mail address.
+    fn with_address(&self) -> Topic {
+        let spells =
+            |mark| self.marks.patterns.iter().any(|(p, positive)| *positive && p.as_str().contains(mark));
+        match self.topic.text == topic::ANYTHING.text {
+            true if spells("^http") => topic::text(topic::URL),
+            true if spells("@") => topic::text(topic::EMAIL),
+            _ => self.topic,
+        }
     }
 
     /// The texts of a phrase that are in the space.
@@ -182,8 +194,9 @@ fn layout(target: &LiteralType, syntax: Family, topic: &Topic) -> &'static str {
         Family::Uri => topic::URL,
         Family::Hex => "{octet}{octet}{octet}{octet}{octet}{octet}{!}",
         Family::Base64 => "{base64}{base64}{base64}{base64}{base64}{base64}{base64}{base64}{!}",
-        Family::Xml | Family::Html => "<p>{Coinage}{coda} {noun}{+ }</p>",
+        Family::Xml | Family::Html => "<p>{Determiner} {quality} {thing} {acts} the {thing}{+ }.</p>",
         Family::Other => match local_name(&target.datatype) {
+            "wktLiteral" if topic.text == topic::POLYGON => topic::POLYGON,
             "wktLiteral" => topic::POINT,
             "geoJSONLiteral" => topic::GEO_JSON,
             "gmlLiteral" => topic::GML,

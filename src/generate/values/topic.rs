@@ -49,6 +49,7 @@ pub(super) const MAILBOX: &str = "mailto:{_given}.{_stem}{joint}{ending}{2}{+-}@
 pub(super) const URL: &str = "https://example.org/{noun}/{coinage}{coda}{+-}";
 pub(super) const IMAGE: &str = "https://example.org/{noun}/{coinage}{coda}{+-}.jpg";
 pub(super) const POINT: &str = "POINT({longitude}.{3}{2} {latitude}.{3}{2}){!}";
+pub(super) const POLYGON: &str = "POLYGON(({!}{ring}))";
 pub(super) const THING: &str = "{Adjective} {Coinage}{coda}";
 pub(super) const GEO_JSON: &str =
     r#"{(}"type":"Point","coordinates":[{longitude}.{3}{2},{latitude}.{3}{2}]{)}{!}"#;
@@ -61,11 +62,12 @@ pub(super) const PERSON: &str = "{Given} {Stem}{joint}{ending}";
 pub(super) const TITLE: &str = "The {Adjective} {Noun} of {Coinage}{coda}";
 const COMPANY: &str = "{Coinage}{coda} {company}";
 const TOWN: &str = "{Coinage}{coda}{town}";
+const REGION: &str = "{region} {Coinage}{coda}";
 const CODE: &str = "{letter}{letter}-{3}{3}{2}{+-}";
 
 pub(super) const ANYTHING: Topic = Topic {
     datatype: xsd!("string"),
-    text: "{coinage}{coda} {noun}",
+    text: "{quality} {thing}",
     numbers: (0, 10_000),
     places: 2,
     skewed: true,
@@ -103,17 +105,24 @@ const fn code(text: &'static str, min: i64, max: i64) -> Topic {
     Topic { datatype: xsd!("string"), text, is_vague: true, ..integer(min, max) }
 }
 
+const DATE: Topic = Topic { end: Some(End::Event), ..typed(xsd!("date")) };
+const LINK: Topic = Topic { text: URL, ..typed(xsd!("anyURI")) };
+
 /// Keywords and their topics. A keyword with `*` may be anywhere in the name and wins; any other must be a
-/// word of the name, the nearer to its head the better; one with `?` counts only if nothing else does.
+/// word of the name, the nearer to its head the better; one with `?` counts only if nothing else does, and
+/// so does one with `$`, unless it is the head itself.
 pub(super) const TOPICS: &[(&str, Topic)] = &[
     ("*givenname *firstname *forename *middlename *additionalname nick nickname", text("{Given}")),
-    ("*familyname *lastname *surname *birthname", text("{Stem}{joint}{ending}")),
-    ("*fullname *personname author creator director actor contributor editor", text(PERSON)),
+    ("*familyname *lastname *surname *birthname *maidenname", text("{Stem}{joint}{ending}")),
+    ("*fullname *personname fn author creator director actor contributor editor", text(PERSON)),
     ("*username *accountname login", text("{_given}.{_stem}{joint}{ending}{2}{+-}")),
-    ("*honorific salutation", text("{honorific}")),
+    ("*honorificsuffix *namesuffix", text("{suffix}")),
+    ("*honorific *nameprefix salutation", text("{honorific}")),
+    ("*eyecolo", text("{eyes}")),
+    ("*haircolo", text("{hair}")),
     ("gender sex", text(GENDER)),
     ("*sha1 *checksum hash digest", text("{hex}{hex}{hex}{hex}{hex}")),
-    ("uuid guid", text("{hex}-{_octet}{_octet}-40{_octet}-80{_octet}-00{_octet}{hex}{!}")),
+    ("*mrid uuid guid", text("{hex}-{_octet}{_octet}-40{_octet}-80{_octet}-00{_octet}{hex}{!}")),
     ("*email *jabber mail mbox", text(EMAIL)),
     ("*phoneprefix *areacode", code("{area}", 201, 989)),
     (
@@ -121,32 +130,41 @@ pub(super) const TOPICS: &[(&str, Topic)] = &[
         code("+1-{area}-555-{2}{2}", 2_000_000_000, 9_999_999_999),
     ),
     ("*isbn", code("978-0-{3}{2}-{3}-{isbn}{!}", 9_780_000_000_000, 9_789_999_999_999)),
-    ("gtin ean barcode", code("20{3}{3}{2}{2}{isbn}{!}", 2_000_000_000_000, 2_099_999_999_999)),
+    ("*gtin8 *ean8", code("2{3}{3}{isbn}{!}", 20_000_000, 29_999_999)),
+    ("*gtin12 upc", code("2{3}{3}{2}{2}{isbn}{!}", 200_000_000_000, 299_999_999_999)),
+    ("*gtin14", code("120{3}{3}{2}{2}{isbn}{!}", 12_000_000_000_000, 12_099_999_999_999)),
+    (
+        "*globallocationnumber gln gtin ean barcode",
+        code("20{3}{3}{2}{2}{isbn}{!}", 2_000_000_000_000, 2_099_999_999_999),
+    ),
     ("duns", code("{3}{3}{3}{+-}", 100_000_000, 999_999_999)),
     ("doi", text("10.5555/{coinage}{coda}.{3}{+-}")),
     ("*ipaddress ip", text("10.{byte}.{byte}.{byte}{!}")),
     ("*macaddress", text("02:00:{octet}:{octet}:{octet}:{octet}{!}")),
     ("*hostname *domainname host", text("{coinage}{coda}-{2}{+-}.example.net")),
     ("*timezone", text("{timezone}")),
-    ("*housenumber *streetnumber", skewed(integer(1, 400))),
+    ("*openinghours *workinghours *businesshours", text("{weekdays} {opening}-{closing}")),
+    ("*housenumber *streetnumber *locatordesignator *pobox *officebox", skewed(integer(1, 400))),
+    ("*adminunitl1 *adminunitlevel1", text("{country}")),
+    ("*adminunit *administrativeunit *addressregion region county province district", text(REGION)),
+    ("*fulladdress", text("{house} {Stem}{ending} {street}, {2}{3} {Coinage}{coda}{town}")),
     ("*postalcode *postcode *zipcode zip", code("{2}{3}{+-}", 10_000, 99_999)),
     ("*streetaddress street address thoroughfare", text("{house} {Coinage}{coda} {street}")),
-    ("*countrycode", text("{countrycode}")),
+    ("*currencycode", text("{currency}")),
+    ("*languagecode", text(LANGUAGE)),
+    ("*countrycode *isocode", text("{countrycode}")),
     ("*countryname country nationality citizenship", text("{country}")),
-    ("*placename *cityname city town locality place location region county province", text(TOWN)),
+    ("*placename *cityname *postname *addressarea city town locality place location", text(TOWN)),
     ("*jobtitle job occupation profession role", text("{job}")),
     (
         "*legalname *companyname company organization organisation publisher employer brand manufacturer",
         text(COMPANY),
     ),
     (
-        "*datetime *timestamp modified updated ?time ?starts ?ends ?valid",
+        "*datetime *timestamp modified updated $time $starts $ends ?valid",
         Topic { is_vague: true, ..dated(xsd!("dateTime"), 2010, 2025) },
     ),
-    (
-        "date created issued published released founded established deadline ?since ?until",
-        typed(xsd!("date")),
-    ),
+    ("date created issued published released founded established deadline $since $until", DATE),
     ("years months weeks days hours minutes seconds", skewed(integer(1, 100))),
     ("year", dated(xsd!("gYear"), 1950, 2025)),
     ("month", integer(1, 12)),
@@ -155,11 +173,22 @@ pub(super) const TOPICS: &[(&str, Topic)] = &[
     ("day", integer(1, 28)),
     ("hour", integer(0, 23)),
     ("minute ?second", integer(0, 59)),
-    ("duration runtime", Topic { datatype: xsd!("duration"), ..integer(1, 240) }),
+    (
+        "*timerequired *cooktime *preptime *totaltime *leadtime *processingtime *waitingtime *responsetime \
+      *timeinterval duration runtime timeout",
+        Topic { datatype: xsd!("duration"), ..integer(1, 240) },
+    ),
     ("age", Topic { places: 0, end: Some(End::Age), ..integer(AGES.0, AGES.1) }),
     ("*numberofpages *pagecount pages page", integer(24, 900)),
     ("population inhabitants", skewed(integer(100, 2_000_000))),
     ("*bytesize *filesize bytes", skewed(integer(1000, 50_000_000))),
+    (
+        "*numberofseason *numberofroom *numberofbed *bathrooms *bedrooms *numberofdoor *numberoflane *numberofchild \
+      *numberoffloor *numberofgear *numberofaxle *numberofguest season",
+        integer(1, 8),
+    ),
+    ("*spatialdimension *coordinatedimension $dimension", integer(2, 3)),
+    ("exponent", Topic { places: 0, ..integer(-3, 3) }),
     ("*numberof count quantity capacity size wins ?total ?num", skewed(integer(1, 500))),
     ("rank ranking position order index level floor priority", skewed(integer(1, 50))),
     ("*currencyvalue price cost amount fee", skewed(decimal(1, 2000))),
@@ -169,13 +198,23 @@ pub(super) const TOPICS: &[(&str, Topic)] = &[
     ("elevation altitude alt distance area volume", skewed(decimal(0, 5000))),
     ("height width length depth weight mass speed diameter", decimal(1, 250)),
     ("temperature", decimal(-20, 45)),
-    ("percent percentage pct score", decimal(0, 100)),
-    ("probability ratio confidence", decimal(0, 1)),
+    ("percent percentage pct score efficiency humidity ?share", decimal(0, 100)),
+    ("probability ratio confidence fraction eccentricity", decimal(0, 1)),
+    ("$rate $factor $multiplier", skewed(decimal(0, 20))),
+    ("angle bearing azimuth inclination", decimal(0, 180)),
+    ("density $accuracy $resolution $tolerance $increment", skewed(decimal(1, 500))),
+    ("median percentile ?average ?threshold ?limit ?bound ?offset ?value", typed(xsd!("decimal"))),
     ("rating stars", decimal(1, 5)),
-    ("*homepage *website *href url uri link", Topic { text: URL, ..typed(xsd!("anyURI")) }),
+    (
+        "*homepage *website *webpage *landingpage *href *sameas *seealso *conformsto *exactmatch url uri link ?license",
+        LINK,
+    ),
     ("image photo picture logo thumbnail", Topic { text: IMAGE, ..typed(xsd!("anyURI")) }),
     ("*filename file", text("{coinage}{coda}-{noun}{+-}.{extension}")),
     ("*mediatype *mimetype format", text("{format}")),
+    ("encoding charset", text("{encoding}")),
+    ("algorithm", text("{algorithm}")),
+    ("*boundingbox bbox polygon", text(POLYGON)),
     ("wkt geometry coordinates centroid", text(POINT)),
     ("language lang locale", text(LANGUAGE)),
     ("currency", text("{currency}")),
@@ -187,12 +226,18 @@ pub(super) const TOPICS: &[(&str, Topic)] = &[
     ("status ?state", text("{status}")),
     ("unit", text("{unit}")),
     ("abbreviation acronym initials", text("{letter}{letter}{letter}")),
+    ("symbol", text("{letter}{letter}")),
+    ("alias synonym", text(THING)),
     ("?model", text("{Coinage}{coda} {3}")),
-    ("enabled disabled included allowed ?required ?flag", typed(xsd!("boolean"))),
+    (
+        "enabled disabled included allowed ?required ?flag ?deprecated ?abridged ?verified ?visible ?offered",
+        typed(xsd!("boolean")),
+    ),
     ("title subtitle headline", text(TITLE)),
     (
         "description comment abstract summary note definition text body remark bio review message msg \
-         instruction explanation caption reason ?cause ?purpose ?content",
+         instruction explanation caption reason justification rationale guidance $information $requirement $restriction $conditions \
+         ?cause ?purpose ?content",
         text(SENTENCE),
     ),
     ("keyword tag subject topic category type kind interest", text("{adjective} {noun}")),
@@ -207,7 +252,7 @@ pub(super) const TOPICS: &[(&str, Topic)] = &[
 /// Words in the names of classes, and what their instances are called.
 pub(super) const NAMES: &[(&str, &str)] = &[
     (
-        "person people human author actor director employee student professor customer user artist patient man \
+        "person people human contact author actor director employee student professor customer user artist patient man \
          woman member researcher athlete player teacher lecturer writer parent child politician scientist",
         PERSON,
     ),
@@ -237,35 +282,72 @@ impl Topic {
     pub fn named(words: &[String], class: Option<&str>) -> Self {
         let joined = words.concat();
         let find = |fits: &dyn Fn(&str) -> bool| {
-            TOPICS.iter().find(|(keywords, _)| keywords.split(' ').any(fits)).map(|(_, topic)| *topic)
+            TOPICS.iter().find(|(keywords, _)| keywords.split_whitespace().any(fits)).map(|(_, topic)| *topic)
+        };
+        let marked = |word: &str, marks: &[&str]| {
+            find(&|key| marks.iter().any(|mark| key.strip_prefix(mark).is_some_and(|key| is_form(word, key))))
         };
         // The head of `firstFlightDate` is its last word, and that of `yearOfConstruction` its first.
         let preposition = words.iter().skip(1).position(|word| is_among(word, "of on in for by per at to"));
         let (head, rest) = words.split_at(preposition.map_or(words.len(), |at| at + 1));
-        let by_word = |mark: &str| {
-            (head.iter().rev().chain(rest.iter().rev()))
-                .find_map(|word| find(&|key| key.strip_prefix(mark).is_some_and(|key| is_form(word, key))))
+        // A word far from the head may give a number its size, but an `awardCriteriaFormula` is no award.
+        let by_word = |marks: &[&str]| {
+            let near = head
+                .iter()
+                .rev()
+                .filter(|word| word.parse::<u64>().is_err())
+                .zip(0..)
+                .map(|(word, distance)| (word, distance < 2));
+            let others = rest.iter().rev().map(|word| (word, rest[0] == "of"));
+            near.chain(others)
+                .find_map(|(word, is_near)| marked(word, marks).filter(|topic| is_near || !topic.is_text()))
         };
         let called = class.and_then(name_of_instances);
-        if words.len() > 1 && words[0] == "is" {
-            return typed(xsd!("boolean"));
+        if let Some(topic) = Self::of_grammar(words) {
+            return topic;
         }
-        if matches!(&*joined, "title" | "hastitle") && called == Some(PERSON) {
-            return text("{honorific}");
+        match (joined.trim_start_matches("has"), called) {
+            ("title", Some(PERSON)) => return text("{honorific}"),
+            (name, Some(called)) if name.ends_with("fullname") || name.ends_with("legalname") => {
+                return text(called);
+            }
+            _ => {}
         }
         let ends_in = |keywords| words.last().is_some_and(|word| is_among(word, keywords));
         let (is_name, is_number) = (ends_in("name label"), ends_in("number"));
         let suits = |topic: &Topic| {
-            (!is_name || topic.datatype == xsd!("string"))
+            (!is_name || (topic.datatype == xsd!("string") && topic.text != CODE))
                 && (!is_number || topic.numbers != ANYTHING.numbers)
         };
         find(&|key| key.strip_prefix('*').is_some_and(|key| joined.contains(key)))
-            .or_else(|| by_word("").filter(suits))
+            .or_else(|| marked(head.last()?, &["$"]))
+            .or_else(|| by_word(&[""]).filter(suits))
             .or_else(|| {
                 is_name.then(|| text(name_of_instances(&words.join(" ")).or(called).unwrap_or(THING)))
             })
-            .or_else(|| by_word("?"))
+            .or_else(|| by_word(&["?", "$"]))
             .unwrap_or(ANYTHING)
+    }
+
+    /// What the form of a name tells, whatever its words mean: `reviewedOn`, `isDefinedBy`, `canFly`.
+    fn of_grammar(words: &[String]) -> Option<Self> {
+        let is_past = |word: &String| word.len() > 4 && word.ends_with("ed") && !word.ends_with("eed");
+        let is_static =
+            |word: &String| is_among(word, "based located situated hosted stored listed used held");
+        match words {
+            [.., verb, last] if is_past(verb) && !is_static(verb) && last == "on" => Some(DATE),
+            [.., verb, last] if is_past(verb) && !is_static(verb) && last == "at" => {
+                Some(Topic { datatype: xsd!("dateTime"), ..DATE })
+            }
+            [first, verb] if first == "last" && is_past(verb) => {
+                Some(Topic { datatype: xsd!("dateTime"), ..DATE })
+            }
+            [first, .., last] if first == "is" && is_among(last, "by of to in with") => Some(LINK),
+            [first, _, ..] if matches!(&**first, "is" | "does" | "can" | "should" | "must") => {
+                Some(typed(xsd!("boolean")))
+            }
+            _ => None,
+        }
     }
 }
 
@@ -284,12 +366,19 @@ pub(super) fn is_among(word: &str, keywords: &str) -> bool {
 }
 
 fn is_form(word: &str, keyword: &str) -> bool {
-    word.strip_prefix(keyword).is_some_and(|rest| rest.is_empty() || rest == "s")
+    word.strip_prefix(keyword)
+        .is_some_and(|rest| rest == "s" || rest.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 /// The words of a label or of an IRI's local name, in lower case: `hasISBNCode` gives `has`, `isbn` and `code`.
 pub(crate) fn words(name: &str) -> Vec<String> {
-    let name: Vec<char> = if name.contains(' ') { name } else { local_name(name) }.chars().collect();
+    let is_attribute = |(class, attribute): &(&str, &str)| {
+        class.starts_with(char::is_uppercase) && attribute.starts_with(char::is_alphabetic)
+    };
+    // Models that come from UML put the class first, as in `VoltageLevel.highVoltageLimit`.
+    let local =
+        || local_name(name).split_once('.').filter(is_attribute).map_or(local_name(name), |pair| pair.1);
+    let name: Vec<char> = if name.contains(' ') { name } else { local() }.chars().collect();
     let mut spaced = String::new();
     for (at, &c) in name.iter().enumerate() {
         let (before, after) = (name[at.saturating_sub(1)], name.get(at + 1));

@@ -24,6 +24,7 @@ pub(super) fn list(name: &str) -> List {
         "area" => (numbers(512, |n| (201 + n * 3 / 2).to_string()), true),
         "latitude" => (numbers(128, |n| (n as i32 - 56).to_string()), true),
         "longitude" => (numbers(256, |n| (n as i32 - 120).to_string()), true),
+        "ring" => (numbers(1024, ring), true),
         "cell" => (numbers(64, |n| format!("{n:02o}")), true),
         "byte" => (numbers(256, |n| n.to_string()), true),
         "hex" => (numbers(256, |n| format!("{:08x}", shards::hash(1, n.into()) >> 32)), true),
@@ -52,6 +53,13 @@ pub(super) fn list(name: &str) -> List {
         _ => None,
     };
     List { words, personal, even }
+}
+
+/// The corners of a square of one degree, anticlockwise and back to the first.
+fn ring(number: u32) -> String {
+    let (west, south) = (number % 32 * 3, number / 32 * 2);
+    let (east, north) = (west + 1, south + 1);
+    format!("{west} {south},{east} {south},{east} {north},{west} {north},{west} {south}")
 }
 
 fn joined(heads: &[String], tails: &[String]) -> Vec<String> {

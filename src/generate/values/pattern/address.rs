@@ -17,8 +17,10 @@ pub(super) fn as_meant(source: &str, can_anchor: bool) -> Option<String> {
             '[' => sets += 1,
             ']' => sets = sets.saturating_sub(1),
             '.' if sets == 0
-                && meant.ends_with(|before: char| before.is_alphanumeric() || ")+".contains(before))
-                && characters.peek().is_some_and(|&after| after.is_alphanumeric() || "([".contains(after)) =>
+                && meant.ends_with(|before: char| before.is_alphanumeric() || ")]}+".contains(before))
+                && characters
+                    .peek()
+                    .is_some_and(|&after| after.is_alphanumeric() || "([".contains(after)) =>
             {
                 meant.push('\\');
             }
@@ -26,5 +28,18 @@ pub(super) fn as_meant(source: &str, can_anchor: bool) -> Option<String> {
         }
         meant.push(c);
     }
+    if can_anchor && let Some(namespace) = namespace(&meant) {
+        let slash = if namespace.ends_with(char::is_alphanumeric) { "/" } else { "" };
+        meant = format!("{namespace}{slash}[1-9][0-9]*$");
+    }
     Some(meant).filter(|meant| meant != source)
+}
+
+/// The start of a pattern that only says under which address its IRIs lie.
+fn namespace(pattern: &str) -> Option<&str> {
+    let start = pattern.strip_suffix('$').filter(|rest| rest.ends_with(['*', '+'])).unwrap_or(pattern);
+    let start = start.strip_suffix(".*").or(start.strip_suffix(".+")).unwrap_or(start);
+    let text = start.strip_prefix('^')?.replace("s?:", "s:").replace(r"\.", ".").replace(r"\/", "/");
+    let is_fixed = text.chars().all(|c| c.is_alphanumeric() || "-._~:/#=".contains(c));
+    (is_fixed && text.split_once("://")?.1.contains('.') && !text.ends_with('.')).then_some(start)
 }

@@ -2,7 +2,7 @@
 //!
 //! A [`Pattern`] means what its standard says. Many SHACL validators hand the text to Python's or Java's engine
 //! instead, which read `\w`, `\s`, `\d` and `.` in other ways. So a pattern also knows which texts match it under
-//! all of these readings, and which under any. For an address, what its author meant is one more reading.
+//! all of these readings, and which under any.
 
 mod address;
 mod class;
@@ -31,43 +31,49 @@ struct Compiled {
     is_anchored: bool,
     /// Where validators differ from the standard: what all of them match, and what any does.
     disputed: Option<[Pattern; 2]>,
+    /// For an address, the narrower pattern that its author had in mind.
+    meant: Option<Pattern>,
 }
 
 impl Pattern {
     /// As `sh:pattern` with `sh:flags`: it may match anywhere in the text.
     pub fn new(source: &str, flags: &str) -> Result<Self, String> {
+        let meant = address::as_meant(source, true).filter(|_| !flags.contains('q'));
+        Self::anywhere(source, flags, meant.and_then(|meant| Self::anywhere(&meant, flags, None).ok()))
+    }
+
+    fn anywhere(source: &str, flags: &str, meant: Option<Self>) -> Result<Self, String> {
         if let Some(flag) = flags.chars().find(|&flag| !"smixq".contains(flag)) {
             return Err(format!("'{flag}' is not a pattern flag; the flags are s, m, i, x and q"));
         }
-        let compile = |source: &str, reading, disputed| {
+        let compile = |reading, disputed, meant| {
             let (translated, is_anchored) = translate(limited(source)?, Dialect::XPath { flags }, reading)
                 .map_err(|cause| format!("the pattern {source:?} cannot be used: {cause}"))?;
-            Ok(Self(Arc::new(Compiled { regex: regex(source, &translated)?, is_anchored, disputed })))
+            Ok(Self(Arc::new(Compiled { regex: regex(source, &translated)?, is_anchored, disputed, meant })))
         };
         let texts = [Reading::Standard, Reading::Narrowest, Reading::Widest]
             .map(|reading| translate(limited(source).ok()?, Dialect::XPath { flags }, reading).ok());
-        let meant = address::as_meant(source, true).filter(|_| !flags.contains('q'));
         let bounds = || {
-            let narrowest = compile(meant.as_deref().unwrap_or(source), Reading::Narrowest, None);
-            Some([narrowest.ok()?, compile(source, Reading::Widest, None).ok()?])
+            Some([compile(Reading::Narrowest, None, None).ok()?, compile(Reading::Widest, None, None).ok()?])
         };
-        let is_disputed = meant.is_some() || texts.iter().any(|text| *text != texts[0]);
-        compile(source, Reading::Standard, is_disputed.then(bounds).flatten())
+        compile(Reading::Standard, texts.iter().any(|text| *text != texts[0]).then(bounds).flatten(), meant)
     }
 
     /// As `xsd:pattern`: it must match the whole text, and `^` and `$` stand for themselves.
     pub fn whole(source: &str) -> Result<Self, String> {
-        let bounds = |meant: String| Some([Self::anchored(&meant, None).ok()?, Self::anchored(source, None).ok()?]);
-        Self::anchored(source, address::as_meant(source, false).and_then(bounds))
+        Self::anchored(
+            source,
+            address::as_meant(source, false).and_then(|meant| Self::anchored(&meant, None).ok()),
+        )
     }
 
-    fn anchored(source: &str, disputed: Option<[Self; 2]>) -> Result<Self, String> {
+    fn anchored(source: &str, meant: Option<Self>) -> Result<Self, String> {
         let (body, _) = translate(limited(source)?, Dialect::XmlSchema, Reading::Standard)
             .map_err(|cause| format!("the pattern {source:?} cannot be used: {cause}"))?;
         // On its own first, or the added group could pair up with stray brackets.
         regex(source, &body)?;
         let regex = regex(source, &format!("^(?:{body})$"))?;
-        Ok(Self(Arc::new(Compiled { regex, is_anchored: true, disputed })))
+        Ok(Self(Arc::new(Compiled { regex, is_anchored: true, disputed: None, meant })))
     }
 
     pub fn is_match(&self, text: &str) -> bool {
@@ -82,6 +88,10 @@ impl Pattern {
     /// The pattern to test in its place, so that all common validators find a match, or else none.
     pub(super) fn undisputed(&self, must_match: bool) -> Option<&Self> {
         self.0.disputed.as_ref().map(|[narrowest, widest]| if must_match { narrowest } else { widest })
+    }
+
+    pub(super) fn as_meant(&self) -> Option<&Self> {
+        self.0.meant.as_ref()
     }
 
     /// The pattern in the syntax of the `regex` crate.

@@ -440,7 +440,11 @@ fn starts_come_before_ends() {
             (0..500).map(|entity| ends.each_ref().map(|end| picked(end, entity, rng))).collect();
         let count = |order| pairs.iter().filter(|[a, b]| compare(a, b) == Some(order)).count();
         assert!(count(Ordering::Greater) == 0 && count(Ordering::Less) > 350, "{lower}");
-        assert!(pairs.iter().map(|pair| &pair[0]).collect::<HashSet<_>>().len() > 30, "{lower}");
+        assert!(
+            pairs.iter().map(|pair| &pair[0]).collect::<HashSet<_>>().len()
+                > if datatype == "time" { 4 } else { 30 },
+            "{lower}"
+        );
     }
 }
 

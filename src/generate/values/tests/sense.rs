@@ -124,6 +124,78 @@ fn pairs_are_known_by_name_and_come_in_order() {
 }
 
 #[test]
+fn real_names_get_what_their_authors_meant() {
+    for (property, pattern) in [
+        ("adminUnitL1", "^[A-Z][a-z]{2,}( [A-Z][a-z]+)?$"),
+        ("adminUnitL2", "^(North|South|East|West|Upper|Lower|Central|New) [A-Z]"),
+        ("locatorDesignator", r"^\d{1,3}$"),
+        ("fullAddress", r"^\d+ \w+ \w+, \d{5} \w+$"),
+        ("fn", "^[A-Z][a-z]+ [A-Z][a-z]+$"),
+        ("IdentifiedObject.mRID", "^[0-9a-f-]{36}$"),
+        ("RegularTimePoint.value1", r"^\d+\.\d\d$"),
+        ("timeRequired", r"^PT\d+M$"),
+        ("commentTime", r"^\d{4}-.*T"),
+        ("priceValidUntil", r"^\d{4}-"),
+        ("availabilityEnds", r"^\d{4}-"),
+        ("reviewedOn", r"^\d{4}-\d\d-\d\d$"),
+        ("lastReviewed", r"^\d{4}-"),
+        ("hasDriveThroughService", "^[a-z]"),
+        ("isDefinedBy", "^https://"),
+        ("doesNotShip", "^(true|false)$"),
+        ("maximumEnrollment", r"^\d+$"),
+        ("highSchool", "^[a-z]+ [a-z]+$"),
+        ("awardCriteriaFormula", "^[a-z]+ [a-z]+$"),
+        ("numberOfSeasons", "^[1-8]$"),
+        ("spatialDimension", "^[23]$"),
+        ("hasGTIN-8", r"^\d{8}$"),
+        ("bbox", r"^POLYGON\(\((\d+ \d+,){4}\d+ \d+\)\)$"),
+    ] {
+        all_match(&texts(&Space::any(), &format!("urn:{property}")), pattern);
+    }
+    all_match(&texts(&exactly("string").not(), "urn:familyName"), "^[A-Z][a-z]+$");
+    let rng = &mut Rng::new(0, 0);
+    for (property, pattern) in [("opens", "^(0[7-9]|10):[03]0:00$"), ("closes", "^(1[6-9]|2[01]):[03]0:00$")]
+    {
+        let sampler = sampler(&Space::any(), property, 1).unwrap();
+        all_match(&Vec::from_iter((0..50).map(|key| picked(&sampler, key, rng).value().to_owned())), pattern);
+    }
+}
+
+#[test]
+fn a_pattern_for_an_address_is_read_as_it_was_meant() {
+    let string = exactly("string");
+    for (pattern, expected) in [
+        ("https://codes.example.org/mode", r"^https://codes\.example\.org/mode/\d+$"),
+        ("^https://codes.example.org/zone#.+$", r"^https://codes\.example\.org/zone#\d+$"),
+        ("^http://a.example/[a-c]{2}.html$", r"^http://a\.example/[a-c]{2}\.html$"),
+        ("^[a-z]{3}@shop.example$", r"@shop\.example$"),
+        ("^https://", r"^https://\w"),
+    ] {
+        all_match(&texts(&matching(&string, pattern, ""), "urn:p"), expected);
+    }
+    let whole = string.facet(Facet::Pattern(Pattern::whole("http://a.example/[0-9]+").unwrap()));
+    all_match(&texts(&whole, "urn:p"), r"^http://a\.example/");
+    // The pattern as written still decides what is allowed.
+    let no_dots = matching(&string, "^http://a.b$", "").and(&matching(&string, r"\.", "").not());
+    all_match(&texts(&no_dots, "urn:p"), "^http://a[^.]b$");
+}
+
+#[test]
+fn nothing_happens_to_a_child_or_after_a_death() {
+    let rng = &mut Rng::new(0, 0);
+    let samplers = ["birthDate", "hireDate", "arrestDate", "deathDate"]
+        .map(|name| sampler(&of("date"), name, 1).unwrap());
+    let mut deaths = HashSet::new();
+    for entity in 0..5000 {
+        let [born, hired, arrested, died] =
+            samplers.each_ref().map(|s| picked(s, entity, rng).value()[..4].parse::<u32>().unwrap());
+        assert!(born + 18 <= hired.min(arrested) && hired <= died, "{born} {hired} {arrested} {died}");
+        deaths.insert(died);
+    }
+    assert!(deaths.len() > 25);
+}
+
+#[test]
 fn an_age_agrees_with_a_birth() {
     let rng = &mut Rng::new(0, 0);
     let age = sampler(&of("nonNegativeInteger"), "urn:age", 1).unwrap();
