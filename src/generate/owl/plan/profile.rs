@@ -30,7 +30,7 @@ pub(super) struct Profile {
     /// The sum of the depths of its types.
     pub(super) depths: u32,
     pub(super) need: Need,
-    order: usize,
+    pub(super) order: usize,
     /// Its entities, once `sizes::assign` has shared them out.
     pub(super) start: u64,
     pub(super) size: u64,
