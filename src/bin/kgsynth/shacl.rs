@@ -7,12 +7,14 @@ use kgsynth::{Control, Error, ShaclOptions, Shapes, Violations, file};
 use crate::arguments::{bad_flag, input, inputs, is_dash};
 use crate::generate::Shared;
 use crate::job::Job;
+use crate::recipe::Steering;
 use crate::{Result, Status, count, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
   kgsynth shacl shapes.ttl --entities 1000 -o kg.ttl
   kgsynth shacl shapes.ttl --count MovieShape=1M --optional 0.8 --values genre=genres.txt -o kg.nt.zst
+  kgsynth shacl shapes.ttl --recipe shop.toml --triples 10M -o kg.nt.zst
   kgsynth shacl shapes.ttl --entities 10k --violations 0.05 -o kg.nt       also writes kg.violations.csv";
 
 #[derive(clap::Args)]
@@ -23,6 +25,8 @@ pub(crate) struct Args {
     shapes: Vec<PathBuf>,
     #[command(flatten)]
     shared: Shared,
+#[command(flatten)]
+steering: Steering,
     /// Give a shape, or a target class, exactly N nodes
     #[arg(long, value_name = "SHAPE=N", value_parser = shape_count, help_heading = "Size")]
     count: Vec<(String, u64)>,
@@ -54,16 +58,15 @@ fn value_list(text: &str) -> Result<(String, PathBuf), &'static str> {
 }
 
 impl Args {
-    fn options(&self) -> ShaclOptions {
+    fn options(&self) -> Result<ShaclOptions> {
         let mut options = self.optional.into_iter().fold(ShaclOptions::new(), ShaclOptions::optional);
         for (name, count) in &self.count {
             options = options.count(name, *count);
         }
         for (property, path) in &self.values {
-            options = options.values(property, input(path));
-        }
-        options
-    }
+            options = options.values(property, input(path)); }
+options = self.steering.recipe()?.into_iter().fold(options, ShaclOptions::recipe);
+Ok(self.steering.implied.into_iter().fold(options, ShaclOptions::implied)) }
 
     fn list_path(&self, job: &Job) -> Result<PathBuf> {
         let path = match (&self.violations_file, job.main_file()) {
@@ -90,7 +93,7 @@ impl Args {
 pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
     let mut job = args.shared.job(control)?;
     let list = args.violations.map(|rate| Ok::<_, Error>((rate, args.list_path(&job)?))).transpose()?;
-    let (options, shacl, control) = (job.options.clone(), args.options(), job.control.clone());
+    let (options, shacl, control) = (job.options.clone(), args.options()?, job.control.clone());
     let shapes = if args.shapes.is_empty() {
         Shapes::example()?
     } else {

@@ -24,11 +24,11 @@ const RUN: u64 = 256;
 pub(crate) struct Layout {
     pub(crate) outline: Arc<Outline>,
     pub(super) nesting: Arc<Nesting>,
-    naming: Naming,
+    pub(super) naming: Naming,
     seed: u64,
     /// These are by binding.
     pub(super) links: Vec<Option<Link>>,
-    values: Vec<Option<Value>>,
+    pub(super) values: Vec<Option<Value>>,
     /// For each population, how many triples each subject asks for.
     splits: Vec<Vec<Option<Split>>>,
 }
@@ -119,7 +119,7 @@ impl Layout {
     }
 
     /// The texts that a binding's list or pattern can give. None for other forms.
-    fn glyphs(&self, binding: usize) -> Option<Vec<Vec<Glyph>>> {
+    pub(super) fn glyphs(&self, binding: usize) -> Option<Vec<Vec<Glyph>>> {
         match &self.values[binding].as_ref()?.form {
             Form::List { texts, .. } => Some(texts.iter().map(|text| Glyph::of(text).collect()).collect()),
             Form::Text { stencils, .. } => {

@@ -10,6 +10,7 @@
 
 mod achieved;
 mod axis;
+mod bounds;
 mod default;
 mod groups;
 mod layout;
@@ -38,7 +39,7 @@ pub(crate) use groups::Placement;
 pub(crate) use layout::{Layout, Writer};
 pub(crate) use literals::Allowed;
 pub(crate) use model::{Habit, Place, Size};
-pub(crate) use outline::{Candidate, Objects, Outline};
+pub(crate) use outline::{Binding, Candidate, Objects, Outline};
 pub(crate) use resolve::{Source, Takes};
 pub(crate) use sizes::Sizes;
 pub(crate) use split::Split;

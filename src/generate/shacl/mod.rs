@@ -72,8 +72,7 @@ impl Shapes {
     }
 
     /// The text of a [`Recipe`](crate::Recipe) that says what is guessed about these shapes. Unedited, it changes nothing.
-pub fn default_recipe(&self) -> Result<String> {
-    Ok(recipe::default_recipe(&self.model))
+pub fn default_recipe(&self) -> String { recipe::default_recipe(&self.model)
 }
 
 /// Plans a graph that conforms. Shapes that cannot be satisfied are left out, and named in its notes.

@@ -42,7 +42,7 @@ pub(crate) use {
     keys::Keys,
     kind::KINDS,
     pair::end_of,
-    pattern::Pattern,
+    pattern::{Pattern, Stretch},
     sampler::Sampler,
     space::Space,
     topic::{Hint, words},

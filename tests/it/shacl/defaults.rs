@@ -131,7 +131,7 @@ fn triangles_keep_pace_with_entities() {
 }
 
 fn implying(body: &str, implied: Implied) -> (Graph, Vec<Triple>) {
-    let graph = plan(body, &Options::new().entities(300).implied(implied)).unwrap();
+    let graph = load(body).unwrap().plan(&Options::new().entities(300), &ShaclOptions::new().implied(implied)).unwrap();
     let triples = conforming(body, &graph);
     (graph, triples)
 }

@@ -6,6 +6,7 @@ mod coverage;
 mod defaults;
 mod faults;
 mod random;
+mod recipes;
 mod sizes;
 mod validator;
 

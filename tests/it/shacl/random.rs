@@ -1,12 +1,12 @@
 //! Properties over random shapes.
 
-use kgsynth::{ErrorKind, Options};
+use kgsynth::{ErrorKind, Input, Options, Recipe, ShaclOptions};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use super::{Validator, broken, conforming, instances, plan, turtle};
+use super::{Validator, broken, conforming, instances, load, plan, turtle};
 
 const PROPERTIES: &[&str] = &[":p", ":q", ":r", ":s"];
 const CLASSES: &[&str] = &[":A", ":B", ":C"];
@@ -136,4 +136,55 @@ fn shapes_that_some_graph_satisfies_get_instances() {
     }
     // The search is sound but not complete, as docs/shacl.md says.
     assert!(missed.len() <= 1, "{} were missed:\n{}", missed.len(), missed.join("\n\n"));
+}
+
+const WISHES: &[&str] = &[
+    "true",
+    "false",
+    "{ count = 2 }",
+    "{ share = 0.5 }",
+    "{ to = 'A' }",
+    "{ to = 'B', count = '1..2', skew = 0.5 }",
+    "{ to = ['A', 'C'], share = 0.6, within = 'B', leave = 0.2 }",
+    "{ to = 'B', incoming = 1 }",
+    "{ to = 'C', incoming = 'even', count = 2 }",
+    "{ to = 'A', tree = true }",
+    "{ to = 'B', follow = 'q', chance = 0.5 }",
+    "{ range = '1..2' }",
+    "{ range = '3..900', count = '1..2', unique = true }",
+    "{ range = '2020-01-01..2020-02-01' }",
+    "{ values = ['a', 'bcd'] }",
+    "{ values = ['https://example.org/t#x', 'urn:z'], datatype = 'iri' }",
+    "{ text = 'urn:t:{n}', datatype = 'iri' }",
+    "{ text = 'ab{n}', language = 'en' }",
+    "{ kind = 'city' }",
+    "{ equal = 'q' }",
+    "{ after = 'q' }",
+];
+
+fn table() -> impl Strategy<Value = String> {
+    let heads = ["", "", "count = 7\n", "share = 0.3\n", "per = 'C'\ncount = '1..3'\n", "iri = 'urn:{class}:{n}'\n"];
+    let rules = proptest::collection::btree_map(select(PROPERTIES), select(WISHES), 0..2);
+    (select(heads.to_vec()), rules).prop_map(|(head, rules)| {
+        rules.into_iter().fold(head.to_owned(), |text, (property, wish)| format!("{text}{} = {wish}\n", &property[1..]))
+    })
+}
+
+#[test]
+fn with_any_recipe_a_graph_conforms_or_a_line_is_refused() {
+    let terms = ":A a rdfs:Class . :B a rdfs:Class . :C a rdfs:Class .
+        :p a rdf:Property . :q a rdf:Property . :r a rdf:Property . :s a rdf:Property .";
+    let cases = (proptest::collection::vec(shape(), 1..5), [table(), table(), table()]);
+    let mut planned = 0;
+    for (seed, (shapes, [a, b, c])) in samples(cases, 400) {
+        let (body, options) = (shapes.concat() + terms, Options::new().entities(40).seed(seed));
+        let text = format!("version = 1\n[class.A]\n{a}[class.B]\n{b}[class.C]\n{c}");
+        let recipe = Recipe::load(&Input::bytes("r.toml", text.clone())).unwrap();
+        match load(&body).unwrap().plan(&options, &ShaclOptions::new().recipe(recipe)) {
+            Ok(graph) => planned += usize::from(!conforming(&format!("{body}\n# {text:?}"), &graph).is_empty()),
+            Err(error) if error.kind() == ErrorKind::Unsatisfiable => {}
+            Err(error) => assert!(error.to_string().starts_with("r.toml:"), "{error} for {body}\n{text}"),
+        }
+    }
+    assert!(planned > 80, "only {planned} had a graph");
 }

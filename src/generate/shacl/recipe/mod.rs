@@ -44,7 +44,7 @@ impl Wishes {
         let (names, guesses) = (Names::new(model), Guesses::new(model));
         let mut recipe = recipe.resolve(&names)?;
         recipe.drop_weights(|class, weight| model.terms.find_iri(class).is_some_and(|it| names.weight(it, &guesses) == Some(weight)));
-        recipe.drop_rules(|property, _| listed.iter().any(|&term| model.terms.text(term) == property));
+        recipe.drop_rules(|property| listed.iter().any(|&term| model.terms.text(term) == property));
 
         let mut corrections = BTreeMap::new();
         for habit in &recipe.habits {

@@ -6,6 +6,7 @@
 
 mod address;
 mod class;
+mod stretch;
 mod translate;
 
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use regex::{Regex, RegexBuilder};
 
 use class::Reading;
 pub(super) use class::{NAME_REST, NAME_START};
+pub(crate) use stretch::Stretch;
 use translate::{Dialect, translate};
 
 /// The most characters in a pattern.
