@@ -18,7 +18,7 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from scripts.judges import check, faults, mimic, ontologies, pygraft, shapes
+from scripts.judges import check, faults, mimic, ontologies, pygraft, shape_recipes, shapes
 from scripts.judges.trial import Case, Input, Outcome, Request, Trial, Verdict, failed, verdicts
 from scripts.product import binary
 
@@ -29,6 +29,7 @@ JUDGES: dict[str, Callable[[Request], Iterator[Input]]] = {
     "pygraft": pygraft.inputs,
     "faults": faults.inputs,
     "shapes": shapes.inputs,
+    "shape-recipes": shape_recipes.inputs,
 }
 
 

@@ -29,19 +29,26 @@ def some_of(results: set[Result]) -> str:
     return "".join(f"; {focus} {component}" for focus, component in sorted(results)[:3])
 
 
+def has_lost_target_node(report: dict[str, Any]) -> bool:
+    """A target node of random shapes is there to be validated even if the graph says nothing of it."""
+    return any(note["subject"].endswith((" for :x", " for :y", " for :z")) for note in report["notes"])
+
+
 def conforms(case: Case) -> Iterator[Verdict]:
-    """No result, no triple twice, and instances of each target class that is not called unsatisfiable."""
+    """No result, no triple twice, and instances of each target class but the unsatisfiable or deprecated."""
     for seed in case.seeds:
         report = shacl(case, "--entities", ENTITIES, "--seed", seed)
         found = validate(case.input, case.graph)
         triples, repeats = count_lines(case.graph)
+        resting = {note["subject"] for note in report["notes"] if note["reason"] == "it is deprecated"}
         excused = sum(note["kind"] == "unsatisfiable" for note in report["notes"])
+        excused += len(resting & found.target_classes)
         targets, filled = len(found.target_classes), len(found.target_classes & found.classes_with_instances)
         is_full = (
             triples > 0 and report["entities"] == ENTITIES and filled >= max(targets - excused, targets > 0)
         )
         said = f"seed {seed}: {len(found.results)} results in {triples} triples, {repeats} repeats, "
-        said += f"{filled} of {targets} target classes used, {excused} unsatisfiable"
+        said += f"{filled} of {targets} target classes used, {excused} excused"
         yield passed_if(is_full and not found.results and not repeats, said + some_of(found.results))
 
 
@@ -74,8 +81,7 @@ def random(case: Case) -> Iterator[Verdict]:
             raise
         yield skipped("kgsynth calls the shapes unsatisfiable")
         return
-    # A target node (:x, :y or :z) is there to be validated even if the graph says nothing of it.
-    if any(note["subject"].endswith((" for :x", " for :y", " for :z")) for note in report["notes"]):
+    if has_lost_target_node(report):
         yield skipped("kgsynth calls the shape of a target node unsatisfiable")
         return
     try:

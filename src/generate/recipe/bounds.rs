@@ -10,7 +10,7 @@ use super::layout::Layout;
 use super::model::{Incoming, LinkWish, Name, Place, Size, Values, Wish};
 use super::naming::listed_iri;
 use super::outline::{Objects, Outline};
-use super::pattern::Glyph;
+
 use super::value::Form;
 use super::Recipe;
 use crate::common::iri::xsd;
@@ -203,21 +203,13 @@ impl Layout {
 
     /// All texts that a population's pattern for IRIs can give.
     pub(crate) fn name_stretches(&self, population: usize) -> Option<Vec<Stretch>> {
-        self.naming.stencils[population].as_ref().map(|stencil| stretches(&stencil.glyphs))
+        self.naming.stencils[population].as_ref().map(|stencil| self.naming.stretches(stencil, population))
     }
 
-    /// The same for each list entry or pattern of a binding.
-    pub(crate) fn value_stretches(&self, binding: usize) -> Vec<Vec<Stretch>> {
-        self.glyphs(binding).into_iter().flatten().map(|glyphs| stretches(&glyphs)).collect()
-    }
+    /// The same for a binding's pattern, for each of its populations.
+pub(crate) fn value_stretches(&self, binding: usize) -> Vec<Vec<Stretch>> {
+    let Some(Form::Text { stencils, .. }) = self.values[binding].as_ref().map(|value| &value.form) else { return Vec::new() };
+    let each = stencils.iter().enumerate();
+    each.filter_map(|(population, stencil)| Some(self.naming.stretches(stencil.as_ref()?, population))).collect()
 }
-
-fn stretches(glyphs: &[Glyph]) -> Vec<Stretch> {
-    let stretch = |glyph: &Glyph| match *glyph {
-        Glyph::Byte(byte) => Stretch::Byte(byte),
-        Glyph::Digit => Stretch::Digit,
-        Glyph::MoreDigits => Stretch::Digits,
-        Glyph::Hex => Stretch::Hex,
-    };
-    glyphs.iter().map(stretch).collect()
 }

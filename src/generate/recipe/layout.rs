@@ -119,7 +119,7 @@ impl Layout {
     }
 
     /// The texts that a binding's list or pattern can give. None for other forms.
-    pub(super) fn glyphs(&self, binding: usize) -> Option<Vec<Vec<Glyph>>> {
+    fn glyphs(&self, binding: usize) -> Option<Vec<Vec<Glyph>>> {
         match &self.values[binding].as_ref()?.form {
             Form::List { texts, .. } => Some(texts.iter().map(|text| Glyph::of(text).collect()).collect()),
             Form::Text { stencils, .. } => {

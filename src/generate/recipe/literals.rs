@@ -349,11 +349,10 @@ impl ValueMaker<'_> {
                 form.text_fault(self.naming, self.cache.nesting, |text| {
             let literal = mark.literal(text);
             (!fits(&literal, &allowed.space)).then(|| refusal(&literal))
-        }, |[shortest, longest]| {
-            let texts = mark.space().facet(Facet::MinLength(shortest)).facet(Facet::MaxLength(longest));
+        }, |layout| {
             let is_text = matches!(mark, Mark::Tagged(_))
                 || matches!(mark, Mark::Typed(iri) if values::Value::if_respelt("", iri).is_none());
-            is_text && texts.and(&allowed.space.not()).is_empty()
+            is_text && allowed.space.has_layout(layout, &mark.literal(""))
         })
             };
         match marks.iter().find(|mark| fault(mark).is_none()).cloned() {

@@ -6,10 +6,10 @@ use super::axis::{Axis, Range};
 use super::groups::{Entity, Nesting};
 use super::link::Path;
 use super::naming::{Filled, Naming, Stencil};
-use super::pattern::Glyph;
+
 use super::spread::Spread;
 use crate::generate::distinct::Distinct;
-use crate::generate::values::Sampler;
+use crate::generate::values::{Sampler, Stretch};
 
 /// Up to here, the texts of a pattern are tested one by one.
 const FEW_TEXTS: u64 = 1 << 18;
@@ -183,23 +183,20 @@ impl Form {
     }
 
     /// Why some text of a pattern may not be allowed. `test` refuses one text, and `allows` says whether all
-    /// between two lengths are sure to be allowed.
+    /// of a layout are sure to be allowed.
     pub(super) fn text_fault(
         &self,
         naming: &Naming,
         nesting: &Nesting,
         test: impl Fn(&str) -> Option<String>,
-        allows: impl Fn([u64; 2]) -> bool,
+        allows: impl Fn(&[Stretch]) -> bool,
     ) -> Option<String> {
         let Self::Text { stencils, size, .. } = self else { return None };
         let mut text = Vec::new();
         for (population, stencil) in
             stencils.iter().enumerate().filter_map(|(it, stencil)| Some((it, stencil.as_ref()?)))
         {
-            let is_character = |glyph: &&Glyph| !matches!(glyph, Glyph::Byte(0x80..0xc0) | Glyph::MoreDigits);
-            let shortest = stencil.glyphs.iter().filter(is_character).count() as u64;
-            let numbers = stencil.glyphs.iter().filter(|&&glyph| glyph == Glyph::MoreDigits).count() as u64;
-            let is_proven = allows([shortest, shortest + 19 * numbers]);
+            let is_proven = allows(&naming.stretches(stencil, population));
             let entities = nesting.placements[population].size;
             let varying = if stencil.is_personal() { entities } else { entities.min(1) };
             let is_few = varying.saturating_mul(*size) <= FEW_TEXTS;

@@ -173,7 +173,11 @@ impl Planner<'_> {
         }
         loop {
             options.control.check()?;
-            let (sizes, mut layout) = (sizer.sizes()?, None);
+            let sizes = sizer.sizes().map_err(|error| match &cast {
+    Some(cast) => cast.blame_barred(error, catalogue, &supply.logic),
+    None => error,
+})?;
+let mut layout = None;
             if let Some(cast) = &mut cast {
                 let layout = layout.insert(cast.lay_out(catalogue, &sizes, supply, options)?);
                 if cast.correct(layout, catalogue, &sizes, supply) {

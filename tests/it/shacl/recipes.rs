@@ -16,7 +16,7 @@ const SHOP: &str = "
     :ItemShape sh:targetClass :Item ; sh:closed true ; sh:ignoredProperties ( rdf:type ) ; sh:property
         [ sh:path :soldBy ; sh:class :Shop ; sh:minCount 1 ; sh:maxCount 1 ], [ sh:path :similarTo ; sh:class :Item ],
         [ sh:path :partOf ; sh:class :Item ; sh:maxCount 1 ], [ sh:path :price ; sh:datatype xsd:decimal ; sh:minExclusive 0 ],
-        [ sh:path :state ; sh:in ( :New :Used :Broken ) ; sh:maxCount 1 ], [ sh:path :sku ; sh:maxLength 30 ],
+        [ sh:path :state ; sh:in ( :New :Used :Broken ) ; sh:maxCount 1 ], [ sh:path :sku ; sh:maxLength 16 ; sh:pattern '^S[0-9]+-[0-9]{1,2}$' ],
         [ sh:path :label ; sh:equals :sku ], [ sh:path :about ; sh:datatype xsd:string ],
         [ sh:path :made ; sh:datatype xsd:date ; sh:lessThan :listed ], [ sh:path :listed ; sh:datatype xsd:date ] .
     :OrderShape sh:targetClass :Order ; sh:property [ sh:path :line ; sh:class :Line ; sh:minCount 1 ],
@@ -161,7 +161,7 @@ fn a_wish_that_the_shapes_forbid_is_refused_at_its_line() {
     for (text, line, cause) in [
         ("[class.Line]\ncount = 5", 2, "incoming = 1"),
         ("[class.Shop]\ncount = 0\n[class.Item]\ncount = 5", 4, "needs 5 members"),
-        ("[class.Line]\niri = \"urn:line:{n}\"\n[class.Order]\nline = { to = \"Line\", incoming = 1 }", 3, "sh:pattern"),
+        ("[class.Line]\niri = \"urn:line:{n}\"\nweight = 40\n[class.Order]\nline = { to = \"Line\", incoming = 1 }", 3, "sh:pattern"),
         ("[property.soldBy]\nplural = true", 2, "several"),
         ("[property.soldBy]\nweight = 0", 2, "require"),
     ] {

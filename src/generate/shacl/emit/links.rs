@@ -15,7 +15,7 @@ use crate::generate::skew::{Skew, scale};
 /// The fewest entities in a neighbourhood. For a rare pool it doubles until it has about `FEWEST_NEAR` members.
 /// That is no round number, so that no round share of the entities is on the edge between two sizes.
 const NEIGHBOURHOOD: f64 = 24.0;
-const FEWEST_NEAR: f64 = 3.7;
+const FEWEST_NEAR: f64 = 2.7;
 /// The share of links that leave their neighbourhood, in 256ths.
 const LEAVING: u64 = 26;
 /// Up to this many links of a slot are drawn independently. More are a run of the pool.
@@ -110,7 +110,7 @@ Way::Up { .. } => self.up(copy, bits),
         let end = along((own + 1.0) / neighbourhoods).max(1);
         let start = along(own / neighbourhoods).min(end - 1);
         // The first members of a neighbourhood are the favourites of all slots, and that is where triangles close.
-        start + scale(scale(bits, bits), end - start)
+        start + scale(scale(scale(bits, bits), bits), end - start)
     }
 
     /// Clearing low bits of a copy's number gives wide trees of little depth, in which most links are short.

@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::common::iri::{owl, rdf, rdfs, xsd};
+use crate::common::iri::{owl, rdf, rdfs, sh, xsd};
 use crate::generate::names::Labels;
 use crate::read::{Document, Id};
 
+const DCAT: &str = "http://www.w3.org/ns/dcat#";
+const DCT: &str = "http://purl.org/dc/terms/";
 const SCHEMA: [&str; 2] = ["http://schema.org/", "https://schema.org/"];
 
 /// The datatypes of schema.org.
@@ -35,15 +37,25 @@ const TO_RESOURCES: [(&str, &str); 10] = [
         "homepage page weblog workplaceHomepage mbox img depiction logo knows maker member primaryTopic",
     ),
     (
-        "http://purl.org/dc/terms/",
-        "license conformsTo source relation references isReferencedBy hasPart isPartOf hasVersion isVersionOf \
+        DCT, "accessRights accrualPeriodicity provenance license conformsTo source relation references isReferencedBy hasPart isPartOf hasVersion isVersionOf \
          replaces isReplacedBy",
     ),
-    ("http://www.w3.org/ns/dcat#", "landingPage accessURL downloadURL endpointURL theme"),
-    ("http://www.w3.org/ns/prov#", "wasDerivedFrom wasGeneratedBy wasAttributedTo used"),
+    (DCAT, "accessService accessURL catalog contactPoint dataset distribution downloadURL endpointURL inSeries \
+landingPage qualifiedRelation record servesDataset service theme themeTaxonomy"),
+    ("http://www.w3.org/ns/prov#", "wasDerivedFrom wasGeneratedBy wasAttributedTo used qualifiedAttribution"),
     ("http://www.w3.org/2006/vcard/ns#", "hasEmail hasURL hasPhoto hasLogo"),
     (SCHEMA[0], "sameAs url"),
     (SCHEMA[1], "sameAs url"),
+];
+
+/// The ranges that those vocabularies give other properties. Data often has a text there instead, so each counts
+/// only if a shape targets the class.
+const LIKELY: [(&str, &str, &str); 5] = [
+    (DCT, "creator publisher contributor rightsHolder", "http://xmlns.com/foaf/0.1/Agent"),
+    (DCT, "license", "http://purl.org/dc/terms/LicenseDocument"),
+    (DCT, "spatial", "http://purl.org/dc/terms/Location"),
+    (DCT, "temporal", "http://purl.org/dc/terms/PeriodOfTime"),
+    (DCAT, "theme", "http://www.w3.org/2004/02/skos/core#Concept"),
 ];
 
 /// What the values of a property are meant to be.
@@ -83,7 +95,14 @@ impl Ontology {
                 }
             }
         }
-        let known = TO_RESOURCES
+        let is_target = |class| document.find(class).is_some_and(|it| document.subjects(sh!("targetClass"), it).next().is_some());
+for (namespace, names, class) in LIKELY.into_iter().filter(|likely| is_target(likely.2)) {
+    for name in names.split(' ') {
+        ranges.entry(format!("{namespace}{name}")).or_insert_with(|| vec![Range::Class(class.to_owned())]);
+    }
+}
+ranges.entry(format!("{DCT}identifier")).or_insert_with(|| vec![Range::Datatype(xsd!("string").to_owned())]);
+let known = TO_RESOURCES
             .iter()
             .flat_map(|(namespace, names)| names.split(' ').map(move |name| format!("{namespace}{name}")));
         let declared = document.instances(owl!("ObjectProperty")).filter_map(|id| document.iri(id));

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Cast;
-use crate::common::error::{Error, Result};
+use crate::common::error::{Error, ErrorKind, Result};
 use crate::common::iri::local_name;
 use crate::generate::recipe::Place;
 use crate::generate::shacl::catalogue::Catalogue;
@@ -124,7 +124,21 @@ impl Cast {
         Ok(notes.collect())
     }
 
-    /// An error if a population has not got the size that the recipe gives it.
+    /// Puts a failure to describe a target node down to the recipe, if that has barred any template.
+pub fn blame_barred(&self, error: Error, catalogue: &Catalogue, logic: &Logic) -> Error {
+    let Some(&id) = self.barred(catalogue, logic).first().filter(|_| error.kind() == ErrorKind::Unsatisfiable) else {
+        return error;
+    };
+    let population = catalogue.families[catalogue.family(id)].population;
+    let cause = "a target node needs a member for which this table cannot hold".to_owned();
+    match (self.stray(&catalogue[id], population), population) {
+        (Some((_, governed)), _) => self.outline.recipe.error(self.governed[governed].place, cause),
+        (None, Some(population)) => self.error(population, cause),
+        (None, None) => error,
+    }
+}
+
+/// An error if a population has not got the size that the recipe gives it.
     pub(super) fn refuse_shortfall(&self, sizes: &Sizes, wanted: &[Option<u64>]) -> Result<()> {
         for (population, (wanted, &got)) in wanted.iter().zip(&sizes.populations).enumerate() {
             if let Some(wanted) = wanted.filter(|&wanted| wanted != got && self.members[population].is_some()) {

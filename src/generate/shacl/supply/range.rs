@@ -52,20 +52,23 @@ let is_typed = self.logic.conjuncts(&tests).iter().any(|&test| {
         if classes.iter().any(has_shape) || !literals.is_empty() {
             classes.retain(has_shape);
         }
-        if classes.is_empty() && may_be_entity && (prefers_iri || !kinds.has(Kinds::LITERAL)) {
-            classes.extend(self.namesake(property));
-        }
+        let is_iri = prefers_iri || !kinds.has(Kinds::LITERAL);
+if classes.is_empty() && may_be_entity && (is_iri || (self.guesses && ranges.is_empty())) {
+    classes.extend(self.namesake(property, is_iri));
+    prefers_iri |= !classes.is_empty();
+}
         let classes: Vec<_> =
             classes.into_iter().take(RANGES).map(|class| self.logic.formula(Formula::Class(class))).collect();
         literals.truncate(if classes.is_empty() { RANGES } else { 0 });
         Suggestion { classes, literals, prefers_iri }
     }
 
-    /// The target class that a property is named after, or else the only one whose name ends so: `dcat:dataset`
-    /// leads to a `Dataset`, and `record` to a `CatalogRecord`.
-    fn namesake(&self, property: TermId) -> Option<TermId> {
-        let name = local_name(self.logic.name(property)).to_lowercase();
-        let class = self.classes_by_name.get(&name).copied().or_else(|| {
+    /// The target class that a property is named after: `distribution` leads to a `Distribution`. If its values
+/// are IRIs anyway, the only class whose name ends so will do, as a `CatalogRecord` does for `record`.
+fn namesake(&self, property: TermId, is_iri: bool) -> Option<TermId> {
+let name = local_name(self.logic.name(property)).to_lowercase();
+let class = self.classes_by_name.get(&name).copied().or_else(|| {
+is_iri.then_some(())?;
             let mut longer =
                 self.classes_by_name.iter().filter(|(class, _)| name.len() > 4 && class.ends_with(&name));
             longer.next().filter(|_| longer.next().is_none()).map(|(_, &class)| class)

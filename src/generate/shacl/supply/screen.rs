@@ -91,13 +91,10 @@ pub fn text_passes(&self, tests: FormulaId, iri: &str) -> bool {
 
 /// Whether all IRIs of a layout are sure to pass a conjunction of tests on their text.
 pub fn layout_passes(&self, tests: FormulaId, layout: &[Stretch]) -> bool {
-    let is_character = |stretch: &&Stretch| !matches!(stretch, Stretch::Digits | Stretch::Byte(0x80..0xc0));
-    let shortest = layout.iter().filter(is_character).count();
-    // No number has more than twenty digits.
-    let longest = shortest + 19 * layout.iter().filter(|&&stretch| stretch == Stretch::Digits).count();
-    self.logic.conjuncts(&tests).iter().all(|&id| match &self.logic[id] {
-        Formula::Test(Test::MinLength(length), true) => shortest >= *length as usize,
-        Formula::Test(Test::MaxLength(length), true) => longest <= *length as usize,
+    let (shortest, longest) = Stretch::lengths(layout);
+self.logic.conjuncts(&tests).iter().all(|&id| match &self.logic[id] {
+        Formula::Test(Test::MinLength(length), true) => shortest >= u64::from(*length),
+        Formula::Test(Test::MaxLength(length), true) => longest <= u64::from(*length),
         Formula::Test(Test::Pattern { pattern, flags }, wanted) => {
             self.logic.pattern(pattern, flags).and_then(|it| it.matches_layout(layout)) == Some(*wanted)
         }
