@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from scripts.judges.drivers import OutOfTime, closure, rdf
 from scripts.judges.drivers import hermit as reasoner
 from scripts.judges.inputs.ontologies import dl_ontology, property_ontology
+from scripts.judges.inputs.ontology_recipes import recipe
 from scripts.judges.trial import (
     EXAMPLES,
     Case,
@@ -109,6 +110,33 @@ def dense(case: Case) -> Iterator[Verdict]:
 
 
 @may_refuse
+def recipes(case: Case) -> Iterator[Verdict]:
+    """The same with a random recipe, less the lines that kgsynth refuses, and with `--implied` in turns."""
+    path = case.work / "recipe.toml"
+
+    def attempt(seed: int, lines: list[str], size: Size) -> Verdict:
+        implied = ["none", "types,inverses,superproperties"][seed % 2]
+        while True:
+            path.write_text("\n".join(lines))
+            try:
+                owl(case, "--recipe", path, "--triples", size.triples, "--seed", seed, "--implied", implied)
+                break
+            except ProductError as error:
+                if not (refused := re.search(r"recipe\.toml:(\d+):", str(error))):
+                    raise
+                if not lines[int(refused[1]) - 1]:
+                    raise
+                lines[int(refused[1]) - 1] = ""
+        triples, repeats = count_lines(case.graph)
+        is_consistent = reasoner.admits(rdf.source(case.input), rdf.graph(case.graph), case.seconds)
+        said = f"seed {seed}: {sum('{ ' in line for line in lines)} rules, {triples} triples, {repeats} repeats"
+        return passed_if(is_consistent and not repeats, said + ", inconsistent" * (not is_consistent))
+
+    for seed in case.seeds:
+        yield first_in_time(case, ORDINARY[1:], partial(attempt, seed, recipe(case.input, seed)))
+
+
+@may_refuse
 def coverage(case: Case) -> Iterator[Verdict]:
     """What the ontology declares is counted here, from the file, and what is used from the graph."""
     notes = {note["subject"]: note["reason"] for note in owl(case, "--triples", 200_000)["notes"]}
@@ -124,7 +152,7 @@ def coverage(case: Case) -> Iterator[Verdict]:
         declared = {row["a"].value for row in rows if not rdf.is_built_in(row["a"].value)}
         if not declared:
             continue
-        unusable = {name for name in declared if re.search("unsatisfiable|can hold no", notes.get(name, ""))}
+        unusable = {name for name in declared if re.search("unsatisfiable|can hold no|deprecated", notes.get(name, ""))}
         usable, missing = declared - unusable, sorted(declared - unusable - used)
         share = 1 - len(missing) / max(len(usable), 1)
         said = f"{kind}: {len(usable) - len(missing)} of {len(usable)} used, {len(unusable)} unusable"
@@ -137,9 +165,9 @@ def coverage(case: Case) -> Iterator[Verdict]:
 
 def inputs(request: Request) -> Iterator[Input]:
     for path in request.paths or [EXAMPLES / "ontology.ttl"]:
-        yield Input(path, [rules, coverage, hermit, dense])
+        yield Input(path, [rules, coverage, hermit, dense, recipes])
     for path in request.from_corpus("ontologies", quick=3):
-        yield Input(path, [coverage, hermit] if request.is_quick else [rules, coverage, hermit, dense])
+        yield Input(path, [coverage, hermit] if request.is_quick else [rules, coverage, hermit, dense, recipes])
     for seed in request.random_seeds(quick=3, full=50):
-        yield Input(request.write(f"dl-{seed}.ttl", dl_ontology(seed)), [coverage, hermit, dense], seed)
+        yield Input(request.write(f"dl-{seed}.ttl", dl_ontology(seed)), [coverage, hermit, dense, recipes], seed)
         yield Input(request.write(f"properties-{seed}.ttl", property_ontology(seed)), [rules, coverage], seed)

@@ -4,6 +4,7 @@
 //! which makes literals, and [`skew`]. [`schema`] makes ontologies, and [`pygraft`] is a layer over it and `owl`.
 
 pub(crate) mod apportion;
+mod default_recipe;
 pub(crate) mod distinct;
 pub(crate) mod mimic;
 pub(crate) mod names;

@@ -129,6 +129,17 @@ pub(crate) fn is_hierarchy(name: &str) -> bool {
             && has_any(&words, "broader parent father mother supervisor manager boss superior super within")
 }
 
+/// Whether a name reads as another property's, turned round: `isResultOf`, `isObservedBy`.
+pub(crate) fn is_passive(name: &str) -> bool {
+    let words = words(name);
+    words.last().is_some_and(|last| last == "of" || last == "by" && is_among(&words[0], "is was"))
+}
+
+/// Whether a property leads from a whole to its members, each of which usually belongs to one: `hasEmployee`.
+pub(crate) fn is_membership(name: &str) -> bool {
+    has_any(&words(name), "member members employee employees student students unit site branch")
+}
+
 /// Whether a property leads from a thing to those below it: `hasPart`, `narrower`, `hasSubProject`.
 pub(crate) fn is_descent(name: &str) -> bool {
     let words = words(name);

@@ -108,3 +108,71 @@ pub fn assert_is_set(triples: &[Triple]) {
         assert!(seen.insert(triple), "written twice: {triple}");
     }
 }
+
+/// A graph by the local names of its predicates. Terms are IRIs without the usual namespaces, or texts.
+pub struct Facts(BTreeMap<String, Vec<(String, String)>>);
+
+impl Facts {
+    /// What a command line writes to stdout, which must be a set.
+    pub fn of(folder: impl AsRef<Path>, line: &str) -> Self {
+        let triples = parse(&run(folder, line).success().get_output().stdout);
+        assert_is_set(&triples);
+        let short = |iri: &str| {
+            iri.rsplit_once('#')
+                .map_or(iri.trim_start_matches("https://example.org/kg/"), |it| it.1)
+                .to_owned()
+        };
+        let mut facts = BTreeMap::<_, Vec<_>>::new();
+        for Triple { subject, predicate, object } in triples {
+            let [subject, object] = [subject.into(), object].map(|term| match term {
+                oxrdf::Term::NamedNode(node) => short(node.as_str()),
+                oxrdf::Term::Literal(literal) => literal.value().to_owned(),
+                other => other.to_string(),
+            });
+            facts.entry(short(predicate.as_str())).or_default().push((subject, object));
+        }
+        Self(facts)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.values().map(Vec::len).sum()
+    }
+
+    pub fn pairs(&self, predicate: &str) -> impl Iterator<Item = (&str, &str)> + Clone {
+        self.0.get(predicate).into_iter().flatten().map(|(subject, object)| (&**subject, &**object))
+    }
+
+    /// The objects of each subject.
+    pub fn out(&self, predicate: &str) -> BTreeMap<&str, Vec<&str>> {
+        grouped(self.pairs(predicate))
+    }
+
+    /// The subjects of each object.
+    pub fn back(&self, predicate: &str) -> BTreeMap<&str, Vec<&str>> {
+        grouped(self.pairs(predicate).map(|(subject, object)| (object, subject)))
+    }
+
+    pub fn members(&self, class: &str) -> Vec<&str> {
+        self.back("type").remove(class).unwrap_or_default()
+    }
+
+    /// Whether a predicate leads from something back to it.
+    pub fn has_cycle(&self, predicate: &str) -> bool {
+        let mut left = self.out(predicate);
+        loop {
+            let ends = Vec::from_iter(
+                left.iter().filter(|(_, next)| !next.iter().any(|it| left.contains_key(it))).map(|it| *it.0),
+            );
+            if ends.is_empty() {
+                return !left.is_empty();
+            }
+            ends.into_iter().for_each(|end| _ = left.remove(end));
+        }
+    }
+}
+
+fn grouped<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> BTreeMap<&'a str, Vec<&'a str>> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    pairs.for_each(|(key, item)| groups.entry(key).or_default().push(item));
+    groups
+}

@@ -172,9 +172,10 @@ fn an_unsatisfiable_class_is_reported_and_empty() {
 #[test]
 fn universal_restrictions_hold_in_both_directions() {
     let body = format!(
-        "{APART} :A rdfs:subClassOf {} . :C rdfs:subClassOf {} .",
+        "{APART} :A rdfs:subClassOf {} . :C rdfs:subClassOf {} . :B rdfs:subClassOf {} .",
         on(":p", "allValuesFrom :B"),
-        on("[ owl:inverseOf :p ]", "allValuesFrom [ owl:complementOf :B ]")
+        on("[ owl:inverseOf :p ]", "allValuesFrom [ owl:complementOf :B ]"),
+        on(":p", "someValuesFrom [ owl:unionOf (:A :B :C) ]")
     );
     each(&body, |facts| {
         let pairs = facts.pairs("p");
@@ -213,7 +214,7 @@ fn required_edges_are_written_and_maximums_kept() {
 fn closed_classes_and_fixed_values_use_the_ontologys_individuals() {
     let body = format!(
         "{APART} :Colour owl:oneOf (:red :blue) . :p a owl:FunctionalProperty ; rdfs:range :Colour .
-         :A rdfs:subClassOf {} . :B rdfs:subClassOf {} . :q a owl:ObjectProperty .",
+         :p rdfs:domain [ owl:unionOf (:A :B :C) ] . :A rdfs:subClassOf {} . :B rdfs:subClassOf {} . :q a owl:ObjectProperty .",
         on(":p", "hasValue :red"),
         on(":q", "hasSelf true")
     );

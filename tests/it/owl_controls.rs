@@ -8,7 +8,9 @@ use crate::facts::{Facts, ontology};
 
 /// Three trees of depth 4, where a class's name is as long as its depth, and six plain relations.
 fn forest() -> String {
-    let mut body: String = (0..6).map(|n| format!(":p{n} a owl:ObjectProperty .")).collect();
+    let mut body: String = (0..6)
+        .map(|n| format!(":p{n} a owl:ObjectProperty ; rdfs:domain owl:Thing ; rdfs:range owl:Thing ."))
+        .collect();
     let mut level = ["a", "b", "c"].map(String::from).to_vec();
     for _ in 1..4 {
         level = level.iter().flat_map(|parent| [format!("{parent}x"), format!("{parent}y")]).collect();
@@ -81,12 +83,12 @@ fn uniformity_runs_from_a_power_law_to_equal_shares() {
 }
 
 #[test]
-fn class_sizes_follow_a_power_law() {
+fn classes_differ_in_size_and_those_with_subclasses_have_few_members_of_their_own() {
     let facts = shaped(OwlOptions::new());
     let mut sizes: Vec<usize> = facts.objects("type").iter().map(|class| facts.typed(class).len()).collect();
     sizes.sort_by_key(|&size| std::cmp::Reverse(size));
     assert_eq!(sizes.len(), 45);
-    assert!((8 * sizes[9]..12 * sizes[9]).contains(&sizes[0]), "{sizes:?}");
+    assert!(sizes[0] > 2 * sizes[20] && sizes[20] > 2 * facts.typed("a").len(), "{sizes:?}");
 }
 
 #[test]

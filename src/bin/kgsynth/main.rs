@@ -54,6 +54,8 @@ enum Command {
     Shacl(shacl::Args),
     /// Generate a graph like the given releases of a real one
     Mimic(mimic::Args),
+    /// Write what owl or shacl would guess about a source, as a recipe to edit
+    Recipe(recipe::Args),
     /// Measure a graph's structure, or compare it with another's
     Stats(stats::Args),
     /// Generate a synthetic OWL ontology
@@ -90,6 +92,7 @@ impl Command {
             Self::Owl(args) => owl::run(args, control),
             Self::Shacl(args) => shacl::run(args, control),
             Self::Mimic(args) => mimic::run(args, control),
+            Self::Recipe(args) => recipe::run(args, control),
             Self::Stats(args) => stats::run(args, control),
             Self::Schema(args) => schema::run(args, control),
             Self::Pygraft(args) => pygraft::run(args, control),

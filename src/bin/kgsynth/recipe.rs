@@ -2,10 +2,44 @@
 
 use std::path::{Path, PathBuf};
 
-use kgsynth::{Error, ErrorKind, Implied, Recipe};
+use kgsynth::{Control, Error, ErrorKind, Implied, Ontology, Recipe, file};
 
-use crate::Result;
-use crate::arguments::input;
+use crate::arguments::{input, inputs, is_dash};
+use crate::{Result, Status};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  kgsynth recipe onto.ttl -o shop.toml\n  kgsynth owl onto.ttl --recipe shop.toml -o kg.nt"
+)]
+pub(crate) struct Args {
+    /// An ontology or shapes: files to merge, and folders of them or of their imports; `-` is stdin [default:
+    /// the built-in example]
+    source: Vec<PathBuf>,
+    /// Write this built-in recipe: lubm or example
+    #[arg(long, value_name = "NAME", conflicts_with = "source")]
+    built_in: Option<String>,
+    /// The file [default: stdout]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
+    let text = match &args.built_in {
+        Some(name) => {
+            Recipe::built_in(name).map(|_| Recipe::built_in_text(name).unwrap_or_default().to_owned())?
+        }
+        None if args.source.is_empty() => Ontology::example()?.default_recipe(),
+        None => Recipe::default_text(&inputs(&args.source)?, &control)?,
+    };
+    match args.output.filter(|path| !is_dash(path)) {
+        Some(path) => {
+            file::refuse_overwrite(&path, &args.source)?;
+            file::replace(&path, &control, |out| Ok(out.write_all(text.as_bytes())?))?;
+        }
+        None => std::io::Write::write_all(&mut std::io::stdout(), text.as_bytes())?,
+    }
+    Ok(Status::Success)
+}
 
 #[derive(clap::Args)]
 pub(crate) struct Steering {

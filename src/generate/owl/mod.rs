@@ -151,7 +151,7 @@ impl Ontology {
         Checker::new(Arc::clone(&self.document))
     }
 
-    fn from_document(document: Document, control: &Control) -> Result<Self> {
+    pub(crate) fn from_document(document: Document, control: &Control) -> Result<Self> {
         let files = document.digests().iter().map(|input| input.name.as_str()).collect::<Vec<_>>().join(", ");
         let axioms = Arc::new(Axioms::read(&document, Selection::All)?);
         if axioms.atoms(Sort::Class).next().is_none()

@@ -84,7 +84,11 @@ impl Layout {
                     pending.extend(steps(&links, link));
                 }
             }
-            links[start].iter_mut().for_each(|link| link.is_circular = seen[start]);
+            if let Some(link) = links[start].as_mut().filter(|_| seen[start]) {
+                link.make_circular(
+                    outline.bindings[start].rule.count.as_ref().map_or(1.0, |count| count.mean),
+                );
+            }
         }
         Ok(Self { outline: Arc::clone(outline), nesting, naming, seed, links, values: Vec::new(), splits })
     }

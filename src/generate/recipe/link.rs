@@ -240,6 +240,14 @@ impl Link {
         self.incoming != Incoming::Any
     }
 
+    /// A subject's first link then follows no path, so that paths have links to follow. The others make up for it.
+    pub(super) fn make_circular(&mut self, mean_count: f64) {
+        self.is_circular = true;
+        if self.chance < u64::MAX && mean_count > 1.0 {
+            self.chance = ((self.chance as f64 * mean_count / (mean_count - 1.0)) as u64).min(u64::MAX - 1);
+        }
+    }
+
     pub(super) fn is_tree(&self) -> bool {
         self.is_tree
     }
@@ -305,7 +313,7 @@ impl Link {
             u64::MAX => count,
             _ => (0..count).filter(|_| rng.bits() < chance).count() as u64,
         };
-        let following = some_of(count, self.chance);
+        let following = some_of(count - u64::from(self.is_circular), self.chance);
         let leaving = some_of(count - following, self.leave);
         let len = if self.is_tree { window.index_of(number).unwrap_or(window.len) } else { window.len };
         let mut plain = |drawn: &mut Drawn, staying: u64, mut leaving: u64, rng: &mut Rng| {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{DEPRECATED, End, Habits};
-use crate::common::iri::local_name;
+use crate::common::iri::{local_name, owl, rdfs};
 use crate::generate::names::Labels;
 use crate::generate::owl::axioms::{Atom, Concept, DataRange, Form, Kind, Property, Role, Sort};
 use crate::generate::owl::logic::Logic;
@@ -21,6 +21,8 @@ pub(super) struct Ends<'a> {
     labels: &'a Labels,
     /// For each role, the classes that the ontology mentions as having such an edge.
     mentions: Vec<Vec<Atom>>,
+    /// For each role, whether the ontology says outright that anything may have such an edge.
+    is_open: Vec<bool>,
     /// Classes by the words of their names.
     named: FxHashMap<Vec<String>, Atom>,
     /// The classes that are a small part of all.
@@ -40,6 +42,7 @@ impl<'a> Ends<'a> {
         let narrow = all.iter().copied().filter(|class| 3 * descendants[class.index()] < all.len());
         let mut ends = Self {
             mentions: vec![Vec::new(); 2 * axioms.properties.len()],
+            is_open: vec![false; 2 * axioms.properties.len()],
             named: all.iter().map(|&class| (words(labels.name(axioms.name(class))), class)).collect(),
             narrow: narrow.filter(|_| all.len() > FEW).collect(),
             logic,
@@ -51,6 +54,15 @@ impl<'a> Ends<'a> {
         let classes: FxHashMap<&str, Atom> = all.iter().map(|&class| (axioms.name(class), class)).collect();
         let roles: FxHashMap<&str, Role> =
             axioms.all_properties().map(|it| (&*axioms.property(it).iri, it.role())).collect();
+        for (end, stated) in [rdfs!("domain"), rdfs!("range")].into_iter().enumerate() {
+            let tops = [owl!("Thing"), rdfs!("Resource")].into_iter().filter_map(|top| document.find(top));
+            for role in tops
+                .flat_map(|top| document.subjects(stated, top))
+                .filter_map(|it| roles.get(document.iri(it)?))
+            {
+                ends.is_open[if end == 0 { *role } else { role.inverse() }.index()] = true;
+            }
+        }
         for hint in document.ids().map_while(|id| document.iri(id)) {
             let Some(end) = ["domainIncludes", "rangeIncludes"].iter().position(|&it| it == local_name(hint))
             else {
@@ -145,6 +157,9 @@ impl<'a> Ends<'a> {
             }));
         }
         let is_arbitrary = classes.is_empty();
+        if is_arbitrary && logic.roles[role].supers.iter().any(|above| self.is_open[above.index()]) {
+            return None;
+        }
         if is_arbitrary && !self.narrow.is_empty() {
             let first = *same.first()?;
             if is_uniform && !logic.domain(role.inverse()).iter().all(is_limit) {

@@ -90,7 +90,18 @@ impl Habits {
             let is_object = declaration.kind == Kind::Object;
             let is_tree = is_object && (names::is_hierarchy(name) || names::is_descent(name));
             let is_tree = is_tree && !logic.roles.equivalent(role, role.inverse());
-            let is_single = !names::is_plural(name) && !(is_tree && names::is_descent(name));
+            // Few relations are one to one, so the inverse of one that reads as single is plural.
+            let mut inverses = logic.roles[role]
+                .supers
+                .iter()
+                .filter(|it| it.is_inverse() && logic.roles.implies(**it, role));
+            let is_reverse = !is_tree
+                && names::is_passive(name)
+                && inverses.any(|inverse| {
+                    let name = habits.labels.name(&axioms.property(inverse.property()).iri);
+                    !names::is_passive(name) && !names::is_descent(name) && !names::is_membership(name)
+                });
+            let is_single = !names::is_plural(name) && !is_reverse && !(is_tree && names::is_descent(name));
             properties.push(PropertyHabit {
                 is_deprecated: habits.labels.is_deprecated(&declaration.iri),
                 is_single,

@@ -35,7 +35,8 @@ pub(crate) struct Block {
 /// The names of a run of positions.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Naming {
-    Entities { first: u64, stride: u64 },
+    /// Every `stride`th entity from `first`, in a profile that starts at `start` and has `size`.
+    Entities { first: u64, stride: u64, start: u64, size: u64 },
     Individual(Term),
 }
 
@@ -143,11 +144,15 @@ impl Lanes {
         let first = self.namings.partition_point(|(run, _)| run.end <= positions.start);
         for (run, naming) in self.namings[first..].iter().take_while(|(run, _)| run.start < positions.end) {
             let copies = positions.start.saturating_sub(run.start)..positions.end.min(run.end) - run.start;
-            if let Some(neighbourhoods) = self.drawing.neighbourhoods {
-                starts.extend(copies.clone().map(|copy| neighbourhoods.start(copy, run.end - run.start)));
+            match (self.drawing.neighbourhoods, *naming) {
+                (Some(neighbourhoods), Naming::Entities { first, stride, start, size }) => {
+                    let place = |copy| ((first - start + stride * copy) as f64 + 0.5) / size as f64;
+                    starts.extend(copies.clone().map(|copy| neighbourhoods.start(place(copy))));
+                }
+                _ => starts.extend(copies.clone().map(|_| 0)),
             }
             subjects.extend(copies.map(|copy| match *naming {
-                Naming::Entities { first, stride } => Node::Entity(first + stride * copy),
+                Naming::Entities { first, stride, .. } => Node::Entity(first + stride * copy),
                 Naming::Individual(term) => Node::Term(term),
             }));
         }

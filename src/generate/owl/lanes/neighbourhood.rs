@@ -15,21 +15,31 @@ const LEAVING: (f64, f64) = (0.1, 0.6);
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Neighbourhoods {
     count: u64,
-    /// These two are fractions of 2^64.
+    /// These three are fractions of 2^64.
     length: u64,
     pub(super) leaving: u64,
+    /// The most popular part of all draws, to which links that leave are confined, so that hubs stay large.
+    popular: u64,
 }
 
 impl Neighbourhoods {
     pub(crate) fn new(entities: u64, skew: f64) -> Self {
         let count = (entities / SIZE).max(1);
-        Self { count, length: u64::MAX / count, leaving: fraction(LEAVING.0.max(LEAVING.1 * skew * skew)) }
+        let leaving = LEAVING.0.max(LEAVING.1 * skew * skew);
+        let popular = fraction(1.0 - (1.0 - (2.0 * leaving).min(1.0)) * (2.0 * skew).min(1.0));
+        Self { count, length: u64::MAX / count, leaving: fraction(leaving), popular }
     }
 
-    /// Where the neighbourhood of the entity at `index` among `len` starts.
+    /// Random bits for the skewed draw of a link that leaves.
+    #[inline(always)]
+    pub(super) fn far(self, bits: u64) -> u64 {
+        scale(bits, self.popular)
+    }
+    }
+
+    /// Where the neighbourhood starts of what lies `place` of the way through its class.
     #[inline]
-    pub(super) fn start(self, index: u64, len: u64) -> u64 {
-        let place = (index as f64 + 0.5) / len as f64;
+    pub(super) fn start(self, place: f64) -> u64 {
         ((place * self.count as f64) as u64).min(self.count - 1) * self.length
     }
 

@@ -148,7 +148,11 @@ impl<'a> Shard<'a> {
         let (start, width) = match objects.pick {
             Pick::Anywhere => (0, objects.pool.len()),
             Pick::Nearby(width) => {
-                ((turn.index / width * width % objects.pool.len()).min(objects.pool.len() - width), width)
+                let window = match self.drawing.neighbourhoods {
+                    Some(_) => share(objects.pool.len(), turn.index / width, lane.subjects.len()),
+                    None => turn.index / width,
+                };
+                ((window * width % objects.pool.len()).min(objects.pool.len() - width), width)
             }
             Pick::Twin => {
                 return self.statements.push((turn.place, lane.predicate, Node::Entity(name(turn.index))));
@@ -201,7 +205,8 @@ impl<'a> Shard<'a> {
             if is_local {
                 continue;
             }
-            let mut index = drawing.skew.draw(rng.bits(), width, objects.key);
+            let bits = rng.bits();
+            let mut index = drawing.skew.draw(near.map_or(bits, |near| near.far(bits)), width, objects.key);
             while offer(objects.pool.at(start + index)) == 0 {
                 index = rng.below(width);
             }

@@ -130,7 +130,7 @@ impl Attempt<'_> {
             graph.typings(&closed, limit, |class| taxonomy.written(&[class], brief.terms.implied.types));
         let types =
             if options.counts_relations_only { 0 } else { typings.iter().map(|typing| typing.typed).sum() };
-        let mut growth = Growth::new(&mut graph, options.skew());
+        let mut growth = Growth::new(&mut graph, options.skew(), !options.counts_relations_only);
         growth.start(&mut graph);
         graph.link_required();
         let literals = Literals::new(&mut graph, &habits.labels);
@@ -227,7 +227,9 @@ impl Attempt<'_> {
         let mut scopes: BTreeMap<Scope, Vec<Lane>> = BTreeMap::new();
         lanes.into_iter().for_each(|(scope, lane)| scopes.entry(scope).or_default().push(lane));
         let naming = |cell: &Cell| match cell.content {
-            Content::Entities { first, stride, .. } => Naming::Entities { first, stride },
+            Content::Entities { first, stride, profile } => {
+                Naming::Entities { first, stride, start: graph.profiles[profile].start, size: graph.profiles[profile].size }
+            }
             Content::Individual(atom) => {
                 Naming::Individual(vocabulary.term(graph.tableau.logic.axioms.name(atom)))
             }

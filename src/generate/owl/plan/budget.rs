@@ -9,6 +9,8 @@ const DEFAULT_LITERAL_SHARE: f64 = 0.3;
 /// Unless its share is set, a relation gets at most this many triples for each entity at its larger end.
 /// Chosen by hand: it keeps a relation between two small classes from joining nearly every pair.
 const NATURAL_DEGREE: u64 = 24;
+/// The same for the values of a plural property, for each subject.
+const NATURAL_VALUES: u64 = 3;
 
 /// Bounds on a share, in order of priority: one triple, so that it is used; no isolated entity; what
 /// restrictions call for; a natural density; no second value where one is usual; and the capacity.
@@ -130,6 +132,8 @@ impl<'a> Budget<'a> {
                 .saturating_mul(NATURAL_DEGREE)
                 .min(subjects.saturating_mul(objects).div_ceil(3));
             tiers[NATURAL] = tiers[NATURAL].min(sparse);
+        } else if relation.is_plural {
+            tiers[NATURAL] = tiers[NATURAL].saturating_mul(NATURAL_VALUES);
         }
         if relation.leans_single {
             tiers[NATURAL] = tiers[NATURAL].min(subjects);

@@ -132,6 +132,8 @@ pub(super) struct CellGraph<'a> {
     /// For each relation, the last reason that a link was refused.
     pub(super) refusals: Vec<Option<Refusal>>,
     pub(super) node_cells: FxHashMap<NodeId, CellId>,
+    /// For each cell, those that it is linked with.
+    pub(super) neighbours: FxHashMap<CellId, Vec<CellId>>,
     /// The links between two cells, in either direction.
     pairs: FxHashMap<[CellId; 2], Vec<usize>>,
     shuffled: FxHashMap<*const [usize], Rc<[CellId]>>,
@@ -192,6 +194,7 @@ impl<'a> CellGraph<'a> {
             node_cells: FxHashMap::default(),
             pairs: FxHashMap::default(),
             shuffled: FxHashMap::default(),
+            neighbours: FxHashMap::default(),
             served: FxHashSet::default(),
             above: FxHashMap::default(),
             ruled: FxHashSet::default(),
@@ -275,6 +278,18 @@ impl<'a> CellGraph<'a> {
         }
         let classes = self.membership.named_domain(&self.tableau, relation.role_at(end));
         self.candidates(&classes)
+    }
+
+    /// Some cells at one end of a relation that are two links from `cell`. A link to one closes triangles.
+    pub(super) fn two_links_away(&mut self, cell: CellId, relation: RelationId, end: usize) -> Vec<CellId> {
+        const WALKS: usize = 24;
+        let Self { neighbours, rng, cells, relations, .. } = self;
+        let mut step = |from: CellId| neighbours.get(&from).map(|all| all[rng.index(all.len())]);
+        let ends = (0..WALKS).filter_map(|_| step(cell).and_then(&mut step));
+        let fits = |profile: usize| relations[relation].end(end).binary_search(&profile).is_ok();
+        ends.filter(|&other| other != cell && cells[other.0].profile().is_some_and(fits))
+            .take(WALKS / 8)
+            .collect()
     }
 
     pub(super) fn is_full(&self, cell: CellId, role: Role) -> bool {
@@ -378,6 +393,7 @@ impl<'a> CellGraph<'a> {
     pub(super) fn record(&mut self, relation: RelationId, ends: [CellId; 2]) -> usize {
         let Relation { single, tree, .. } = self.relations[relation];
         self.served.extend((0..2).filter_map(|end| Some((ends[end], single[end]?))));
+        (0..2).for_each(|end| self.neighbours.entry(ends[end]).or_default().push(ends[1 - end]));
         if let Some((role, below)) = tree {
             self.above.entry((role, ends[below])).or_default().push(ends[1 - below]);
         }

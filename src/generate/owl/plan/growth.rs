@@ -61,12 +61,14 @@ pub(super) struct Growth {
     skew: Skew,
     /// The chance that an end is drawn as a hub.
     hubs: f64,
+    /// Whether links that close triangles are tried first.
+    closes_triangles: bool,
     variety: usize,
     deadline: u64,
 }
 
 impl Growth {
-    pub(super) fn new(graph: &mut CellGraph, degree_skew: f64) -> Self {
+    pub(super) fn new(graph: &mut CellGraph, degree_skew: f64, closes_triangles: bool) -> Self {
         let mut frontiers = Vec::new();
         for (id, relation) in
             graph.relations.iter().filter(|(_, relation)| !relation.is_data && relation.free.is_none())
@@ -93,7 +95,14 @@ impl Growth {
         }
         let variety = (VARIETY_LINKS / frontiers.len().max(1)).max(6);
         let deadline = graph.tableau.steps() + MAX_STEPS;
-        Self { frontiers, skew: Skew::new(degree_skew), hubs: degree_skew.min(0.6), variety, deadline }
+        Self {
+            frontiers,
+            skew: Skew::new(degree_skew),
+            hubs: degree_skew.min(0.6),
+            closes_triangles,
+            variety,
+            deadline,
+        }
     }
 
     /// Gives each relation one link, before others can use up the maxima that it shares with them.
@@ -210,7 +219,11 @@ impl Growth {
                 if graph[rivals[1]].size() > 2 * graph[rivals[0]].size() { rivals[1] } else { rivals[0] };
             let (favourite, start) = (hub(graph, &objects).unwrap_or(larger), graph.rng.index(objects.len()));
             let others = objects[start..].iter().chain(&objects[..start]).copied();
-            for object in [favourite].into_iter().chain(others).take(effort.tries()) {
+            // In a chain, a short cut adds much to the closure.
+            let is_chained = [role, role.inverse()].iter().any(|&it| !graph.tableau.logic.roles[it].uses.is_empty());
+            let is_closing = self.closes_triangles && !is_chained && graph.rng.unit() >= self.hubs / 2.0;
+            let near = if is_closing { graph.two_links_away(subject, relation, 1) } else { Vec::new() };
+            for object in near.into_iter().chain([favourite].into_iter().chain(others).take(effort.tries())) {
                 graph.tableau.count_step();
                 if graph.link_implying(subject, role, object).is_some()
                     || graph.has_enough(object, relation, 1)

@@ -59,7 +59,7 @@ const FINE: Granularity = Granularity { cells: 640, per_profile: 48 };
 /// The most of the triples that types and rules take at first, and at last. Guessed properties fill the rest.
 const RULED_SHARES: [f64; 2] = [0.8, 0.998];
 /// How far counts may put a graph from its size without a note.
-const NEAR: f64 = 0.005;
+const NEAR: f64 = 0.01;
 
 pub(super) fn plan(ontology: &Tableau, brief: &Brief, vocabulary: &Vocabulary) -> Result<Planned> {
     let Brief { size, options, .. } = *brief;

@@ -39,6 +39,7 @@ pub(super) struct Relation {
     pub(super) single: [Option<Role>; 2],
     /// Whether it should be the last to give a subject a second value.
     pub(super) leans_single: bool,
+    pub(super) is_plural: bool,
     /// If it is part of a hierarchy: the role that leads upwards, and the end that is below.
     pub(super) tree: Option<(Role, usize)>,
     /// An earlier relation whose subjects it should share.
@@ -136,6 +137,7 @@ impl Relations {
                 narrowing: Default::default(),
                 single: [None; 2],
                 leans_single: false,
+                is_plural: false,
                 tree: None,
                 partner: None,
             };

@@ -110,8 +110,11 @@ impl Proof<'_> {
                     (1..all).map(|some| (some, self.add(some, (&nodes, &owners, &outside), false)));
                 let (some, refusal) =
                     trials.find_map(|(some, it)| Some((some, it.err()?))).unwrap_or((all, refusal));
-                let cause =
-                    format!("the ontology may not allow this: {}", refusal.explain(&self.tableau.logic));
+                let wish = match self.layout.most(some - 1)[0] {
+                    1 => "this".to_owned(),
+                    most => format!("this, with up to {most} for one subject"),
+                };
+                let cause = format!("the ontology may not allow {wish}: {}", refusal.explain(&self.tableau.logic));
                 return Err(outline.error(some - 1, cause));
             }
         }

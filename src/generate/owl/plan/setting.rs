@@ -105,6 +105,7 @@ impl Setting<'_> {
             }
         }
         relation.leans_single = habit.leans_single && relation.single[0].is_none();
+        relation.is_plural = habit.weight.is_some() && !habit.leans_single;
         let can_cycle =
             relation.subjects.iter().any(|profile| relation.objects.binary_search(profile).is_ok());
         let needs_cells = relation.single[1].is_some() || relation.tree.is_some() && can_cycle;

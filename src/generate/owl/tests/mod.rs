@@ -1,6 +1,7 @@
 //! Random schemas with tiny shards, judged by a naive closure.
 
 mod oracle;
+mod recipes;
 mod schema;
 
 use std::collections::HashSet;
