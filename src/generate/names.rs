@@ -101,14 +101,16 @@ pub(crate) fn is_plural(name: &str) -> bool {
         "of" => has_any(
             &words,
             "author creator editor teacher parent father mother ancestor friend owner maker \
-             publisher producer sibling brother sister uncle aunt subject",
+             publisher producer sibling brother sister uncle aunt subject ingredient feature topic",
         ),
         "to" | "with" | "by" | "in" | "on" | "at" | "for" | "from" => words.iter().any(|word| {
             is_among(
                 word,
                 "related similar adjacent connected linked cited referenced followed used liked interested",
-            ) || word.ends_with('s') && !is_among(word, SINGLE)
+            ) || words.len() == 2 && word.ends_with('s') && !is_among(word, SINGLE)
         }),
+        // A unit, as in `resolutionInMeters`.
+        _ if words.len() > 2 && is_among(&words[words.len() - 2], "in per") => false,
         "label" | "name" | "title" => has_any(&words, "alt alternative alternate other hidden"),
         _ => is_many(last) || words[0].ends_with('s') && is_many(&words[0]),
     }
@@ -129,15 +131,18 @@ pub(crate) fn is_hierarchy(name: &str) -> bool {
             && has_any(&words, "broader parent father mother supervisor manager boss superior super within")
 }
 
+/// Whether a property names an office that a thing has one holder of: `headOf`, `leads`, `capitalOf`.
+pub(crate) fn is_office(name: &str) -> bool {
+    let words = words(name);
+    let holders = "head chair chairman director president leader ceo mayor dean captain governor capital";
+    words.last().is_some_and(|last| last == "of") && has_any(&words, holders)
+        || matches!(&words[..], [verb] if is_among(verb, "heads leads chairs manages supervises"))
+}
+
 /// Whether a name reads as another property's, turned round: `isResultOf`, `isObservedBy`.
 pub(crate) fn is_passive(name: &str) -> bool {
     let words = words(name);
     words.last().is_some_and(|last| last == "of" || last == "by" && is_among(&words[0], "is was"))
-}
-
-/// Whether a property leads from a whole to its members, each of which usually belongs to one: `hasEmployee`.
-pub(crate) fn is_membership(name: &str) -> bool {
-    has_any(&words(name), "member members employee employees student students unit site branch")
 }
 
 /// Whether a property leads from a thing to those below it: `hasPart`, `narrower`, `hasSubProject`.
@@ -204,8 +209,18 @@ mod tests {
         for name in ["keyword", "hasPart", "knows", "takesCourse", "authorOf", "altLabel", "relatedTo"] {
             assert!(is_plural(name), "{name}");
         }
-        for name in ["age", "status", "worksAt", "memberOf", "numberOfPages", "address", "standsOn", "partOf"]
-        {
+        for name in [
+            "age",
+            "status",
+            "worksAt",
+            "memberOf",
+            "numberOfPages",
+            "address",
+            "standsOn",
+            "partOf",
+            "mastersDegreeFrom",
+            "sizeInMeters",
+        ] {
             assert!(!is_plural(name), "{name}");
         }
     }

@@ -18,8 +18,8 @@ use ends::Ends;
 /// next, they were chosen by hand.
 const CLASS_EXPONENT: f64 = 0.4;
 const PROPERTY_EXPONENT: f64 = 0.6;
-/// Most members of a class with subclasses are in one of those.
-const SUPERCLASS_WEIGHT: f64 = 0.3;
+/// Most members of a class with subclasses are in one of those, and likewise for properties.
+const GENERAL_WEIGHT: f64 = 0.3;
 
 /// How many of the guesses are kept. They give way, in this order, where a size cannot be reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +54,8 @@ pub(crate) struct PropertyHabit {
     pub(crate) is_single: bool,
     /// Whether it would be single if the size allowed.
     pub(crate) leans_single: bool,
+    /// Whether each object has one subject, as a department has one head.
+    pub(crate) is_office: bool,
     /// It leads up a tree if it is single, and otherwise down.
     pub(crate) is_tree: bool,
     pub(crate) ends: [Option<End>; 2],
@@ -99,13 +101,14 @@ impl Habits {
                 && names::is_passive(name)
                 && inverses.any(|inverse| {
                     let name = habits.labels.name(&axioms.property(inverse.property()).iri);
-                    !names::is_passive(name) && !names::is_descent(name) && !names::is_membership(name)
+                    !names::is_passive(name) && !names::is_descent(name) && !names::is_plural(name)
                 });
             let is_single = !names::is_plural(name) && !is_reverse && !(is_tree && names::is_descent(name));
             properties.push(PropertyHabit {
                 is_deprecated: habits.labels.is_deprecated(&declaration.iri),
                 is_single,
                 leans_single: is_single,
+                is_office: is_object && names::is_office(name),
                 is_tree,
                 ends: ends.of(property, is_tree),
                 partner_key: names::partner_key(name).filter(|_| !is_object && is_single),
@@ -118,7 +121,12 @@ impl Habits {
             let keys = Vec::from_iter(all.iter().map(|&it| name_key(0, &axioms.property(it).iri)));
             for (property, weight) in all.into_iter().zip(power_law(&keys, PROPERTY_EXPONENT)) {
                 let habit = &mut habits.properties[property.index()];
-                habit.weight = Some(if habit.is_deprecated { 0.0 } else { weight });
+                let has_narrower = logic.roles[property.role()]
+                    .subs
+                    .iter()
+                    .any(|&sub| !logic.roles.implies(property.role(), sub));
+                let level = if has_narrower && property != axioms.label { GENERAL_WEIGHT } else { 1.0 };
+                habit.weight = Some(if habit.is_deprecated { 0.0 } else { weight * level });
             }
         }
         habits
@@ -153,7 +161,7 @@ impl Habits {
             let rest = is_deprecated(class)
                 .then_some(DEPRECATED)
                 .or(is_covered.then_some("its subclasses cover it"));
-            let level = if descendants[class.index()] > 0 { SUPERCLASS_WEIGHT } else { 1.0 };
+            let level = if descendants[class.index()] > 0 { GENERAL_WEIGHT } else { 1.0 };
             let weight = weight * level * names::abundance(self.labels.name(axioms.name(class)));
             ClassHabit { weight: Some(if rest.is_some() { 0.0 } else { weight }), rest }
         });
@@ -175,7 +183,8 @@ impl Habits {
             habits.properties.fill(PropertyHabit::default());
         }
         for habit in habits.properties.iter_mut().filter(|_| kept == Kept::Most) {
-            (habit.is_single, habit.partner_key) = (habit.is_single && habit.is_tree, None);
+            (habit.is_single, habit.is_office, habit.partner_key) =
+                (habit.is_single && habit.is_tree, false, None);
         }
         let atoms: FxHashMap<&str, Atom> =
             axioms.atoms(Sort::Class).map(|it| (axioms.name(it), it)).collect();

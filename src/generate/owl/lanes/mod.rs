@@ -36,7 +36,12 @@ pub(crate) struct Block {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Naming {
     /// Every `stride`th entity from `first`, in a profile that starts at `start` and has `size`.
-    Entities { first: u64, stride: u64, start: u64, size: u64 },
+    Entities {
+        first: u64,
+        stride: u64,
+        start: u64,
+        size: u64,
+    },
     Individual(Term),
 }
 

@@ -35,7 +35,6 @@ impl Neighbourhoods {
     pub(super) fn far(self, bits: u64) -> u64 {
         scale(bits, self.popular)
     }
-    }
 
     /// Where the neighbourhood starts of what lies `place` of the way through its class.
     #[inline]

@@ -227,9 +227,12 @@ impl Attempt<'_> {
         let mut scopes: BTreeMap<Scope, Vec<Lane>> = BTreeMap::new();
         lanes.into_iter().for_each(|(scope, lane)| scopes.entry(scope).or_default().push(lane));
         let naming = |cell: &Cell| match cell.content {
-            Content::Entities { first, stride, profile } => {
-                Naming::Entities { first, stride, start: graph.profiles[profile].start, size: graph.profiles[profile].size }
-            }
+            Content::Entities { first, stride, profile } => Naming::Entities {
+                first,
+                stride,
+                start: graph.profiles[profile].start,
+                size: graph.profiles[profile].size,
+            },
             Content::Individual(atom) => {
                 Naming::Individual(vocabulary.term(graph.tableau.logic.axioms.name(atom)))
             }

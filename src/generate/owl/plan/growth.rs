@@ -220,7 +220,8 @@ impl Growth {
             let (favourite, start) = (hub(graph, &objects).unwrap_or(larger), graph.rng.index(objects.len()));
             let others = objects[start..].iter().chain(&objects[..start]).copied();
             // In a chain, a short cut adds much to the closure.
-            let is_chained = [role, role.inverse()].iter().any(|&it| !graph.tableau.logic.roles[it].uses.is_empty());
+            let is_chained =
+                [role, role.inverse()].iter().any(|&it| !graph.tableau.logic.roles[it].uses.is_empty());
             let is_closing = self.closes_triangles && !is_chained && graph.rng.unit() >= self.hubs / 2.0;
             let near = if is_closing { graph.two_links_away(subject, relation, 1) } else { Vec::new() };
             for object in near.into_iter().chain([favourite].into_iter().chain(others).take(effort.tries())) {

@@ -114,7 +114,8 @@ impl Proof<'_> {
                     1 => "this".to_owned(),
                     most => format!("this, with up to {most} for one subject"),
                 };
-                let cause = format!("the ontology may not allow {wish}: {}", refusal.explain(&self.tableau.logic));
+                let cause =
+                    format!("the ontology may not allow {wish}: {}", refusal.explain(&self.tableau.logic));
                 return Err(outline.error(some - 1, cause));
             }
         }

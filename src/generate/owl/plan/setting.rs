@@ -96,7 +96,11 @@ impl Setting<'_> {
             let same = || roles[role].supers.iter().copied().filter(|&other| roles.implies(other, role));
             let is_single = |other: Role| {
                 let habit = self.habits.property(other.property());
-                if other.is_inverse() { habit.is_tree && !habit.is_single } else { habit.is_single }
+                if other.is_inverse() {
+                    habit.is_tree && !habit.is_single || habit.is_office
+                } else {
+                    habit.is_single
+                }
             };
             let first = same().next().unwrap_or(role);
             relation.single[end] = same().any(is_single).then_some(first);
