@@ -62,8 +62,11 @@ impl Shapes {
 
     /// As [`load`](Self::load), with progress and cancellation.
     pub fn load_with(inputs: &[Input], control: &Control) -> Result<Self> {
-        let document = Document::load(inputs, control)?;
-        Ok(Self { model: Model::read(&document)?, inputs: document.digests().to_vec() })
+        Self::from_document(&Document::load(inputs, control)?)
+}
+
+pub(crate) fn from_document(document: &Document) -> Result<Self> {
+Ok(Self { model: Model::read(document)?, inputs: document.digests().to_vec() })
     }
 
     /// The built-in example, about books, their authors and their publishers.
