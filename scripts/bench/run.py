@@ -21,6 +21,7 @@ BENCHMARKS = [
     "checksum",
     "scaling",
     "ontologies",
+    "recipes",
     "check",
     "parts",
     "mimic",

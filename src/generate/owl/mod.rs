@@ -187,7 +187,12 @@ impl Ontology {
         let _stage = options.control.begin(Stage::Planning, None)?;
         let tableau = self.without_harmful_rules(&owl)?;
         options.control.check()?;
-        let guesses = Habits::guess(&self.document, &tableau.logic);
+        let logic = &tableau.logic;
+        let guesses = if owl.counts_relations_only {
+            Habits::none(logic)
+        } else {
+            Habits::guess(&self.document, logic)
+        };
         let attempt = |recipe: Option<&Recipe>| {
             let terms = Terms::new(&tableau.logic, self.document.prefixes(), owl.implied);
             let recipe = self.overruled(recipe.unwrap_or(&Recipe::default()), &terms, &owl)?;

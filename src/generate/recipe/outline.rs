@@ -38,7 +38,7 @@ pub(crate) struct Population {
     /// The population that it is nested in, and how many each of that has.
     pub(super) parent: Option<(usize, Arc<Counts>)>,
     pub(super) section: Option<usize>,
-    /// The classes and sections that it is in.
+    /// The classes and sections that it is in, if the recipe has a use for them.
     pub(super) keys: FxHashSet<String>,
     pub(super) iri: Option<Pattern>,
 }
@@ -178,7 +178,7 @@ impl<'a> Builder<'a> {
     }
 
     fn add_roots(&mut self) -> Result<()> {
-        let recipe = self.recipe;
+        let (recipe, is_binding) = (self.recipe, self.recipe.is_binding());
         let is_nested = |section: &Section| matches!(section.size, Some((Size::Per(..), _)));
         for (number, candidate) in self.candidates.iter().enumerate().filter(|_| !recipe.omits_others) {
             let section = candidate.class.as_ref().and_then(|class| self.section(class));
@@ -191,10 +191,18 @@ impl<'a> Builder<'a> {
                     place: section.map_or(Place::default(), |section| section.name.place),
                     parent: None,
                     section: candidate.class.as_ref().and_then(|class| self.numbers.get(&**class).copied()),
-                    keys: candidate.class.as_ref().map(|class| self.keys(class)).unwrap_or_default(),
+                    keys: candidate
+                        .class
+                        .as_ref()
+                        .filter(|_| is_binding)
+                        .map(|class| self.keys(class))
+                        .unwrap_or_default(),
                     iri: None,
                 });
             }
+        }
+        if !is_binding {
+            return Ok(());
         }
         let (mut present, mut wanted) = (FxHashSet::default(), Vec::new());
         for section in &recipe.sections {

@@ -79,10 +79,19 @@ fn shown(weight: f64) -> f64 {
 }
 
 impl Habits {
+    /// No guess at all.
+    pub(crate) fn none(logic: &Logic) -> Self {
+        let properties = vec![PropertyHabit::default(); logic.axioms.properties.len()];
+        Self {
+            labels: Labels::default(),
+            classes: vec![ClassHabit::default(); logic.axioms.names.len()],
+            properties,
+        }
+    }
+
     pub(crate) fn guess(document: &Document, logic: &Logic) -> Self {
-        let (labels, axioms) = (Labels::new(document), &logic.axioms);
-        let mut habits =
-            Self { labels, classes: vec![ClassHabit::default(); axioms.names.len()], properties: Vec::new() };
+        let (mut habits, axioms) =
+            (Self { labels: Labels::new(document), ..Self::none(logic) }, &logic.axioms);
         let descendants = habits.weigh_classes(logic);
         let ends = Ends::new(document, logic, &habits, &descendants);
         let mut properties = Vec::new();

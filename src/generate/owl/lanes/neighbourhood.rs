@@ -52,10 +52,10 @@ impl Neighbourhoods {
         }
     }
 
-    /// The index in a pool of an object that lies within `reach` of `start`.
+    /// A member of a pool that lies within `reach` of `start`.
     #[inline(always)]
     pub(super) fn draw(start: u64, reach: u64, pool: &Pool, bits: u64) -> u64 {
-        let (before, len) = pool.part_around(scale(bits.rotate_left(32), pool.len()));
-        before + scale(start.wrapping_add(scale(bits, reach)), len)
+        let (first, len) = pool.part_around(scale(bits.rotate_left(32), pool.len()));
+        first + scale(start.wrapping_add(scale(bits, reach)), len)
     }
 }

@@ -33,15 +33,15 @@ impl Pool {
         pool
     }
 
-    /// The members before the range that holds the one at `index`, and the length of that range.
+    /// The start and the length of the range that holds the member at `index`.
     #[inline(always)]
     pub(super) fn part_around(&self, index: u64) -> (u64, u64) {
         if self.ranges.len() == 1 {
-            return (0, self.len);
+            return (self.ranges[0].0, self.len);
         }
         let next = self.ranges.partition_point(|&(_, before)| before <= index);
-        let before = self.ranges[next - 1].1;
-        (before, self.ranges.get(next).map_or(self.len, |next| next.1) - before)
+        let (start, before) = self.ranges[next - 1];
+        (start, self.ranges.get(next).map_or(self.len, |next| next.1) - before)
     }
 
     pub(crate) fn span(start: u64, len: u64) -> Self {

@@ -195,9 +195,8 @@ impl<'a> Shard<'a> {
         for _ in 0..left {
             let mut is_local = near.is_some() && rng.bits() >= leaving;
             while is_local {
-                let index =
-                    Neighbourhoods::draw(self.homes[turn.place as usize], reach, &objects.pool, rng.bits());
-                if offer(objects.pool.at(index)) == 1 {
+                let home = self.homes[turn.place as usize];
+                if offer(Neighbourhoods::draw(home, reach, &objects.pool, rng.bits())) == 1 {
                     break;
                 }
                 (is_local, reach) = (reach < u64::MAX, reach.saturating_add(reach / 2 + 1));

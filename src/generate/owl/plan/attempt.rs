@@ -135,7 +135,7 @@ impl Attempt<'_> {
         graph.link_required();
         let literals = Literals::new(&mut graph, &habits.labels);
         let (covered, isolated) = graph.cover(|profile| setting.is_linked(profile));
-        let drafter = Drafter::new(vocabulary, &graph, seed);
+        let drafter = Drafter::new(vocabulary, &graph, seed, !options.counts_relations_only);
         let mut layout = Layout { graph, drafter, literals, covered, growth };
         let (drafts, shares) = layout.grow_to_fit(Totals {
             total: triples,

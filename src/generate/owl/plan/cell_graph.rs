@@ -21,6 +21,9 @@ use crate::generate::owl::tableau::{NodeId, Origin, Refusal, Tableau};
 
 pub(super) use crate::generate::recipe::MAX_DEGREE;
 
+/// The paths that are tried in looking for triangles, a bound on planning time.
+const WALKS: usize = 24;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct CellId(pub(super) usize);
 
@@ -89,6 +92,9 @@ pub(super) struct Granularity {
     pub(super) per_profile: u64,
 }
 
+/// The roles that rules write from one profile to another. None stands for the individuals.
+pub(super) type RuledRoles = FxHashSet<(Option<usize>, Role, Option<usize>)>;
+
 /// The cells of each profile.
 pub(super) struct Cut {
     /// Whether every cell is one entity.
@@ -141,8 +147,7 @@ pub(super) struct CellGraph<'a> {
     served: FxHashSet<(CellId, Role)>,
     /// For a hierarchy and a cell, the cells just above it.
     above: FxHashMap<(Role, CellId), Vec<CellId>>,
-    /// The roles that rules write from one profile to another.
-    pub(super) ruled: FxHashSet<(usize, Role, usize)>,
+    pub(super) ruled: RuledRoles,
 }
 
 impl std::ops::Index<CellId> for CellGraph<'_> {
@@ -280,9 +285,17 @@ impl<'a> CellGraph<'a> {
         self.candidates(&classes)
     }
 
+    /// Whether some cell is linked with both, among the first neighbours of the one that has fewer.
+    pub(super) fn closes_triangle(&self, ends: [CellId; 2]) -> bool {
+        let [a, b] = ends.map(|cell| self.neighbours.get(&cell).map_or(&[][..], Vec::as_slice));
+        let (few, other) = if a.len() <= b.len() { (a, ends[1]) } else { (b, ends[0]) };
+        few.iter()
+            .take(WALKS)
+            .any(|&third| !ends.contains(&third) && self.pairs.contains_key(&unordered([third, other])))
+    }
+
     /// Some cells at one end of a relation that are two links from `cell`. A link to one closes triangles.
     pub(super) fn two_links_away(&mut self, cell: CellId, relation: RelationId, end: usize) -> Vec<CellId> {
-        const WALKS: usize = 24;
         let Self { neighbours, rng, cells, relations, .. } = self;
         let mut step = |from: CellId| neighbours.get(&from).map(|all| all[rng.index(all.len())]);
         let ends = (0..WALKS).filter_map(|_| step(cell).and_then(&mut step));
@@ -326,12 +339,11 @@ impl<'a> CellGraph<'a> {
                 .iter()
                 .any(|&role| relation.written.contains(&if is_reversed { role.inverse() } else { role }))
         };
-        let repeats_rule =
-            |(from, to)| relation.written.iter().any(|&role| self.ruled.contains(&(from, role, to)));
+        let repeats_rule = |&role: &Role| self.ruled.contains(&(profiles[0], role, profiles[1]));
         is_ruled(0)
             || is_ruled(1)
             || self.pairs.get(&unordered(ends)).is_some_and(|links| links.iter().any(repeats_link))
-            || profiles[0].zip(profiles[1]).is_some_and(repeats_rule)
+            || relation.written.iter().any(repeats_rule)
             || relation.tree.is_some_and(closes_cycle)
     }
 

@@ -12,6 +12,9 @@ use super::membership::Members;
 use super::relation::RelationId;
 use crate::generate::owl::lanes::{Lane, Objects, Pick, Pool, Target};
 
+/// How many times its share of triples a link gets that is part of a triangle of cells. Chosen by hand.
+const TRIANGLE_WEIGHT: u64 = 8;
+
 /// Where a lane is filed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Scope {
@@ -75,6 +78,7 @@ impl LaneDraft {
 pub(super) struct Drafter {
     pub(super) vocabulary: Vocabulary,
     seed: u64,
+    favours_triangles: bool,
     pools: FxHashMap<*const [usize], Arc<Pool>>,
     /// In these, each profile is a part of its own, which has members in every neighbourhood.
     object_pools: FxHashMap<*const [usize], Arc<Pool>>,
@@ -82,14 +86,26 @@ pub(super) struct Drafter {
 }
 
 impl Drafter {
-    pub(super) fn new(mut vocabulary: Vocabulary, graph: &CellGraph, seed: u64) -> Self {
+    pub(super) fn new(
+        mut vocabulary: Vocabulary,
+        graph: &CellGraph,
+        seed: u64,
+        favours_triangles: bool,
+    ) -> Self {
         let axioms = &graph.tableau.logic.axioms;
         let predicates = graph
             .relations
             .iter()
             .map(|(_, r)| vocabulary.predicate(&axioms.property(r.property).iri))
             .collect();
-        Self { vocabulary, seed, pools: FxHashMap::default(), object_pools: FxHashMap::default(), predicates }
+        Self {
+            vocabulary,
+            seed,
+            favours_triangles,
+            pools: FxHashMap::default(),
+            object_pools: FxHashMap::default(),
+            predicates,
+        }
     }
 
     pub(super) fn predicate(&self, relation: RelationId) -> Predicate {
@@ -110,13 +126,18 @@ impl Drafter {
         let free = graph.relations.iter().map(|(id, _)| self.free_edges(graph, id, &covered[id.0]));
         let mut drafts: Vec<Vec<LaneDraft>> = free.collect();
         // A subject's triples are shared among its links by the size of the cells that they lead to.
+        let pulls = graph.links.iter().map(|link| {
+            let is_favoured = self.favours_triangles && graph.closes_triangle(link.ends);
+            graph[link.ends[1]].size() * if is_favoured { TRIANGLE_WEIGHT } else { 1 }
+        });
+        let pulls = Vec::from_iter(pulls);
         let mut reach: FxHashMap<(RelationId, CellId), u64> = FxHashMap::default();
-        for link in &graph.links {
-            *reach.entry((link.relation, link.ends[0])).or_default() += graph[link.ends[1]].size();
+        for (link, pull) in graph.links.iter().zip(&pulls) {
+            *reach.entry((link.relation, link.ends[0])).or_default() += pull;
         }
         for (number, link) in graph.links.iter().enumerate() {
             let mut draft = self.linked_edges(graph, number);
-            draft.weight *= graph[link.ends[1]].size() as f64 / reach[&(link.relation, link.ends[0])] as f64;
+            draft.weight *= pulls[number] as f64 / reach[&(link.relation, link.ends[0])] as f64;
             drafts[link.relation.0].push(draft);
         }
         drafts

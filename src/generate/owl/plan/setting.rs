@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::cell_graph::RuledRoles;
 use super::literals::key_above;
 use super::membership::Membership;
 use super::relation::{Free, Narrowing, Relation, RelationId, Setting};
@@ -43,7 +44,7 @@ impl Setting<'_> {
     ) -> bool {
         let (logic, habit) = (&tableau.logic, self.habits.property(relation.property));
         for end in 0..if relation.is_data { 1 } else { 2 } {
-            let (role, mut members) = (relation.role_at(end), relation.end(end).to_vec());
+            let (role, mut members) = (relation.role_at(end), relation.end(end).clone());
             let same = logic.roles[role]
                 .supers
                 .iter()
@@ -60,21 +61,23 @@ impl Setting<'_> {
                     .classes
                     .iter()
                     .map(|&class| membership.of_all(tableau, &[logic.concepts.of(class)]));
-                let profiles: FxHashSet<usize> = classes.flat_map(|members| members.to_vec()).collect();
-                let kept =
-                    Vec::from_iter(members.iter().copied().filter(|profile| profiles.contains(profile)));
+                let mut kept = Vec::from_iter(classes.flat_map(|members| members.to_vec()));
+                kept.retain(|profile| members.binary_search(profile).is_ok());
+                kept.sort_unstable();
+                kept.dedup();
                 if has_entities(&kept) {
                     (members, narrowing.is_guessed, narrowing.is_arbitrary) =
-                        (kept, true, usual.is_arbitrary);
+                        (kept.into(), true, usual.is_arbitrary);
                 }
             }
-            members.retain(|profile| narrowing.ruled.binary_search(profile).is_err());
-            if !narrowing.ruled.is_empty() && !has_entities(&members) {
-                return false;
+            if !narrowing.ruled.is_empty() {
+                members =
+                    members.iter().copied().filter(|it| narrowing.ruled.binary_search(it).is_err()).collect();
+                if !has_entities(&members) {
+                    return false;
+                }
             }
-            if members.len() < relation.end(end).len() {
-                *if end == 0 { &mut relation.subjects } else { &mut relation.objects } = members.into();
-            }
+            *if end == 0 { &mut relation.subjects } else { &mut relation.objects } = members;
             relation.narrowing[end] = narrowing;
         }
         true
@@ -132,7 +135,7 @@ impl Setting<'_> {
     }
 
     /// The roles that rules write from one profile to another, where `--implied` could write them again.
-    pub(super) fn ruled_roles(&self) -> FxHashSet<(usize, Role, usize)> {
+    pub(super) fn ruled_roles(&self) -> RuledRoles {
         let (terms, mut ruled) = (&self.brief.terms, FxHashSet::default());
         for binding in
             self.outline.bindings.iter().filter(|_| terms.implied.inverses || terms.implied.superproperties)
@@ -140,12 +143,11 @@ impl Setting<'_> {
             for role in
                 terms.property(&binding.rule.property.key).into_iter().flat_map(|it| terms.written(it))
             {
-                for &from in &binding.subjects {
+                let mut targets = Vec::from_iter(binding.targets().iter().copied().map(Some));
+                targets.extend(matches!(binding.objects, Objects::Iris(_)).then_some(None));
+                for from in binding.subjects.iter().copied().map(Some) {
                     ruled.extend(
-                        binding
-                            .targets()
-                            .iter()
-                            .flat_map(|&to| [(from, role, to), (to, role.inverse(), from)]),
+                        targets.iter().flat_map(|&to| [(from, role, to), (to, role.inverse(), from)]),
                     );
                 }
             }
