@@ -24,11 +24,11 @@ const RUN: u64 = 256;
 pub(crate) struct Layout {
     pub(crate) outline: Arc<Outline>,
     pub(super) nesting: Arc<Nesting>,
-    naming: Naming,
+    pub(super) naming: Naming,
     seed: u64,
     /// These are by binding.
     pub(super) links: Vec<Option<Link>>,
-    values: Vec<Option<Value>>,
+    pub(super) values: Vec<Option<Value>>,
     /// For each population, how many triples each subject asks for.
     splits: Vec<Vec<Option<Split>>>,
 }

@@ -3,13 +3,16 @@
 //! [`model`] reads the shapes and [`logic`] turns them into formulas. [`solve`] finds, for one formula, small
 //! template graphs that stay valid however often they are copied, with values from the [`supply`].
 //! [`catalogue`] gathers the templates of all targets and of all that those link to, [`size`] decides how many
-//! copies each gets, and [`emit`] writes the copies shard by shard.
+//! copies each gets, and [`emit`] writes the copies shard by shard. The [`planner`] takes these steps, and a
+//! [`recipe`] can steer each of them.
 
 mod catalogue;
 mod emit;
 mod logic;
 mod model;
 mod options;
+mod planner;
+mod recipe;
 mod size;
 mod solve;
 mod supply;
@@ -17,7 +20,7 @@ mod violations;
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
+
 
 use serde_json::json;
 
@@ -26,14 +29,12 @@ use crate::common::error::{Error, Result};
 use crate::common::lookup;
 use crate::read::{self, Digest, Document};
 use crate::write::report::PlanInfo;
-use crate::{Graph, Input, Options};
-use catalogue::{Catalogue, Requirements};
-use emit::{CopyPlan, UniqueValues};
-use logic::Logic;
-use model::{Model, Target, TermId};
-use size::Sizer;
-use supply::Supply;
+use crate::{Graph, Implied, Input, Options};
+use model::{Model, TermId};
+use planner::{Planned, Planner};
+use recipe::Wishes;
 
+pub(crate) use model::has_shapes;
 pub use options::ShaclOptions;
 pub use violations::Violations;
 
@@ -70,7 +71,11 @@ impl Shapes {
         Self::load(&[Input::bytes("built-in example", include_str!("../../../examples/shapes.ttl"))])
     }
 
-    /// Plans a graph that conforms. Shapes that cannot be satisfied are left out, and named in its notes.
+    /// The text of a [`Recipe`](crate::Recipe) that says what is guessed about these shapes. Unedited, it changes nothing.
+pub fn default_recipe(&self) -> String { recipe::default_recipe(&self.model)
+}
+
+/// Plans a graph that conforms. Shapes that cannot be satisfied are left out, and named in its notes.
     pub fn plan(&self, options: &Options, shacl: &ShaclOptions) -> Result<Graph> {
         Ok(self.plan_with_violations(options, shacl, 0.0)?.0)
     }
@@ -84,46 +89,36 @@ impl Shapes {
     ) -> Result<(Graph, Violations)> {
         options.validate()?;
         shacl.validate(rate)?;
-        let (mut inputs, mut notes) = (self.inputs.clone(), self.model.notes.clone());
+        let mut inputs = self.inputs.clone();
         let counts = self.counts(shacl)?;
         let lists = self.lists(shacl, &mut inputs)?;
         let _stage = options.control.begin(Stage::Planning, None)?;
-        let mut supply = Supply::new(Logic::new(&self.model, &mut notes), &options.base, &lists);
-        supply.refuse_name_clash()?;
-        let requirements = Requirements {
-            counted: counts.keys().copied().collect(),
-            optional: shacl.optional != Some(0.0),
-            violations: (rate > 0.0).then_some(options.seed),
-        };
-        let catalogue = Catalogue::compile(&mut supply, &requirements, &mut notes)?;
-        let mut sizer = Sizer::new(&catalogue, &mut supply.logic, options, shacl.optional, &counts, rate);
-        let (sizes, unique) = loop {
-            options.control.check()?;
-            let sizes = sizer.sizes()?;
-            match UniqueValues::grant_all(&catalogue, &sizes, &mut supply) {
-                Ok(unique) => break (sizes, unique),
-                Err(caps) => sizer.cap(&caps),
-            }
-        };
-        notes.extend(sizer.notes(&sizes, &supply.logic));
-        let plan = Arc::new(CopyPlan::new(&catalogue, &sizes, &unique, &mut supply, options.seed));
-        let violations = Violations::new(&catalogue, &sizes, plan.clone());
+        inputs.extend(shacl.recipe.digests.iter().cloned());
+let (mut unruled, listed) = (counts.clone(), Vec::from_iter(lists.keys().copied()));
+let wishes = Wishes::new(&shacl.recipe, &self.model, &mut unruled, &listed, shacl.optional.is_some())?;
+let (model, optional, implied) = (&self.model, shacl.optional, shacl.implied.unwrap_or(Implied::none().types()));
+let planner = Planner { model, options, optional, implied, counts: &unruled, lists: &lists, wishes: &wishes, rate };
+let Planned { plan, violations, entities, optional, mut notes } = planner.run()?;
+let (rows, shortfalls) = plan.layout().map_or((json!([]), Vec::new()), |layout| layout.achieved());
+notes.extend(shortfalls);
 
         let terms = &self.model.terms;
         let counts: BTreeMap<_, _> = counts.iter().map(|(&term, count)| (terms.text(term), count)).collect();
         let parameters = [
             ("counts", json!(counts)),
-            ("optional", json!(shacl.optional)),
+            ("implied", json!(implied.to_string())),
+("optional", json!(shacl.optional)),
+("recipe", json!(shacl.recipe.name())),
             ("values", json!(lists.keys().map(|&term| terms.text(term)).collect::<Vec<_>>())),
             ("violations", json!(rate)),
         ];
         let achieved =
-            [("optional", json!(sizes.density.optional)), ("violations", json!(violations.count()))];
+            [("optional", json!(optional)), ("recipe", rows), ("violations", json!(violations.count()))];
         let info = PlanInfo {
             generator: "shacl",
             inputs,
             parameters: parameters.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
-            entities: sizes.entities,
+            entities,
             achieved: achieved.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
             notes,
         };
@@ -132,10 +127,7 @@ impl Shapes {
 
     fn counts(&self, shacl: &ShaclOptions) -> Result<BTreeMap<TermId, u64>> {
         let shapes = self.model.shapes.iter();
-        let classes = shapes.clone().flat_map(|shape| &shape.targets).filter_map(|target| match target {
-            Target::Class(class) => Some(*class),
-            _ => None,
-        });
+        let classes = shapes.clone().flat_map(|shape| shape.classes());
         let candidates = shapes.filter_map(|shape| shape.iri).chain(classes);
         self.resolve(&shacl.counts, "there is no shape or target class", candidates)
     }

@@ -9,10 +9,12 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use shards::{Annotation, Batch, Node, Predicate, Rng, Vocabulary};
 
+use super::population::{Ruler, Ruling, Seat};
 use super::value_set::{Draw, Naming, ValueSet};
+use crate::generate::recipe::Split;
 use crate::generate::shacl::catalogue::TemplateId;
 use crate::generate::shacl::solve::{LowerBound, Rival};
-use crate::generate::skew::Skew;
+
 use crate::generate::values::Value;
 
 /// Up to this many values of a slot are drawn independently. Further ones are their neighbours.
@@ -23,6 +25,7 @@ pub(super) struct CompiledTemplate {
     pub copies: u64,
     pub triples: u64,
     pub nodes: Vec<Naming>,
+pub seat: Option<Seat>,
     pub edges: Vec<CompiledEdge>,
     pub slots: Vec<CompiledSlot>,
 }
@@ -42,9 +45,20 @@ pub(super) struct Holder {
     pub predicate: Predicate,
     /// Whether the values are the subjects.
     pub is_object: bool,
+/// Whether another slot has the same holder, and may have had the same value.
+pub is_shared: bool,
+}
+
+/// What a recipe's rule decides for a slot.
+pub(super) enum SlotRule {
+    /// The values, by this binding.
+    Values(usize),
+    /// Only how many there are.
+    Counts(Split),
 }
 
 pub(super) struct CompiledSlot {
+pub rule: Option<SlotRule>,
     pub holders: Vec<Holder>,
     pub sources: Vec<ValueSet>,
     /// Copy `c` has the rank `(offset + c * stride) % copies`, and no other copy has.
@@ -65,21 +79,33 @@ pub(super) struct CompiledSlot {
 /// The state of one shard.
 pub(super) struct Scratch<'p> {
     rng: Rng,
-    skew: &'p Skew,
-    vocabulary: &'p Vocabulary,
-    nodes: Vec<Node>,
+    vocabulary: &'p Vocabulary, nodes: Vec<Node>,
     ranks: Vec<u64>,
     /// For each tied slot, this copy's values and the place of the greatest in their order.
     drawn: Vec<(Vec<Node>, Option<u32>)>,
     taken: Vec<u64>,
     avoided: FxHashSet<u64>,
+links: Vec<u64>,
+/// What this copy has written for its shared holders.
+written: FxHashSet<(usize, Predicate, u64)>,
+/// How many triples that has kept from being written again.
+pub repeats: u64,
+ruler: Option<Ruler<'p>>,
+/// This copy's population and its index there, and the values of its last rule.
+member: (usize, u64),
+values: Vec<Node>,
 }
 
 impl<'p> Scratch<'p> {
-    pub fn new(rng: Rng, skew: &'p Skew, vocabulary: &'p Vocabulary) -> Self {
-        let (nodes, ranks, drawn, taken, avoided) = Default::default();
-        Self { rng, skew, vocabulary, nodes, ranks, drawn, taken, avoided }
-    }
+    pub fn new(rng: Rng, vocabulary: &'p Vocabulary, ruling: Option<&'p Ruling>) -> Self {
+let (nodes, ranks, drawn, taken, avoided, links, written, repeats, member, values) = Default::default();
+let ruler = ruling.map(Ruler::new);
+Self { rng, vocabulary, nodes, ranks, drawn, taken, avoided, links, written, repeats, ruler, member, values } }
+
+#[inline(always)]
+fn named(&mut self, node: Node, batch: &mut Batch) -> Node {
+    self.ruler.as_mut().map_or(node, |ruler| ruler.named(node, batch))
+}
 
     /// A number for a value's language, if it has one.
     fn language(&self, value: Node) -> Option<u64> {
@@ -99,8 +125,13 @@ impl CompiledTemplate {
         ranks.extend(self.slots.iter().map(rank));
         scratch.drawn.resize_with(scratch.drawn.len().max(self.slots.len()), Default::default);
         for copy in copies {
-            nodes.clear();
+            scratch.written.clear();
+nodes.clear();
             nodes.extend(self.nodes.iter().map(|naming| naming.node(copy, batch)));
+if let Some(seat) = &self.seat {
+    scratch.member = (seat.population, seat.index(copy));
+    nodes[0] = scratch.named(nodes[0], batch);
+}
             for (place, (slot, next)) in self.slots.iter().zip(&mut ranks).enumerate() {
                 let rank = *next;
                 *next += slot.stride;
@@ -111,7 +142,7 @@ impl CompiledTemplate {
                 let object = if step == 0 {
                     nodes[object]
                 } else {
-                    self.nodes[object].node((copy + step) % self.copies, batch)
+                    scratch.named(self.nodes[object].node((copy + step) % self.copies, batch), batch)
                 };
                 batch.push(nodes[subject], predicate, object);
             }
@@ -135,28 +166,48 @@ impl CompiledSlot {
             scratch.drawn[place].0.clear();
             scratch.drawn[place].1 = None;
         }
-        if rank >= self.present {
-            return;
+        let count = match &self.rule {
+    None if rank >= self.present => 0,
+    None => self.least + self.tiers.iter().take_while(|&&tier| rank < tier).count() as u64,
+    Some(SlotRule::Counts(split)) => split.before(scratch.member.1 + 1) - split.before(scratch.member.1),
+    &Some(SlotRule::Values(binding)) => return self.fill_by_rule(binding, nodes, scratch, batch),
+};
+if count == 0 {
+    return;
+}
+        let source = match &self.sources[..] {
+    [only] => only,
+    all => &all[((rank + self.key % all.len() as u64) % all.len() as u64) as usize],
+};
+let draw = Draw { copy, key: self.key.wrapping_add(copy) };
+if let ValueSet::Entities(links) = source {
+    links.draw(copy, count, &mut scratch.links);
+    if !self.is_tied {
+        for number in 0..scratch.links.len() {
+            self.write(links.node(scratch.links[number], batch), nodes, scratch, batch);
         }
-        let count = self.least + self.tiers.iter().take_while(|&&tier| rank < tier).count() as u64;
-        let (source, turn) = match &self.sources[..] {
-            [only] => (only, rank),
-            all => {
-                let len = all.len() as u64;
-                (&all[((rank + self.key % len) % len) as usize], rank / len)
-            }
-        };
-        let draw = Draw { copy, turn, key: self.key.wrapping_add(copy) };
-        if count == 1 && !self.is_tied {
-            let index = source.pick(draw, 0, &mut scratch.rng, scratch.skew);
-            let value = source.node(index, draw, &mut scratch.rng, batch);
-            self.write(value, nodes, batch);
-        } else {
-            self.fill_with_care(place, source, count, draw, nodes, scratch, batch);
-        }
+        return;
+    }
+}
+if count == 1 && !self.is_tied {
+    let index = source.pick(draw, &mut scratch.rng);
+    let value = source.node(index, draw, &mut scratch.rng, batch);
+    self.write(value, nodes, scratch, batch);
+} else {
+    self.fill_with_care(place, source, count, draw, nodes, scratch, batch);
+}
     }
 
-    /// Draws values that differ from each other and from those of rivals. The plan has left room for them.
+    fn fill_by_rule(&self, binding: usize, nodes: &[Node], scratch: &mut Scratch, batch: &mut Batch) {
+    let (mut values, (population, index)) = (std::mem::take(&mut scratch.values), scratch.member);
+    if let Some(ruler) = &mut scratch.ruler {
+        ruler.writer.write(binding, population, index, batch, |value| values.push(value));
+    }
+    values.drain(..).for_each(|value| self.write(value, nodes, scratch, batch));
+    scratch.values = values;
+}
+
+/// Draws values that differ from each other and from those of rivals. The plan has left room for them.
     #[expect(clippy::too_many_arguments, reason = "it is the slow half of `fill`")]
     fn fill_with_care(
         &self,
@@ -187,15 +238,17 @@ impl CompiledSlot {
         scratch.taken.clear();
         for number in 0..count {
             if number == 0 || count <= INDEPENDENT {
-                index = match first {
-                    0 => source.pick(draw, number, &mut scratch.rng, scratch.skew),
+                index = match (first, source) {
+(_, ValueSet::Entities(_)) => scratch.links[number as usize],
+(0, _) => source.pick(draw, &mut scratch.rng),
                     _ => first + scratch.rng.below(end - first),
                 };
             }
             let value = loop {
                 let tried = index;
                 index = if index + 1 == end { first } else { index + 1 };
-                if scratch.taken.contains(&tried) {
+                let is_own = matches!(source, ValueSet::Entities(links) if links.is_own(tried, draw.copy));
+if is_own || scratch.taken.contains(&tried) {
                     continue;
                 }
                 let value = source.node(tried, draw, &mut scratch.rng, batch);
@@ -212,16 +265,17 @@ impl CompiledSlot {
                     values.push(value);
                     *greatest = source.order(tried).max(*greatest);
                 }
-                break value;
-            };
-            self.write(value, nodes, batch);
+                break value; }; self.write(value, nodes, scratch, batch);
         }
     }
 
     #[inline(always)]
-    fn write(&self, value: Node, nodes: &[Node], batch: &mut Batch) {
-        for &Holder { node, predicate, is_object } in &self.holders {
-            let (subject, object) = if is_object { (value, nodes[node]) } else { (nodes[node], value) };
+    fn write(&self, value: Node, nodes: &[Node], scratch: &mut Scratch, batch: &mut Batch) {
+let value = scratch.named(value, batch);
+for &Holder { node, predicate, is_object, is_shared } in &self.holders {
+if is_shared && !scratch.written.insert((node, predicate, identity(value, batch, scratch.vocabulary))) {
+scratch.repeats += 1;
+continue; } let (subject, object) = if is_object { (value, nodes[node]) } else { (nodes[node], value) };
             batch.push(subject, predicate, object);
         }
     }

@@ -26,7 +26,7 @@ impl Terms {
     pub fn new(prefixes: &[(String, String)]) -> Self {
         let mut terms = Self { table: Interner::default(), prefixes: prefixes.to_vec() };
         for iri in [rdf!("type"), rdfs!("subClassOf"), rdfs!("comment")] {
-            terms.number(NamedNode::new_unchecked(iri).into());
+            terms.iri(iri);
         }
         terms
     }
@@ -35,11 +35,25 @@ impl Terms {
         self.table.intern(term)
     }
 
-    pub fn find(&self, term: &Term) -> Option<TermId> {
+    /// Numbers an IRI that is known to be valid.
+pub fn iri(&mut self, iri: &str) -> TermId {
+    self.number(NamedNode::new_unchecked(iri).into())
+}
+
+pub fn find(&self, term: &Term) -> Option<TermId> {
         self.table.find(term)
     }
 
-    pub fn term(&self, id: TermId) -> &Term {
+    pub fn find_iri(&self, iri: &str) -> Option<TermId> {
+    self.find(&NamedNode::new_unchecked(iri).into())
+}
+
+/// Whether a term is one of these, and not one that a copy of them has gained.
+pub fn has(&self, id: TermId) -> bool {
+    id.index() < self.table.items().len()
+}
+
+pub fn term(&self, id: TermId) -> &Term {
         &self.table[id]
     }
 

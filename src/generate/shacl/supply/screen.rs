@@ -2,12 +2,12 @@
 
 use oxrdf::Literal;
 
-use super::Supply;
+use super::{Purpose, Supply};
 use crate::common::error::{Error, Result};
 use crate::common::iri::xsd;
 use crate::generate::shacl::logic::{Formula, FormulaId};
 use crate::generate::shacl::model::{Bound, Kinds, TermId, Test};
-use crate::generate::values::{Facet, Hint, Pattern, Sampler, Space};
+use crate::generate::values::{Facet, Hint, Pattern, Sampler, Space, Stretch};
 
 /// What follows the base in the IRIs that are values but not entities.
 pub(in crate::generate::shacl) const REFERENCES: &str = "ref/";
@@ -77,13 +77,32 @@ impl Supply<'_> {
     pub(super) fn admits(&self, tests: FormulaId, space: &Space, term: TermId) -> bool {
         match self.logic.terms.literal(term) {
             Some(literal) => crate::generate::values::is_well_formed(literal) && space.contains(literal),
-            None => self.logic.conjuncts(&tests).iter().all(|&test| self.iri_passes(test, term)),
+            None => {
+let text = self.logic.terms.text(term);
+self.logic.conjuncts(&tests).iter().all(|&test| self.iri_passes(test, text, Some(term)))
+}
         }
     }
 
-    fn iri_passes(&self, id: FormulaId, iri: TermId) -> bool {
-        let Formula::Test(test, wanted) = &self.logic[id] else { return false };
-        let text = self.logic.terms.text(iri);
+    /// Whether an IRI that is no constant passes a conjunction of tests.
+pub fn text_passes(&self, tests: FormulaId, iri: &str) -> bool {
+    self.logic.conjuncts(&tests).iter().all(|&test| self.iri_passes(test, iri, None))
+}
+
+/// Whether all IRIs of a layout are sure to pass a conjunction of tests on their text.
+pub fn layout_passes(&self, tests: FormulaId, layout: &[Stretch]) -> bool {
+    let (shortest, longest) = Stretch::lengths(layout);
+self.logic.conjuncts(&tests).iter().all(|&id| match &self.logic[id] {
+        Formula::Test(Test::MinLength(length), true) => shortest >= u64::from(*length),
+        Formula::Test(Test::MaxLength(length), true) => longest <= u64::from(*length),
+        Formula::Test(Test::Pattern { pattern, flags }, wanted) => {
+            self.logic.pattern(pattern, flags).and_then(|it| it.matches_layout(layout)) == Some(*wanted)
+        }
+        _ => false,
+    })
+}
+
+fn iri_passes(&self, id: FormulaId, text: &str, constant: Option<TermId>) -> bool { let Formula::Test(test, wanted) = &self.logic[id] else { return false };
         *wanted
             == match test {
                 Test::Kind(kinds) => kinds.has(Kinds::IRI),
@@ -93,7 +112,7 @@ impl Supply<'_> {
                 Test::Pattern { pattern, flags } => {
                     self.logic.pattern(pattern, flags).is_some_and(|p| p.is_match(text))
                 }
-                Test::In(listed) => listed.binary_search(&iri).is_ok(),
+                Test::In(listed) => constant.is_some_and(|constant| listed.binary_search(&constant).is_ok()),
             }
     }
 
@@ -151,21 +170,29 @@ impl Supply<'_> {
     }
 
     /// The IRIs that kgsynth makes up when nothing constrains them.
-    fn own_iris(&self) -> Pattern {
+    pub fn own_iris(&self) -> Pattern {
         fixed(&format!("^{}(E[1-9][0-9]*$|{REFERENCES})", regex::escape(self.vocabulary.base())))
     }
 
     /// The texts that pass some tests, other than the IRIs of entities and constants.
     pub fn iri_space(&self, tests: FormulaId) -> Space {
-        let ours = Space::any().facet(Facet::Pattern(self.own_iris()));
-        let space = Space::exact_datatype(xsd!("anyURI")).and(&self.space(tests)).and(&ours.not());
+        let ours = self.reserved.iter().cloned().chain([self.own_iris()]);
+let space = Space::exact_datatype(xsd!("anyURI")).and(&self.space(tests));
+let space = ours.fold(space, |space, ours| space.and(&Space::any().facet(Facet::Pattern(ours)).not()));
         let datatype = oxrdf::NamedNodeRef::new_unchecked(xsd!("anyURI"));
         let constants = self.logic.terms.iris().map(|iri| Literal::new_typed_literal(iri, datatype));
         let taken: Vec<Literal> = constants.filter(|constant| space.contains(constant)).collect();
         if taken.is_empty() { space } else { space.and(&Space::one_of_terms(&taken).not()) }
     }
 
-    /// Absolute IRIs of a space: the tidiest of which there are `size`, or else the most.
+    /// At least `size` IRIs that suit the name of a property, and are no constants.
+pub fn address_sampler(&mut self, property: TermId, size: u64) -> Option<Sampler> {
+    let style = Facet::Pattern(fixed("^(https://|mailto:)[A-Za-z0-9._/@-]+$"));
+    let space = self.iri_space(FormulaId::TRUE).facet(style);
+    self.sampler_of(&space, Purpose { property, class: None }, size).filter(|sampler| sampler.size() >= size)
+}
+
+/// Absolute IRIs of a space: the tidiest of which there are `size`, or else the most.
     pub fn iri_sampler(&mut self, space: &Space, size: u64) -> Option<Sampler> {
         let styles = [
             &format!("^{}id/[1-9][0-9]*$", regex::escape(self.vocabulary.base())),
