@@ -1,8 +1,9 @@
 //! Hands a source to the generator that it is for, to ask for its default recipe.
 
+use super::shacl::has_shapes;
 use crate::common::error::Result;
 use crate::read::Document;
-use crate::{Control, Input, Ontology, Recipe};
+use crate::{Control, Input, Ontology, Recipe, Shapes};
 
 impl Recipe {
     /// The text of the default recipe for some inputs: that of `shacl` if they hold shapes, and else that of `owl`.
@@ -17,6 +18,9 @@ impl Recipe {
     /// ```
     pub fn default_text(inputs: &[Input], control: &Control) -> Result<String> {
         let document = Document::load(inputs, control)?;
-        Ok(Ontology::from_document(document, control)?.default_recipe())
+        match has_shapes(&document) {
+            true => Ok(Shapes::from_document(&document)?.default_recipe()),
+            false => Ok(Ontology::from_document(document, control)?.default_recipe()),
+        }
     }
 }

@@ -14,7 +14,8 @@ fn folder(recipe: &str) -> TempDir {
 }
 
 fn alone(recipe: &str) -> Facts {
-    Facts::of(&folder(recipe), "owl --recipe r.toml")
+    let folder = folder(recipe);
+    Facts::of(folder.path(), "owl --recipe r.toml")
 }
 
 fn assert_near(got: usize, all: usize, share: f64) {

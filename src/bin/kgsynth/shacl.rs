@@ -25,8 +25,8 @@ pub(crate) struct Args {
     shapes: Vec<PathBuf>,
     #[command(flatten)]
     shared: Shared,
-#[command(flatten)]
-steering: Steering,
+    #[command(flatten)]
+    steering: Steering,
     /// Give a shape, or a target class, exactly N nodes
     #[arg(long, value_name = "SHAPE=N", value_parser = shape_count, help_heading = "Size")]
     count: Vec<(String, u64)>,
@@ -64,9 +64,11 @@ impl Args {
             options = options.count(name, *count);
         }
         for (property, path) in &self.values {
-            options = options.values(property, input(path)); }
-options = self.steering.recipe()?.into_iter().fold(options, ShaclOptions::recipe);
-Ok(self.steering.implied.into_iter().fold(options, ShaclOptions::implied)) }
+            options = options.values(property, input(path));
+        }
+        options = self.steering.recipe()?.into_iter().fold(options, ShaclOptions::recipe);
+        Ok(self.steering.implied.into_iter().fold(options, ShaclOptions::implied))
+    }
 
     fn list_path(&self, job: &Job) -> Result<PathBuf> {
         let path = match (&self.violations_file, job.main_file()) {

@@ -11,8 +11,8 @@ use super::model::{Incoming, LinkWish, Name, Place, Size, Values, Wish};
 use super::naming::listed_iri;
 use super::outline::{Objects, Outline};
 
-use super::value::Form;
 use super::Recipe;
+use super::value::Form;
 use crate::common::iri::xsd;
 use crate::generate::values::{Stretch, compare};
 
@@ -60,7 +60,9 @@ impl Recipe {
     /// Forgets the weights that `is_guess` picks by their class.
     pub(crate) fn drop_weights(&mut self, is_guess: impl Fn(&str, f64) -> bool) {
         for section in self.sections.iter_mut().filter(|section| section.types.is_empty()) {
-            section.size.take_if(|(size, _)| matches!(size, &mut Size::Weight(it) if is_guess(&section.name.key, it)));
+            section.size.take_if(
+                |(size, _)| matches!(size, &mut Size::Weight(it) if is_guess(&section.name.key, it)),
+            );
         }
     }
 }
@@ -73,7 +75,8 @@ impl Outline {
 
     /// Where a rule leaves a property out for a population.
     pub(crate) fn rule_place(&self, population: usize, property: &str) -> Place {
-        let sections = self.recipe.sections.iter().filter(|it| self.populations[population].keys.contains(&it.name.key));
+        let sections =
+            self.recipe.sections.iter().filter(|it| self.populations[population].keys.contains(&it.name.key));
         let mut rules = sections.flat_map(|section| &section.rules);
         let rule = rules.find(|rule| rule.property.key == property && matches!(rule.wish, Wish::Nothing));
         rule.map(|rule| rule.property.place).unwrap_or_default()
@@ -156,8 +159,12 @@ impl Layout {
         let Some(link) = &self.links[binding] else { return false };
         let mut reached = self.outline.bindings[binding].subjects.clone();
         for step in &link.path {
-            let is_sure = |&it: &usize| self.links[it].as_ref().is_some_and(|it| !it.is_circular) && self.least(it)[0] > 0;
-            let serves = |population| step.iter().any(|it| self.outline.bindings[*it].subjects.contains(population) && is_sure(it));
+            let is_sure = |&it: &usize| {
+                self.links[it].as_ref().is_some_and(|it| !it.is_circular) && self.least(it)[0] > 0
+            };
+            let serves = |population| {
+                step.iter().any(|it| self.outline.bindings[*it].subjects.contains(population) && is_sure(it))
+            };
             if !reached.iter().all(serves) {
                 return false;
             }
@@ -180,7 +187,8 @@ impl Layout {
             Annotation::None if matches!(value.form, Form::List { .. }) => xsd!("string"),
             _ => return None,
         };
-        let mut literals = texts.iter().map(|text| Literal::new_typed_literal(text, NamedNode::new_unchecked(datatype)));
+        let mut literals =
+            texts.iter().map(|text| Literal::new_typed_literal(text, NamedNode::new_unchecked(datatype)));
         let first = literals.next()?;
         literals.try_fold([first.clone(), first], |[least, greatest], next| {
             Some(match (compare(&next, &least)?, compare(&next, &greatest)?) {
@@ -207,9 +215,12 @@ impl Layout {
     }
 
     /// The same for a binding's pattern, for each of its populations.
-pub(crate) fn value_stretches(&self, binding: usize) -> Vec<Vec<Stretch>> {
-    let Some(Form::Text { stencils, .. }) = self.values[binding].as_ref().map(|value| &value.form) else { return Vec::new() };
-    let each = stencils.iter().enumerate();
-    each.filter_map(|(population, stencil)| Some(self.naming.stretches(stencil.as_ref()?, population))).collect()
-}
+    pub(crate) fn value_stretches(&self, binding: usize) -> Vec<Vec<Stretch>> {
+        let Some(Form::Text { stencils, .. }) = self.values[binding].as_ref().map(|value| &value.form) else {
+            return Vec::new();
+        };
+        let each = stencils.iter().enumerate();
+        each.filter_map(|(population, stencil)| Some(self.naming.stretches(stencil.as_ref()?, population)))
+            .collect()
+    }
 }

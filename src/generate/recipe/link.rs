@@ -53,6 +53,8 @@ impl Window {
 
 /// For each step of a path, the bindings that can take it.
 pub(super) type Path = Vec<Vec<usize>>;
+/// Follows a path once, and gives the entity at its end.
+type Walk<'a> = &'a mut dyn FnMut(&mut Rng) -> Option<u64>;
 
 #[derive(Debug)]
 pub(super) struct Link {
@@ -288,7 +290,7 @@ impl Link {
         &self,
         (subject, count): (Entity, u64),
         (visit, splits, nesting): (&mut Visit, &[Option<Split>], &Nesting),
-        mut walk: Option<&mut dyn FnMut(&mut Rng) -> Option<u64>>,
+        mut walk: Option<Walk>,
         out: &mut Vec<u64>,
     ) -> Tally {
         let mut tally = Tally::default();

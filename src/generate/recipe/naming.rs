@@ -243,32 +243,38 @@ impl Naming {
     }
 
     /// The layout of all texts that a stencil gives a population, with as many digits as its numbers can have.
-pub(super) fn stretches(&self, stencil: &Stencil, population: usize) -> Vec<Stretch> {
-    let text = |text: &str| Vec::from_iter(text.bytes().map(Stretch::Byte));
-    let number = |count: u64, Digits { first, width }: Digits| {
-        let [fewest, most] = [first, first.saturating_add(count.max(1) - 1)].map(|it| (it.max(1).ilog10() + 1).max(width));
-        Vec::from_iter((0..most).map(|place| if place < fewest { Stretch::Digit } else { Stretch::MaybeDigit }))
-    };
-    let pieces = stencil.pieces.iter().flat_map(|piece| match *piece {
-        Piece::Text(ref own) => text(own),
-        Piece::Number(level, digits) => {
-            let Level { groups, siblings, .. } = &stencil.levels[level];
-            number(groups.bounds(siblings)[1], digits)
-        }
-        Piece::Random(size, digits) => number(size, digits),
-        Piece::Uuid => Glyph::uuid().map(|it| if it == Glyph::Hex { Stretch::Hex } else { Stretch::Byte(b'-') }).collect(),
-        Piece::Iri(level) => {
-            let head = stencil.levels[level].groups.nested_in[population].map(|head| head.0);
-            match head.and_then(|head| Some((self.stencils[head].as_ref()?, head))) {
-                Some((own, head)) => self.stretches(own, head),
-                None => [text(&self.base), text("E"), number(u64::MAX, Digits { first: 1, width: 1 })].concat(),
+    pub(super) fn stretches(&self, stencil: &Stencil, population: usize) -> Vec<Stretch> {
+        let text = |text: &str| Vec::from_iter(text.bytes().map(Stretch::Byte));
+        let number = |count: u64, Digits { first, width }: Digits| {
+            let [fewest, most] =
+                [first, first.saturating_add(count.max(1) - 1)].map(|it| (it.max(1).ilog10() + 1).max(width));
+            Vec::from_iter(
+                (0..most).map(|place| if place < fewest { Stretch::Digit } else { Stretch::MaybeDigit }),
+            )
+        };
+        let pieces = stencil.pieces.iter().flat_map(|piece| match *piece {
+            Piece::Text(ref own) => text(own),
+            Piece::Number(level, digits) => {
+                let Level { groups, siblings, .. } = &stencil.levels[level];
+                number(groups.bounds(siblings)[1], digits)
             }
-        }
-    });
-    pieces.collect()
-}
+            Piece::Random(size, digits) => number(size, digits),
+            Piece::Uuid => Glyph::uuid()
+                .map(|it| if it == Glyph::Hex { Stretch::Hex } else { Stretch::Byte(b'-') })
+                .collect(),
+            Piece::Iri(level) => {
+                let head = stencil.levels[level].groups.nested_in[population].map(|head| head.0);
+                match head.and_then(|head| Some((self.stencils[head].as_ref()?, head))) {
+                    Some((own, head)) => self.stretches(own, head),
+                    None => [text(&self.base), text("E"), number(u64::MAX, Digits { first: 1, width: 1 })]
+                        .concat(),
+                }
+            }
+        });
+        pieces.collect()
+    }
 
-/// Writes a stencil for an entity. `random` holds the pattern's random numbers, as digits of one number.
+    /// Writes a stencil for an entity. `random` holds the pattern's random numbers, as digits of one number.
     #[inline]
     pub(super) fn write(
         &self,

@@ -17,6 +17,9 @@ const FEW_TEXTS: u64 = 1 << 18;
 const TRIES: usize = 16;
 const DAY: i128 = 86_400;
 
+/// An axis, with the least and the greatest value on it.
+type Span = (Axis, [i64; 2]);
+
 /// Where the value lies that another depends on.
 #[derive(Clone, Debug)]
 pub(super) struct Earlier {
@@ -145,7 +148,7 @@ impl Form {
     /// The first step of `axis` that is a gap of `steps` after `earlier`, and `part` of the way to the next gap.
     #[inline]
     pub(super) fn later(axis: Axis, earlier: i128, by: &Range, (steps, part): (i64, f64)) -> i64 {
-        let within = if axis.is_time() && steps < by.spread.high {
+        let within = if axis == Axis::Seconds && steps < by.spread.high {
             (gap(axis, by, 1) as f64 * part) as i128
         } else {
             0
@@ -157,11 +160,7 @@ impl Form {
 
     /// The least and the greatest value of a range. `after` has the gap, the axes and ends of the earlier values,
     /// and whether the value also comes after others of its own.
-    pub(super) fn ends(
-        axis: Axis,
-        own: Option<&Range>,
-        after: Option<(&Range, &[(Axis, [i64; 2])], bool)>,
-    ) -> [i64; 2] {
+    pub(super) fn ends(axis: Axis, own: Option<&Range>, after: Option<(&Range, &[Span], bool)>) -> [i64; 2] {
         let own = own.map(|own| {
             let fine = own.axis.ratio(axis);
             let [low, high] = [own.spread.low, own.spread.high]

@@ -21,7 +21,6 @@ mod violations;
 use std::collections::BTreeMap;
 use std::fmt;
 
-
 use serde_json::json;
 
 use crate::common::control::{Control, Stage};
@@ -62,8 +61,11 @@ impl Shapes {
 
     /// As [`load`](Self::load), with progress and cancellation.
     pub fn load_with(inputs: &[Input], control: &Control) -> Result<Self> {
-        let document = Document::load(inputs, control)?;
-        Ok(Self { model: Model::read(&document)?, inputs: document.digests().to_vec() })
+        Self::from_document(&Document::load(inputs, control)?)
+    }
+
+    pub(crate) fn from_document(document: &Document) -> Result<Self> {
+        Ok(Self { model: Model::read(document)?, inputs: document.digests().to_vec() })
     }
 
     /// The built-in example, about books, their authors and their publishers.
@@ -72,10 +74,11 @@ impl Shapes {
     }
 
     /// The text of a [`Recipe`](crate::Recipe) that says what is guessed about these shapes. Unedited, it changes nothing.
-pub fn default_recipe(&self) -> String { recipe::default_recipe(&self.model)
-}
+    pub fn default_recipe(&self) -> String {
+        recipe::default_recipe(&self.model)
+    }
 
-/// Plans a graph that conforms. Shapes that cannot be satisfied are left out, and named in its notes.
+    /// Plans a graph that conforms. Shapes that cannot be satisfied are left out, and named in its notes.
     pub fn plan(&self, options: &Options, shacl: &ShaclOptions) -> Result<Graph> {
         Ok(self.plan_with_violations(options, shacl, 0.0)?.0)
     }
@@ -94,21 +97,32 @@ pub fn default_recipe(&self) -> String { recipe::default_recipe(&self.model)
         let lists = self.lists(shacl, &mut inputs)?;
         let _stage = options.control.begin(Stage::Planning, None)?;
         inputs.extend(shacl.recipe.digests.iter().cloned());
-let (mut unruled, listed) = (counts.clone(), Vec::from_iter(lists.keys().copied()));
-let wishes = Wishes::new(&shacl.recipe, &self.model, &mut unruled, &listed, shacl.optional.is_some())?;
-let (model, optional, implied) = (&self.model, shacl.optional, shacl.implied.unwrap_or(Implied::none().types()));
-let planner = Planner { model, options, optional, implied, counts: &unruled, lists: &lists, wishes: &wishes, rate };
-let Planned { plan, violations, entities, optional, mut notes } = planner.run()?;
-let (rows, shortfalls) = plan.layout().map_or((json!([]), Vec::new()), |layout| layout.achieved());
-notes.extend(shortfalls);
+        let (mut unruled, listed) = (counts.clone(), Vec::from_iter(lists.keys().copied()));
+        let wishes =
+            Wishes::new(&shacl.recipe, &self.model, &mut unruled, &listed, shacl.optional.is_some())?;
+        let (model, optional, implied) =
+            (&self.model, shacl.optional, shacl.implied.unwrap_or(Implied::none().types()));
+        let planner = Planner {
+            model,
+            options,
+            optional,
+            implied,
+            counts: &unruled,
+            lists: &lists,
+            wishes: &wishes,
+            rate,
+        };
+        let Planned { plan, violations, entities, optional, mut notes } = planner.run()?;
+        let (rows, shortfalls) = plan.layout().map_or((json!([]), Vec::new()), |layout| layout.achieved());
+        notes.extend(shortfalls);
 
         let terms = &self.model.terms;
         let counts: BTreeMap<_, _> = counts.iter().map(|(&term, count)| (terms.text(term), count)).collect();
         let parameters = [
             ("counts", json!(counts)),
             ("implied", json!(implied.to_string())),
-("optional", json!(shacl.optional)),
-("recipe", json!(shacl.recipe.name())),
+            ("optional", json!(shacl.optional)),
+            ("recipe", json!(shacl.recipe.name())),
             ("values", json!(lists.keys().map(|&term| terms.text(term)).collect::<Vec<_>>())),
             ("violations", json!(rate)),
         ];

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Implied, Input, Recipe};
 use crate::common::error::{Error, Result};
 use crate::common::options::MAX_COUNT;
+use crate::{Implied, Input, Recipe};
 
 /// How a graph is made from [`Shapes`](crate::Shapes).
 ///
@@ -15,8 +15,8 @@ pub struct ShaclOptions {
     pub(super) counts: BTreeMap<String, u64>,
     pub(super) optional: Option<f64>,
     pub(super) values: BTreeMap<String, Input>,
-pub(super) recipe: Recipe,
-pub(super) implied: Option<Implied>,
+    pub(super) recipe: Recipe,
+    pub(super) implied: Option<Implied>,
 }
 
 impl ShaclOptions {
@@ -48,18 +48,18 @@ impl ShaclOptions {
     }
 
     /// Says what is usual in the graph. The other options win over it.
-pub fn recipe(mut self, recipe: Recipe) -> Self {
-    self.recipe = recipe;
-    self
-}
+    pub fn recipe(mut self, recipe: Recipe) -> Self {
+        self.recipe = recipe;
+        self
+    }
 
-/// The consequences that are written too, where the graph still conforms. The default is the types.
-pub fn implied(mut self, implied: Implied) -> Self {
-    self.implied = Some(implied);
-    self
-}
+    /// The consequences that are written too, where the graph still conforms. The default is the types.
+    pub fn implied(mut self, implied: Implied) -> Self {
+        self.implied = Some(implied);
+        self
+    }
 
-pub(super) fn validate(&self, violations: f64) -> Result<()> {
+    pub(super) fn validate(&self, violations: f64) -> Result<()> {
         let shares = [
             ("the probability of optional properties", self.optional),
             ("the rate of violations", Some(violations)),

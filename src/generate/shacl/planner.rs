@@ -50,7 +50,8 @@ struct Settled {
 impl Planner<'_> {
     /// Guesses give way to a size, and to a recipe.
     pub fn run(&self) -> Result<Planned> {
-        let misses = |planned: &Planned| planned.notes.iter().filter(|it| it.kind == NoteKind::SizeNotReached).count();
+        let misses =
+            |planned: &Planned| planned.notes.iter().filter(|it| it.kind == NoteKind::SizeNotReached).count();
         let guessed = self.attempt(true);
         let missed = guessed.as_ref().map_or(usize::MAX, misses);
         if missed == 0 {
@@ -60,7 +61,11 @@ impl Planner<'_> {
         match self.attempt(false) {
             Ok(mut plain) if misses(&plain) < missed => {
                 let subject = "the guess at weights, ranges, hierarchies and deprecated terms";
-                plain.notes.push(Note::new(NoteKind::LeftOut, subject, "what was asked for cannot be had with it"));
+                plain.notes.push(Note::new(
+                    NoteKind::LeftOut,
+                    subject,
+                    "what was asked for cannot be had with it",
+                ));
                 Ok(plain)
             }
             _ => guessed,
@@ -73,7 +78,8 @@ impl Planner<'_> {
         let mut supply = Supply::new(Logic::new(model, &mut notes), &options.base, lists);
         supply.guesses = is_bold;
         let deprecated = guesses.deprecated().into_iter().filter(|_| is_bold);
-        supply.resting = deprecated.filter(|term| !counts.contains_key(term) && !lists.contains_key(term)).collect();
+        supply.resting =
+            deprecated.filter(|term| !counts.contains_key(term) && !lists.contains_key(term)).collect();
         wishes.correct_resting(&mut supply.resting, &mut supply.logic);
 
         let mut cast = None;
@@ -87,7 +93,9 @@ impl Planner<'_> {
         for _ in 0..ROUNDS {
             options.control.check()?;
             let mut notes = notes.clone();
-            let Some(mut catalogue) = self.catalogue(cast.as_mut(), &mut supply, &mut notes)? else { continue };
+            let Some(mut catalogue) = self.catalogue(cast.as_mut(), &mut supply, &mut notes)? else {
+                continue;
+            };
             let corrections = wishes.corrections(&mut supply.logic);
             catalogue
                 .settle_habits(&supply.logic, (&guesses, is_bold), &corrections)
@@ -96,7 +104,9 @@ impl Planner<'_> {
                 return Ok(planned);
             }
         }
-        Err(wishes.recipe.error(Place(Some((1, 1))), "its rules lean on each other too much to be shown to be safe"))
+        Err(wishes
+            .recipe
+            .error(Place(Some((1, 1))), "its rules lean on each other too much to be shown to be safe"))
     }
 
     fn requirements(&self) -> Requirements {
@@ -112,7 +122,12 @@ impl Planner<'_> {
     }
 
     /// None if the cast has had to be corrected.
-    fn catalogue(&self, cast: Option<&mut Cast>, supply: &mut Supply, notes: &mut Vec<Note>) -> Result<Option<Catalogue>> {
+    fn catalogue(
+        &self,
+        cast: Option<&mut Cast>,
+        supply: &mut Supply,
+        notes: &mut Vec<Note>,
+    ) -> Result<Option<Catalogue>> {
         let Some(cast) = cast else {
             supply.refuse_name_clash()?;
             return Catalogue::compile(supply, &self.requirements(), notes).map(Some);
@@ -142,7 +157,9 @@ impl Planner<'_> {
         // rule finds no objects for. So the first plan may be made again, with both allowed for.
         let (mut written, mut is_first) = (1.0, self.options.triples.is_some());
         loop {
-            let Some(sized) = self.size(catalogue, cast.as_deref_mut(), supply, written)? else { return Ok(None) };
+            let Some(sized) = self.size(catalogue, cast.as_deref_mut(), supply, written)? else {
+                return Ok(None);
+            };
             let Settled { sizes, unique, layout, notes: size_notes } = sized;
             let measured = cast.as_deref_mut().zip(layout.as_ref()).filter(|_| is_first);
             let falls_short = measured.is_some_and(|(cast, layout)| cast.measure_yields(layout, &sizes));
@@ -154,14 +171,31 @@ impl Planner<'_> {
                 }
             }
             notes.extend(size_notes);
-            notes.extend(cast.map(|cast| cast.refuse_strays(catalogue, &supply.logic)).transpose()?.into_iter().flatten());
+            notes.extend(
+                cast.map(|cast| cast.refuse_strays(catalogue, &supply.logic))
+                    .transpose()?
+                    .into_iter()
+                    .flatten(),
+            );
             let violations = Violations::new(catalogue, &sizes, plan.clone());
-            return Ok(Some(Planned { plan, violations, entities: sizes.entities, optional: sizes.density.optional, notes }));
+            return Ok(Some(Planned {
+                plan,
+                violations,
+                entities: sizes.entities,
+                optional: sizes.density.optional,
+                notes,
+            }));
         }
     }
 
     /// `written` is the share of the planned triples that are no repeats.
-    fn size(&self, catalogue: &Catalogue, mut cast: Option<&mut Cast>, supply: &mut Supply, written: f64) -> Result<Option<Settled>> {
+    fn size(
+        &self,
+        catalogue: &Catalogue,
+        mut cast: Option<&mut Cast>,
+        supply: &mut Supply,
+        written: f64,
+    ) -> Result<Option<Settled>> {
         let Self { options, optional, counts, rate, .. } = *self;
         let fixed = cast.as_ref().map(|cast| (cast.outline.clone(), cast.yields.clone()));
         let mut sizer = Sizer::new(catalogue, &mut supply.logic, options, optional, counts, rate);
@@ -174,10 +208,10 @@ impl Planner<'_> {
         loop {
             options.control.check()?;
             let sizes = sizer.sizes().map_err(|error| match &cast {
-    Some(cast) => cast.blame_barred(error, catalogue, &supply.logic),
-    None => error,
-})?;
-let mut layout = None;
+                Some(cast) => cast.blame_barred(error, catalogue, &supply.logic),
+                None => error,
+            })?;
+            let mut layout = None;
             if let Some(cast) = &mut cast {
                 let layout = layout.insert(cast.lay_out(catalogue, &sizes, supply, options)?);
                 if cast.correct(layout, catalogue, &sizes, supply) {
@@ -186,7 +220,14 @@ let mut layout = None;
                 cast.prove(layout, catalogue, &sizes, supply)?;
             }
             match UniqueValues::grant_all(catalogue, &sizes, layout.as_ref(), supply) {
-                Ok(unique) => return Ok(Some(Settled { notes: sizer.notes(&sizes, &supply.logic), sizes, unique, layout })),
+                Ok(unique) => {
+                    return Ok(Some(Settled {
+                        notes: sizer.notes(&sizes, &supply.logic),
+                        sizes,
+                        unique,
+                        layout,
+                    }));
+                }
                 Err(caps) => sizer.cap(&caps),
             }
         }

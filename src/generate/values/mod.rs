@@ -41,7 +41,6 @@ pub(crate) use {
     facet::Facet,
     keys::Keys,
     kind::KINDS,
-    pair::end_of,
     pattern::{Pattern, Stretch},
     sampler::Sampler,
     space::Space,

@@ -5,7 +5,7 @@
 
 use shards::Rng;
 
-use super::topic::{ANYTHING, Topic, is_among, words};
+use super::topic::{ANYTHING, Topic, is_among};
 use crate::common::iri::xsd;
 
 /// The years of births and deaths. Ages are those at the end of the last.
@@ -73,15 +73,7 @@ const PAIRS: [([&str; 3], &str); 14] = [
 ];
 const LIFE: &str = "birth born birthday dob";
 
-/// For one of an ordered pair of properties, a key that both share, and whether it is the upper one. The
-/// property is an IRI or a label.
-pub(crate) fn end_of(property: &str) -> Option<(String, bool)> {
-    let Paired { key, end, .. } = Paired::of(&words(property))?;
-    Some((key, matches!(end, End::Upper | End::Death)))
-}
-
 pub(super) struct Paired {
-    key: String,
     pub end: End,
     pub topic: Topic,
 }
@@ -137,8 +129,7 @@ impl Paired {
             topic = Topic { years: LIVES, numbers: LIVES, skewed: false, is_vague: false, ..topic };
             end = if side == 0 { End::Birth } else { End::Death };
         }
-        words.insert(0, lower.split(' ').next()?.to_owned());
-        Some(Self { key: words.join(" "), end, topic })
+        Some(Self { end, topic })
     }
 }
 

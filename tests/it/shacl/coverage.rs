@@ -100,7 +100,10 @@ fn a_branch_that_needs_a_blank_node_is_taken_and_nothing_is_added_to_fail_it() {
 #[test]
 fn the_listed_subjects_of_a_predicate_get_it() {
     let triples = strict(":S sh:targetSubjectsOf :seals ; sh:in (:mayor :clerk) . :T sh:targetClass :C .");
-    assert_eq!(with(&triples, "seals").iter().map(|it| it.subject.to_string()).collect::<BTreeSet<_>>().len(), 2);
+    assert_eq!(
+        with(&triples, "seals").iter().map(|it| it.subject.to_string()).collect::<BTreeSet<_>>().len(),
+        2
+    );
 }
 
 #[test]

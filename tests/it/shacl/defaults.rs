@@ -37,7 +37,9 @@ fn ranges_speak_where_shapes_are_silent_and_only_there() {
         let links = pairs(&triples, property);
         assert!(!links.is_empty() && links.iter().all(|(_, depot)| depots.contains(depot)), "{property}");
     }
-    for (property, datatype) in [("corners", "short"), ("code", "string"), ("sent", "date"), ("near", "string")] {
+    for (property, datatype) in
+        [("corners", "short"), ("code", "string"), ("sent", "date"), ("near", "string")]
+    {
         assert!(has_datatype(&triples, property, datatype), "{property}");
     }
 }
@@ -58,7 +60,9 @@ fn well_known_properties_get_iris_and_labels_hint_at_values() {
          :S sh:targetClass :A ; sh:property [ sh:path owl:sameAs ], [ sh:path foaf:mbox ], [ sh:path foaf:homepage ],
            [ sh:path :P625 ; sh:name 'latitude' ; sh:datatype xsd:decimal ] .",
     );
-    for (property, start) in [("sameAs", "https://"), ("mbox", "mailto:"), ("homepage", "https://example.org/")] {
+    for (property, start) in
+        [("sameAs", "https://"), ("mbox", "mailto:"), ("homepage", "https://example.org/")]
+    {
         let is_apt = |it: &&Triple| it.object.is_named_node() && text(&it.object).starts_with(start);
         assert!(with(&triples, property).iter().filter(|it| is_apt(it)).count() >= 290, "{property}");
     }
@@ -79,18 +83,24 @@ fn values_are_single_unless_plural_and_pairs_come_together() {
 
 #[test]
 fn hierarchies_have_no_cycle() {
-    let shape = |class, rest| format!("[ sh:targetClass :{class} ; sh:property [ sh:path :partOf ; {rest} ] ] .");
+    let shape =
+        |class, rest| format!("[ sh:targetClass :{class} ; sh:property [ sh:path :partOf ; {rest} ] ] .");
     for body in [
         shape("A", "sh:class :A"),
         shape("A", "sh:class :B") + &shape("B", "sh:class :A"),
-        shape("A", "sh:class :C ; sh:minCount 1") + ":A rdfs:subClassOf :C . :B rdfs:subClassOf :C . [ sh:targetClass :B ] .",
+        shape("A", "sh:class :C ; sh:minCount 1")
+            + ":A rdfs:subClassOf :C . :B rdfs:subClassOf :C . [ sh:targetClass :B ] .",
     ] {
-        let graph = load(&body).unwrap().plan(&Options::new().entities(900), &ShaclOptions::new().optional(1.0));
+        let graph =
+            load(&body).unwrap().plan(&Options::new().entities(900), &ShaclOptions::new().optional(1.0));
         let triples = conforming(&body, &graph.unwrap());
         let parents: BTreeMap<_, _> = pairs(&triples, "partOf").into_iter().collect();
         assert!(parents.len() > 250 && parents.len() == with(&triples, "partOf").len(), "{body}");
         for start in parents.keys() {
-            assert!(std::iter::successors(Some(start), |&node| parents.get(node)).nth(16).is_none(), "{body}");
+            assert!(
+                std::iter::successors(Some(start), |&node| parents.get(node)).nth(16).is_none(),
+                "{body}"
+            );
         }
     }
 }
@@ -103,7 +113,10 @@ fn deprecated_terms_rest_unless_required_or_asked_for() {
         :Pager owl:deprecated true . :pigeon owl:deprecated true .";
     let graph = plan(body, &Options::new().entities(100).strict(true)).unwrap();
     let triples = conforming(body, &graph);
-    assert_eq!((with(&triples, "fax").len(), with(&triples, "telex").len(), instances(&triples, "Pager")), (0, 100, 0));
+    assert_eq!(
+        (with(&triples, "fax").len(), with(&triples, "telex").len(), instances(&triples, "Pager")),
+        (0, 100, 0)
+    );
     assert!(with(&triples, "mode").iter().all(|it| text(&it.object).ends_with("post")));
     assert_eq!(noted(&graph, NoteKind::LeftOut).len(), 3, "{:?}", graph.notes());
     let graph = load(body).unwrap().plan(&Options::new(), &ShaclOptions::new().count("Pager", 9)).unwrap();
@@ -131,7 +144,10 @@ fn triangles_keep_pace_with_entities() {
 }
 
 fn implying(body: &str, implied: Implied) -> (Graph, Vec<Triple>) {
-    let graph = load(body).unwrap().plan(&Options::new().entities(300), &ShaclOptions::new().implied(implied)).unwrap();
+    let graph = load(body)
+        .unwrap()
+        .plan(&Options::new().entities(300), &ShaclOptions::new().implied(implied))
+        .unwrap();
     let triples = conforming(body, &graph);
     (graph, triples)
 }

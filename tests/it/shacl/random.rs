@@ -163,10 +163,13 @@ const WISHES: &[&str] = &[
 ];
 
 fn table() -> impl Strategy<Value = String> {
-    let heads = ["", "", "count = 7\n", "share = 0.3\n", "per = 'C'\ncount = '1..3'\n", "iri = 'urn:{class}:{n}'\n"];
+    let heads =
+        ["", "", "count = 7\n", "share = 0.3\n", "per = 'C'\ncount = '1..3'\n", "iri = 'urn:{class}:{n}'\n"];
     let rules = proptest::collection::btree_map(select(PROPERTIES), select(WISHES), 0..2);
     (select(heads.to_vec()), rules).prop_map(|(head, rules)| {
-        rules.into_iter().fold(head.to_owned(), |text, (property, wish)| format!("{text}{} = {wish}\n", &property[1..]))
+        rules
+            .into_iter()
+            .fold(head.to_owned(), |text, (property, wish)| format!("{text}{} = {wish}\n", &property[1..]))
     })
 }
 
@@ -181,7 +184,9 @@ fn with_any_recipe_a_graph_conforms_or_a_line_is_refused() {
         let text = format!("version = 1\n[class.A]\n{a}[class.B]\n{b}[class.C]\n{c}");
         let recipe = Recipe::load(&Input::bytes("r.toml", text.clone())).unwrap();
         match load(&body).unwrap().plan(&options, &ShaclOptions::new().recipe(recipe)) {
-            Ok(graph) => planned += usize::from(!conforming(&format!("{body}\n# {text:?}"), &graph).is_empty()),
+            Ok(graph) => {
+                planned += usize::from(!conforming(&format!("{body}\n# {text:?}"), &graph).is_empty())
+            }
             Err(error) if error.kind() == ErrorKind::Unsatisfiable => {}
             Err(error) => assert!(error.to_string().starts_with("r.toml:"), "{error} for {body}\n{text}"),
         }

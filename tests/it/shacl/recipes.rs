@@ -82,11 +82,14 @@ fn groups_links_and_values_follow_the_recipe() {
     assert!(shop_of.iter().all(|(item, shop)| item.starts_with(&shop.replace('>', "/item/"))));
 
     let similar = pairs(&triples, "similarTo");
-    let leaving = similar.iter().filter(|(a, b)| shop_of[a] != shop_of[b]).count() as f64 / similar.len() as f64;
+    let leaving =
+        similar.iter().filter(|(a, b)| shop_of[a] != shop_of[b]).count() as f64 / similar.len() as f64;
     assert!(similar.len().abs_diff(items.len()) < 10 && (0.12..0.28).contains(&leaving), "{leaving}");
     let parents: BTreeMap<_, _> = pairs(&triples, "partOf").into_iter().collect();
     assert_eq!(parents.len(), items.len() - shops.len());
-    assert!(items.iter().all(|item| std::iter::successors(Some(item), |&it| parents.get(it)).nth(50).is_none()));
+    assert!(
+        items.iter().all(|item| std::iter::successors(Some(item), |&it| parents.get(it)).nth(50).is_none())
+    );
     let ordered = pairs(&triples, "item").into_iter().map(|(order, item)| (order, shop_of[&item].clone()));
     assert!(pairs(&triples, "from").is_subset(&ordered.collect()));
     assert_eq!(with(&triples, "line").len(), instances(&triples, "Line"));
@@ -109,7 +112,8 @@ fn counts_shares_and_weights_set_sizes() {
         ["Book", "Person", "Review"].map(|class| instances(&triples, class))
     };
     assert_eq!(sizes("[class.Book]\ncount = 70\n[class.Person]\nshare = 0.25")[..2], [70, 250]);
-    let [books, persons, reviews] = sizes("[class.Book]\nweight = 30\n[class.Person]\nweight = 10\n[class.Review]\nweight = 0");
+    let [books, persons, reviews] =
+        sizes("[class.Book]\nweight = 30\n[class.Person]\nweight = 10\n[class.Review]\nweight = 0");
     assert!(books.abs_diff(3 * persons) < 15 && reviews == 0, "{books} and {persons}");
     let only = "others = \"omit\"\n[class.Person]\ncount = 9\nknows = { count = 2 }";
     assert_eq!(conforming(EXAMPLE, &plan(EXAMPLE, only, &Options::new()).unwrap()).len(), 9 * 5);
@@ -149,19 +153,31 @@ fn a_wish_that_the_shapes_forbid_is_refused_at_its_line() {
         ("Item", "state = { values = [\"urn:x:old\"] }", "sh:in"),
         ("Item", "sku = { prose = \"100..200\" }", "prose"),
         ("Item", "listed = { kind = \"date\" }", "order"),
-        ("Item", "made = { range = \"2001-01-01..2003-01-01\" }\nlisted = { range = \"2002-01-01..2004-01-01\" }", "order"),
+        (
+            "Item",
+            "made = { range = \"2001-01-01..2003-01-01\" }\nlisted = { range = \"2002-01-01..2004-01-01\" }",
+            "order",
+        ),
         ("Item", "prize = true", "price"),
         ("Item", "iri = \"E{n}\"", "IRI"),
         ("Order", "line = { to = \"Line\" }", "sh:maxCount 1"),
         ("Shop", "count = 2000", "1000 entities"),
     ] {
-        let error = plan(SHOP, &format!("[class.{class}]\n{wish}"), &Options::new().entities(1000)).expect_err(wish);
-        assert!(error.to_string().starts_with("r.toml:3:") && error.to_string().contains(cause), "{wish}: {error}");
+        let error =
+            plan(SHOP, &format!("[class.{class}]\n{wish}"), &Options::new().entities(1000)).expect_err(wish);
+        assert!(
+            error.to_string().starts_with("r.toml:3:") && error.to_string().contains(cause),
+            "{wish}: {error}"
+        );
     }
     for (text, line, cause) in [
         ("[class.Line]\ncount = 5", 2, "incoming = 1"),
         ("[class.Shop]\ncount = 0\n[class.Item]\ncount = 5", 4, "needs 5 members"),
-        ("[class.Line]\niri = \"urn:line:{n}\"\nweight = 40\n[class.Order]\nline = { to = \"Line\", incoming = 1 }", 3, "sh:pattern"),
+        (
+            "[class.Line]\niri = \"urn:line:{n}\"\nweight = 40\n[class.Order]\nline = { to = \"Line\", incoming = 1 }",
+            3,
+            "sh:pattern",
+        ),
         ("[property.soldBy]\nplural = true", 2, "several"),
         ("[property.soldBy]\nweight = 0", 2, "require"),
     ] {
@@ -174,15 +190,22 @@ fn a_wish_that_the_shapes_forbid_is_refused_at_its_line() {
 fn guesses_about_a_property_can_be_corrected() {
     let text = "[property.similarTo]\nplural = false\nweight = 2\n[property.about]\nweight = 0\n[property.price]\nplural = true";
     let triples = graph(SHOP, text);
-    assert_eq!((with(&triples, "similarTo").len(), with(&triples, "about").len()), (instances(&triples, "Item"), 0));
+    assert_eq!(
+        (with(&triples, "similarTo").len(), with(&triples, "about").len()),
+        (instances(&triples, "Item"), 0)
+    );
     assert!(with(&triples, "price").len() > values(&triples, "price").len());
 }
 
 #[test]
 fn flags_win() {
-    let options = recipe(RECIPE).count("ShopShape", 4).optional(1.0).values("city", Input::bytes("list", "Sion"));
+    let options =
+        recipe(RECIPE).count("ShopShape", 4).optional(1.0).values("city", Input::bytes("list", "Sion"));
     let triples = conforming(SHOP, &load(SHOP).unwrap().plan(&Options::new(), &options).unwrap());
-    assert_eq!((instances(&triples, "Shop"), with(&triples, "about").len()), (4, instances(&triples, "Item")));
+    assert_eq!(
+        (instances(&triples, "Shop"), with(&triples, "about").len()),
+        (4, instances(&triples, "Item"))
+    );
     assert!(values(&triples, "city").into_values().all(|city| city == "Sion"));
 }
 
@@ -191,9 +214,12 @@ fn the_default_recipe_changes_nothing() {
     let deprecated = format!("{SHOP} :Order owl:deprecated true . :sku owl:deprecated true .");
     for body in [EXAMPLE, SHOP, &deprecated] {
         let shapes = load(body).unwrap();
-        let own = ShaclOptions::new().recipe(Recipe::load(&Input::bytes("r.toml", shapes.default_recipe())).unwrap());
+        let own = ShaclOptions::new()
+            .recipe(Recipe::load(&Input::bytes("r.toml", shapes.default_recipe())).unwrap());
         let triples = |shacl| Vec::from_iter(shapes.plan(&Options::new(), shacl).unwrap().triples());
-        assert!(shapes.default_recipe().contains("weight = ") && triples(&own) == triples(&ShaclOptions::new()));
+        assert!(
+            shapes.default_recipe().contains("weight = ") && triples(&own) == triples(&ShaclOptions::new())
+        );
     }
 }
 
@@ -213,8 +239,16 @@ fn threads_and_parts_do_not_change_the_bytes_and_the_report_has_each_wish() {
 
     said(&folder, &format!("{line} -o kg.nt --report report.json"));
     let report = json_file(folder.path().join("report.json"));
-    let row = report["achieved"]["recipe"].as_array().unwrap().iter().find(|row| row["property"] == "about").unwrap();
+    let row = report["achieved"]["recipe"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|row| row["property"] == "about")
+        .unwrap();
     assert_eq!((row["asked"]["share"].as_f64(), row["line"].as_u64()), (Some(0.1), Some(21)));
     assert_eq!(row["achieved"]["triples"], report["relations"]["https://example.org/t#about"]);
-    assert_eq!((&report["parameters"]["recipe"], report["inputs"].as_array().unwrap().len()), (&"r.toml".into(), 2));
+    assert_eq!(
+        (&report["parameters"]["recipe"], report["inputs"].as_array().unwrap().len()),
+        (&"r.toml".into(), 2)
+    );
 }

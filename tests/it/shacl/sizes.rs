@@ -74,7 +74,7 @@ fn optional_properties_follow_the_probability_and_all_get_used() {
     for (probability, awards) in [(0.0, 0..=0), (0.001, 1..=1), (0.25, 99..=101), (1.0, 400..=400)] {
         let triples = example(Options::new(), ShaclOptions::new().count("Book", 400).optional(probability));
         let honoured: HashSet<_> = with(&triples, "award").iter().map(|triple| &triple.subject).collect();
-assert!(awards.contains(&honoured.len()), "at {probability}");
+        assert!(awards.contains(&honoured.len()), "at {probability}");
         assert_eq!(with(&triples, "vatID").is_empty(), probability == 0.0);
     }
 }

@@ -120,7 +120,7 @@ impl<'a> Ends<'a> {
             Kind::Annotation => [None, None],
             Kind::Data
                 if GENERAL.contains(
-                    &&*words(self.labels.name(&declaration.iri)).concat().trim_start_matches("has"),
+                    &words(self.labels.name(&declaration.iri)).concat().trim_start_matches("has"),
                 ) =>
             {
                 [None, None]

@@ -112,7 +112,7 @@ impl Habits {
                     let name = habits.labels.name(&axioms.property(inverse.property()).iri);
                     !names::is_passive(name) && !names::is_descent(name) && !names::is_plural(name)
                 });
-            let is_single = !names::is_plural(name) && !is_reverse && !(is_tree && names::is_descent(name));
+            let is_single = !(names::is_plural(name) || is_reverse || is_tree && names::is_descent(name));
             properties.push(PropertyHabit {
                 is_deprecated: habits.labels.is_deprecated(&declaration.iri),
                 is_single,

@@ -1,8 +1,8 @@
 //! Plans a graph for a fixed number of entities. [`Attempt::run`] goes through every step of planning, from
 //! classes to lanes, so start reading there.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde_json::{Map, Value};
 use shards::Vocabulary;
@@ -10,27 +10,25 @@ use shards::Vocabulary;
 use super::achieved::Achievement;
 use super::brief::{Brief, Fit};
 use super::budget::{self, Budget, Totals};
-use super::cell_graph::{Cell, CellGraph, Content, Granularity};
+use super::cell_graph::CellGraph;
 use super::cover::Covered;
+use super::cut::Granularity;
 use super::draft::{Drafter, LaneDraft, Scope};
 use super::growth::{Effort, Growth};
 use super::literals::Literals;
 use super::membership::Membership;
+use super::profile::{self, Profile};
 use super::random::Purpose;
 use super::relation::{Relations, Setting};
-use super::ruled::{self, Proof};
+use super::ruled::{self, Ruled};
 use super::taxonomy::Taxonomy;
-use super::{profile, sizes};
-
+use super::{filing, sizes};
 use crate::Note;
 use crate::common::error::Result;
-use crate::generate::owl::axioms::Sort;
-use crate::generate::owl::habits::Kept;
-use crate::generate::owl::lanes::{
-    Block, Consequences, Drawing, Lane, Lanes, Naming, Neighbourhoods, Skew, Target,
-};
+use crate::generate::owl::habits::{Habits, Kept};
+use crate::generate::owl::lanes::{Lane, Lanes};
 use crate::generate::owl::tableau::Tableau;
-use crate::generate::recipe::{self, Objects, Placement};
+use crate::generate::recipe::Outline;
 
 /// Rounds of growing links and moving the surplus, at each effort. A bound on time; a round that changes
 /// nothing ends them early.
@@ -52,7 +50,7 @@ pub(super) struct Attempt<'a> {
 }
 
 /// The cell graph with all that turns it into drafts.
-struct Layout<'a> {
+struct Drafting<'a> {
     graph: CellGraph<'a>,
     drafter: Drafter,
     literals: Literals<'a>,
@@ -60,25 +58,45 @@ struct Layout<'a> {
     growth: Growth,
 }
 
+/// The profiles with their sizes, and the model that has their prototypes.
+struct Entities {
+    tableau: Tableau,
+    taxonomy: Taxonomy,
+    habits: Habits,
+    outline: Arc<Outline>,
+    profiles: Vec<Profile>,
+    fit: Fit,
+    is_thinned: bool,
+}
+
 impl Attempt<'_> {
-    pub(super) fn run(self, ontology: &Tableau, vocabulary: &Vocabulary) -> Result<Planned> {
+    /// Keys must tell `most` entities apart.
+    fn entities(self, ontology: &Tableau, most: u64) -> Result<Entities> {
         let (brief, options, seed) = (self.brief, self.brief.options, self.brief.size.seed);
-        let (mut tableau, mut vocabulary) = (ontology.clone(), vocabulary.clone());
-        let axioms = &ontology.logic.axioms;
-        tableau.prepare(Purpose::Choices.rng(seed), self.entities);
+        let mut tableau = ontology.clone();
+        tableau.prepare(Purpose::Choices.rng(seed), most);
         let taxonomy = Taxonomy::new(&mut tableau);
         let habits = brief.guesses.corrected(&brief.recipe, &ontology.logic, self.kept);
         let guessed = profile::profiles(&mut tableau, &taxonomy, options, &habits, seed);
         let (outline, mut profiles) = ruled::outline(brief, &mut tableau, &taxonomy, &guessed)?;
-        profiles
-            .iter_mut()
-            .for_each(|it| it.written = taxonomy.written(&it.types, brief.terms.implied.types));
-        let Fit { scale, sizes, triples } =
-            brief.fit(&outline, &profiles, (self.entities, self.triples), self.ruled_share);
-        outline.check_sizes(&sizes, brief.size.entities)?;
-        let is_thinned = sizes::assign(&mut profiles, &sizes, options, self.keeps_classes);
+        for profile in &mut profiles {
+            profile.written = taxonomy.written(&profile.types, brief.terms.implied.types);
+        }
+        let fit = brief.fit(&outline, &profiles, (self.entities, self.triples), self.ruled_share);
+        outline.check_sizes(&fit.sizes, brief.size.entities)?;
+        if fit.sizes.entities() > most && !ontology.logic.keys.is_empty() {
+            return self.entities(ontology, fit.sizes.entities());
+        }
+        let is_thinned = sizes::assign(&mut profiles, &fit.sizes, options, self.keeps_classes);
+        Ok(Entities { tableau, taxonomy, habits, outline, profiles, fit, is_thinned })
+    }
+
+    pub(super) fn run(self, ontology: &Tableau, vocabulary: &Vocabulary) -> Result<Planned> {
+        let (brief, options, seed) = (self.brief, self.brief.options, self.brief.size.seed);
+        let Entities { mut tableau, taxonomy, habits, outline, profiles, fit, is_thinned } =
+            self.entities(ontology, self.entities)?;
+        let (Fit { scale, sizes, triples }, mut vocabulary) = (fit, vocabulary.clone());
         let entities = profiles.iter().map(|profile| profile.size).sum();
-        tableau.raise_population(entities);
 
         let mut membership = Membership::new(&tableau, profiles.iter().map(|profile| profile.prototype));
         let setting = Setting { brief, habits: &habits, outline: &outline, profiles: &profiles };
@@ -86,29 +104,8 @@ impl Attempt<'_> {
         let has_rules = !outline.bindings.is_empty();
         let is_whole = has_rules && relations.iter().all(|(_, relation)| relation.is_data);
         let mut cut = if is_whole { Granularity::WHOLE } else { self.granularity }.cut(&profiles, has_rules);
-        let placements = profiles.iter().zip(&cut.cells).map(|(it, &cells)| Placement {
-            first: it.start,
-            size: it.size,
-            stride: cells.max(1),
-        });
-        let taken = Vec::from_iter(
-            [Sort::Individual, Sort::Class]
-                .into_iter()
-                .flat_map(|it| axioms.atoms(it))
-                .map(|it| axioms.name(it)),
-        );
-        let mut recipe =
-            recipe::Layout::new(&outline, (&sizes, placements.collect()), (&brief.size.base, seed), &taken)?;
-        cut.nodes = Proof { brief, tableau: &mut tableau, layout: &mut recipe, profiles: &profiles }
-            .run(&cut.cells, &mut vocabulary)?;
-        let rule_lanes = ruled::lanes(&recipe, &profiles, &mut vocabulary);
-        let mut ruled = [0; 2];
-        for (_, lane) in &rule_lanes {
-            let Target::Rule { binding, .. } = lane.target else { continue };
-            let binding = &outline.bindings[binding];
-            ruled[usize::from(matches!(binding.objects, Objects::Literals(_)))] +=
-                lane.budget * brief.cost(&binding.rule.property.key);
-        }
+        let Ruled { layout: recipe, lanes: rule_lanes, triples: ruled } =
+            Ruled::new(&setting, &mut tableau, (&sizes, &mut cut), &mut vocabulary)?;
         let after_rules = triples.saturating_sub(ruled[0] + ruled[1]);
 
         let mut graph =
@@ -136,16 +133,16 @@ impl Attempt<'_> {
         let literals = Literals::new(&mut graph, &habits.labels);
         let (covered, isolated) = graph.cover(|profile| setting.is_linked(profile));
         let drafter = Drafter::new(vocabulary, &graph, seed, !options.counts_relations_only);
-        let mut layout = Layout { graph, drafter, literals, covered, growth };
-        let (drafts, shares) = layout.grow_to_fit(Totals {
+        let mut drafting = Drafting { graph, drafter, literals, covered, growth };
+        let (drafts, shares) = drafting.grow_to_fit(Totals {
             total: triples,
             statements: after_rules.saturating_sub(types),
             ruled_literals: ruled[1],
             literal_share: options.literal_share,
             stays_sparse: self.stays_sparse,
         });
-        let is_spent = layout.growth.is_spent(&layout.graph);
-        let Layout { mut graph, mut drafter, .. } = layout;
+        let is_spent = drafting.growth.is_spent(&drafting.graph);
+        let Drafting { mut graph, mut drafter, .. } = drafting;
         let achievement = Achievement {
             options,
             setting: &setting,
@@ -182,7 +179,7 @@ impl Attempt<'_> {
             );
         }
         Ok(Planned {
-            lanes: self.file(lanes, &graph, drafter.vocabulary, recipe),
+            lanes: filing::file(brief, lanes, &graph, drafter.vocabulary, recipe),
             entities,
             scale,
             wanted: triples,
@@ -193,66 +190,6 @@ impl Attempt<'_> {
             limit,
             is_thinned,
         })
-    }
-
-    /// Files the lanes by where their subjects lie.
-    fn file(
-        self,
-        lanes: Vec<(Scope, Lane)>,
-        graph: &CellGraph,
-        mut vocabulary: Vocabulary,
-        recipe: recipe::Layout,
-    ) -> Lanes {
-        let (Brief { options, terms, size, .. }, axioms) = (self.brief, &graph.tableau.logic.axioms);
-        let predicates = std::collections::BTreeSet::from_iter(lanes.iter().map(|(_, lane)| lane.predicate));
-        let written = predicates.into_iter().map(|predicate| {
-            let roles = terms.property(vocabulary.predicate_iri(predicate)).map(|it| terms.written(it));
-            let implied = roles.into_iter().flatten().skip(1);
-            (
-                predicate,
-                implied
-                    .map(|it| (vocabulary.predicate(&axioms.property(it.property()).iri), it.is_inverse()))
-                    .collect(),
-            )
-        });
-        let entities = graph.profiles.iter().map(|profile| profile.size).sum();
-        let drawing = Drawing {
-            seed: size.seed,
-            skew: Skew::new(options.skew()),
-            neighbourhoods: (!options.counts_relations_only)
-                .then(|| Neighbourhoods::new(entities, options.skew())),
-            consequences: Consequences::new(written.collect()),
-            recipe,
-        };
-        let mut scopes: BTreeMap<Scope, Vec<Lane>> = BTreeMap::new();
-        lanes.into_iter().for_each(|(scope, lane)| scopes.entry(scope).or_default().push(lane));
-        let naming = |cell: &Cell| match cell.content {
-            Content::Entities { first, stride, profile } => Naming::Entities {
-                first,
-                stride,
-                start: graph.profiles[profile].start,
-                size: graph.profiles[profile].size,
-            },
-            Content::Individual(atom) => {
-                Naming::Individual(vocabulary.term(graph.tableau.logic.axioms.name(atom)))
-            }
-        };
-        let namings = graph
-            .cells
-            .iter()
-            .map(|cell| cell.positions.clone())
-            .zip(graph.cells.iter().map(naming))
-            .collect();
-        let mut tracks: [Vec<Block>; 3] = Default::default();
-        for (scope, lanes) in scopes {
-            let track = match scope {
-                Scope::Profile(_) => 0,
-                Scope::Anywhere => 1,
-                Scope::Cell(_) => 2,
-            };
-            tracks[track].push(Block { positions: graph.positions(scope), lanes });
-        }
-        Lanes::new(vocabulary, tracks.into(), namings, drawing, options.shard_triples)
     }
 }
 
@@ -268,7 +205,7 @@ impl CellGraph<'_> {
     }
 }
 
-impl Layout<'_> {
+impl Drafting<'_> {
     fn drafts(&mut self) -> Vec<Vec<LaneDraft>> {
         let mut drafts = self.drafter.edges(&self.graph, &self.covered);
         self.literals.draft(&mut self.graph, &mut self.drafter, &mut drafts);

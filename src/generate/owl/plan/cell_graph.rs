@@ -12,6 +12,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use shards::Rng;
 
+use super::cut::Cut;
 use super::membership::{Members, Membership};
 use super::profile::Profile;
 use super::relation::{Relation, RelationId, Relations};
@@ -20,9 +21,6 @@ use crate::generate::owl::lanes::Pick;
 use crate::generate::owl::tableau::{NodeId, Origin, Refusal, Tableau};
 
 pub(super) use crate::generate::recipe::MAX_DEGREE;
-
-/// The paths that are tried in looking for triangles, a bound on planning time.
-const WALKS: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct CellId(pub(super) usize);
@@ -85,41 +83,8 @@ pub(super) struct LinkCapacity {
     pub(super) is_counted: bool,
 }
 
-/// How finely profiles are cut into cells.
-#[derive(Clone, Copy)]
-pub(super) struct Granularity {
-    pub(super) cells: u64,
-    pub(super) per_profile: u64,
-}
-
 /// The roles that rules write from one profile to another. None stands for the individuals.
 pub(super) type RuledRoles = FxHashSet<(Option<usize>, Role, Option<usize>)>;
-
-/// The cells of each profile.
-pub(super) struct Cut {
-    /// Whether every cell is one entity.
-    pub(super) is_exact: bool,
-    pub(super) cells: Vec<u64>,
-    /// The nodes of those that rules bear on.
-    pub(super) nodes: Vec<Vec<NodeId>>,
-}
-
-impl Granularity {
-    /// Where no link needs them, one cell will do.
-    pub(super) const WHOLE: Self = Self { cells: 0, per_profile: 1 };
-
-    /// A rule can join any two entities, so with rules, no cell is known to be one entity.
-    pub(super) fn cut(self, profiles: &[Profile], has_rules: bool) -> Cut {
-        let entities: u64 = profiles.iter().map(|profile| profile.size).sum();
-        let is_exact = entities <= 2 * self.cells && !has_rules;
-        let least = (16 * self.cells / profiles.len().max(1) as u64).max(2).min(self.per_profile);
-        let cells = profiles.iter().map(|profile| {
-            let fair = (profile.size as f64 / entities as f64 * self.cells as f64).round() as u64;
-            if is_exact { profile.size } else { fair.max(least).min(profile.size) }
-        });
-        Cut { is_exact, cells: cells.collect(), nodes: vec![Vec::new(); profiles.len()] }
-    }
-}
 
 pub(super) struct CellGraph<'a> {
     pub(super) tableau: Tableau,
@@ -141,12 +106,12 @@ pub(super) struct CellGraph<'a> {
     /// For each cell, those that it is linked with.
     pub(super) neighbours: FxHashMap<CellId, Vec<CellId>>,
     /// The links between two cells, in either direction.
-    pairs: FxHashMap<[CellId; 2], Vec<usize>>,
+    pub(super) pairs: FxHashMap<[CellId; 2], Vec<usize>>,
     shuffled: FxHashMap<*const [usize], Rc<[CellId]>>,
     /// The cells that have the one link that is usual for a role.
-    served: FxHashSet<(CellId, Role)>,
+    pub(super) served: FxHashSet<(CellId, Role)>,
     /// For a hierarchy and a cell, the cells just above it.
-    above: FxHashMap<(Role, CellId), Vec<CellId>>,
+    pub(super) above: FxHashMap<(Role, CellId), Vec<CellId>>,
     pub(super) ruled: RuledRoles,
 }
 
@@ -170,7 +135,7 @@ fn first_window(tableau: &Tableau) -> u64 {
     }
 }
 
-fn unordered([a, b]: [CellId; 2]) -> [CellId; 2] {
+pub(super) fn unordered([a, b]: [CellId; 2]) -> [CellId; 2] {
     [a.min(b), a.max(b)]
 }
 
@@ -285,66 +250,8 @@ impl<'a> CellGraph<'a> {
         self.candidates(&classes)
     }
 
-    /// Whether some cell is linked with both, among the first neighbours of the one that has fewer.
-    pub(super) fn closes_triangle(&self, ends: [CellId; 2]) -> bool {
-        let [a, b] = ends.map(|cell| self.neighbours.get(&cell).map_or(&[][..], Vec::as_slice));
-        let (few, other) = if a.len() <= b.len() { (a, ends[1]) } else { (b, ends[0]) };
-        few.iter()
-            .take(WALKS)
-            .any(|&third| !ends.contains(&third) && self.pairs.contains_key(&unordered([third, other])))
-    }
-
-    /// Some cells at one end of a relation that are two links from `cell`. A link to one closes triangles.
-    pub(super) fn two_links_away(&mut self, cell: CellId, relation: RelationId, end: usize) -> Vec<CellId> {
-        let Self { neighbours, rng, cells, relations, .. } = self;
-        let mut step = |from: CellId| neighbours.get(&from).map(|all| all[rng.index(all.len())]);
-        let ends = (0..WALKS).filter_map(|_| step(cell).and_then(&mut step));
-        let fits = |profile: usize| relations[relation].end(end).binary_search(&profile).is_ok();
-        ends.filter(|&other| other != cell && cells[other.0].profile().is_some_and(fits))
-            .take(WALKS / 8)
-            .collect()
-    }
-
     pub(super) fn is_full(&self, cell: CellId, role: Role) -> bool {
         self[cell].node.is_none_or(|node| self.tableau.is_full(node, role))
-    }
-
-    /// Whether a cell can have no further link at one end of a relation, or usually has none.
-    pub(super) fn has_enough(&self, cell: CellId, relation: RelationId, end: usize) -> bool {
-        let relation = &self.relations[relation];
-        relation.single[end].is_some_and(|role| self.served.contains(&(cell, role)))
-            || self.is_full(cell, relation.role_at(end))
-    }
-
-    /// Whether a link would go against the recipe, close a cycle in a hierarchy, or imply a triple twice.
-    fn is_unwanted(&self, id: RelationId, ends: [CellId; 2]) -> bool {
-        let (relation, profiles) = (&self.relations[id], ends.map(|cell| self[cell].profile()));
-        let is_ruled = |end: usize| {
-            profiles[end].is_some_and(|it| relation.narrowing[end].ruled.binary_search(&it).is_ok())
-        };
-        let closes_cycle = |(role, below): (Role, usize)| {
-            let (mut pending, mut seen) = (vec![ends[1 - below]], FxHashSet::default());
-            while let Some(cell) = pending.pop() {
-                pending.extend(
-                    self.above.get(&(role, cell)).into_iter().flatten().filter(|&&it| seen.insert(it)),
-                );
-            }
-            seen.contains(&ends[below])
-        };
-        let repeats_link = |&link: &usize| {
-            let (other, is_reversed) =
-                (&self.relations[self.links[link].relation], self.links[link].ends != ends);
-            other
-                .written
-                .iter()
-                .any(|&role| relation.written.contains(&if is_reversed { role.inverse() } else { role }))
-        };
-        let repeats_rule = |&role: &Role| self.ruled.contains(&(profiles[0], role, profiles[1]));
-        is_ruled(0)
-            || is_ruled(1)
-            || self.pairs.get(&unordered(ends)).is_some_and(|links| links.iter().any(repeats_link))
-            || relation.written.iter().any(repeats_rule)
-            || relation.tree.is_some_and(closes_cycle)
     }
 
     /// The link that already says that `from` has a `role` edge to `to`.

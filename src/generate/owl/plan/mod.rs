@@ -2,7 +2,7 @@
 //! ARCHITECTURE.md works through an example.
 //!
 //! 1. [`taxonomy`] asks the tableau which classes can have members. Each becomes a [`profile`], and [`sizes`]
-//!    gives it a range of entity numbers.
+//!    gives it a range of entity numbers. A recipe's rules get their [`proof`], and their lanes in [`ruled`].
 //!
 //! 2. A [`relation`] on which only domains, ranges and a maximum of its own bear can link whole ranges. For the others, profiles
 //!    are cut into the cells of the [`cell_graph`], and [`required`], [`cover`] and [`growth`] add the links
@@ -20,11 +20,14 @@ mod brief;
 mod budget;
 mod cell_graph;
 mod cover;
+mod cut;
 mod draft;
+mod filing;
 mod growth;
 mod literals;
 mod membership;
 mod profile;
+mod proof;
 mod random;
 mod relation;
 mod required;
@@ -33,6 +36,7 @@ mod setting;
 mod sizes;
 mod taxonomy;
 mod types;
+mod usual;
 
 use super::habits::Kept;
 use super::tableau::Tableau;
@@ -42,7 +46,7 @@ use crate::{Note, NoteKind, OwlOptions};
 use attempt::Attempt;
 pub(super) use attempt::Planned;
 pub(super) use brief::Brief;
-use cell_graph::Granularity;
+use cut::Granularity;
 pub(super) use random::name_key;
 use shards::Vocabulary;
 

@@ -56,10 +56,11 @@ pub(super) struct Narrowing {
 }
 
 /// What the relations are chosen by.
+#[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
     pub(super) brief: &'a Brief<'a>,
     pub(super) habits: &'a Habits,
-    pub(super) outline: &'a Outline,
+    pub(super) outline: &'a std::sync::Arc<Outline>,
     pub(super) profiles: &'a [Profile],
 }
 

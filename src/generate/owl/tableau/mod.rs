@@ -107,11 +107,6 @@ impl Tableau {
         (self.rng, self.population) = (rng, population);
     }
 
-    /// Makes keys tell at least so many entities apart from here on.
-    pub(crate) fn raise_population(&mut self, population: u64) {
-        self.population = self.population.max(population);
-    }
-
     /// The rule applications so far, as a measure of work.
     pub(crate) fn steps(&self) -> u64 {
         self.steps

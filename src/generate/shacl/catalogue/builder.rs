@@ -44,9 +44,9 @@ pub(super) struct Builder<'s, 'a> {
     pub supply: &'s mut Supply<'a>,
     pub pending: Vec<PendingFamily>,
     optional: bool,
-/// By their formulas.
-populations: FxHashMap<FormulaId, &'s PopulationGoal>,
-jobs: VecDeque<Job>,
+    /// By their formulas.
+    populations: FxHashMap<FormulaId, &'s PopulationGoal>,
+    jobs: VecDeque<Job>,
     names: FxHashMap<TermId, usize>,
     /// The families that have made each request.
     users: FxHashMap<Request, Vec<usize>>,
@@ -58,8 +58,12 @@ jobs: VecDeque<Job>,
 }
 
 impl<'s, 'a> Builder<'s, 'a> {
-    pub fn new(supply: &'s mut Supply<'a>, requirements: &'s Requirements) -> Self { Self { supply, pending: Vec::new(), optional: requirements.optional,
-populations: requirements.populations.iter().map(|goal| (goal.formula, goal)).collect(),
+    pub fn new(supply: &'s mut Supply<'a>, requirements: &'s Requirements) -> Self {
+        Self {
+            supply,
+            pending: Vec::new(),
+            optional: requirements.optional,
+            populations: requirements.populations.iter().map(|goal| (goal.formula, goal)).collect(),
             jobs: VecDeque::new(),
             names: FxHashMap::default(),
             users: FxHashMap::default(),
@@ -106,7 +110,7 @@ populations: requirements.populations.iter().map(|goal| (goal.formula, goal)).co
             Reason::Goal(_) => (None, self.optional),
         };
         let brief = self.populations.get(&request.formula).map(|goal| goal.brief.clone()).unwrap_or_default();
-let mut templates = solve_with(self.supply, request, violation, optional, &brief)?;
+        let mut templates = solve_with(self.supply, request, violation, optional, &brief)?;
         if request.name.is_some() {
             templates.drain(..templates.len() - 1);
         }
@@ -231,9 +235,10 @@ let mut templates = solve_with(self.supply, request, violation, optional, &brief
             _ => None,
         });
         let slots = self.templates().flat_map(|template| &template.slots);
-let ruled = slots.filter_map(|slot| slot.ruled.as_ref());
-let drawn = ruled.filter(|it| matches!(it.asked, Asked::Literals { is_key: true, .. }));
-let (keys, known) = (sorted(keys.chain(drawn.map(|it| it.rule.role.predicate))), self.supply.keyed.len());
+        let ruled = slots.filter_map(|slot| slot.ruled.as_ref());
+        let drawn = ruled.filter(|it| matches!(it.asked, Asked::Literals { is_key: true, .. }));
+        let (keys, known) =
+            (sorted(keys.chain(drawn.map(|it| it.rule.role.predicate))), self.supply.keyed.len());
         self.supply.keyed.extend(keys);
         self.supply.keyed.len() > known
     }
@@ -266,7 +271,9 @@ let (keys, known) = (sorted(keys.chain(drawn.map(|it| it.rule.role.predicate))),
                 .collect(),
             families: Vec::new(),
             templates: Vec::new(),
-            named: FxHashMap::default(), populations: FxHashMap::default(), inner_nodes,
+            named: FxHashMap::default(),
+            populations: FxHashMap::default(),
+            inner_nodes,
         };
         for (PendingFamily { request, reason, templates, .. }, start) in self.pending.into_iter().zip(starts)
         {
@@ -274,8 +281,14 @@ let (keys, known) = (sorted(keys.chain(drawn.map(|it| it.rule.role.predicate))),
             let family = catalogue.families.len();
             catalogue.named.extend(request.name.map(|name| (name, TemplateId::from(start))));
             let population = self.populations.get(&request.formula).map(|goal| goal.population);
-catalogue.populations.extend(population.map(|population| (population, family)));
-catalogue.families.push(Family { request, reason, population, weight: 1.0, members: start..start + templates.len() });
+            catalogue.populations.extend(population.map(|population| (population, family)));
+            catalogue.families.push(Family {
+                request,
+                reason,
+                population,
+                weight: 1.0,
+                members: start..start + templates.len(),
+            });
             catalogue.templates.extend(templates.into_iter().map(|template| (template, family)));
         }
         catalogue

@@ -18,7 +18,7 @@ impl Builder<'_, '_> {
         let mut notes = self.literal_targets();
         notes.extend(self.impossible_links());
         notes.extend(self.supply.unused_values());
-notes.extend(self.resting_terms());
+        notes.extend(self.resting_terms());
         // A class with a limit on its instances has them in the description of the class itself.
         let failed =
             self.pending.iter().filter(|family| family.templates.is_err() && family.request.name.is_none());
@@ -46,22 +46,27 @@ notes.extend(self.resting_terms());
     }
 
     fn resting_terms(&self) -> Vec<Note> {
-    let mut unused = self.supply.resting.clone();
-    for template in self.templates() {
-        let listed = template.choices().flat_map(|choice| match choice {
-            Choice::List(constants) => &constants[..],
-            _ => &[],
-        });
-        for term in template.roles().map(|role| role.predicate).chain(listed.map(|constant| constant.term)) {
-            unused.remove(&term);
+        let mut unused = self.supply.resting.clone();
+        for template in self.templates() {
+            let listed = template.choices().flat_map(|choice| match choice {
+                Choice::List(constants) => &constants[..],
+                _ => &[],
+            });
+            for term in
+                template.roles().map(|role| role.predicate).chain(listed.map(|constant| constant.term))
+            {
+                unused.remove(&term);
+            }
         }
+        let Logic { terms, model, .. } = &self.supply.logic;
+        let unused = unused
+            .into_iter()
+            .map(|term| terms.text(term))
+            .filter(|iri| model.ontology.labels.is_deprecated(iri));
+        unused.map(|iri| Note::new(NoteKind::LeftOut, iri, "it is deprecated")).collect()
     }
-    let Logic { terms, model, .. } = &self.supply.logic;
-let unused = unused.into_iter().map(|term| terms.text(term)).filter(|iri| model.ontology.labels.is_deprecated(iri));
-unused.map(|iri| Note::new(NoteKind::LeftOut, iri, "it is deprecated")).collect()
-}
 
-/// Shapes without targets that describe an entity, and that could not be linked to because none conforms.
+    /// Shapes without targets that describe an entity, and that could not be linked to because none conforms.
     fn impossible_links(&mut self) -> Vec<Note> {
         let logic = &self.supply.logic;
         let failed = self

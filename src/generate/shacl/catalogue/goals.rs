@@ -12,16 +12,20 @@ use crate::generate::shacl::supply::Request;
 impl Builder<'_, '_> {
     pub(super) fn add_targets(&mut self, requirements: &Requirements) {
         for goal in &requirements.populations {
-    self.add(Request { name: None, formula: goal.formula }, Reason::Goal(goal.subject.clone()));
-}
-let targets = self.supply.logic.targets.clone();
+            self.add(Request { name: None, formula: goal.formula }, Reason::Goal(goal.subject.clone()));
+        }
+        let targets = self.supply.logic.targets.clone();
         let mut listed = Vec::new();
         for (&target, shapes) in &targets {
             let (subject, logic) = (self.subject(target, shapes), &mut self.supply.logic);
             let is_counted = shapes.iter().any(|&shape| is_counted(logic.model.shape(shape), requirements));
-let request = match target {
-Target::Class(class) if requirements.omits_others || requirements.replaced.contains(&class) => continue,
-Target::Class(class) if self.supply.resting.contains(&class) && !is_counted => continue,
+            let request = match target {
+                Target::Class(class)
+                    if requirements.omits_others || requirements.replaced.contains(&class) =>
+                {
+                    continue;
+                }
+                Target::Class(class) if self.supply.resting.contains(&class) && !is_counted => continue,
                 Target::Class(class) => Request { name: None, formula: logic.formula(Formula::Class(class)) },
                 Target::Node(node) if logic.terms.literal(node).is_none() => {
                     Request { name: Some(node), formula: logic.targeted(target) }
@@ -45,7 +49,7 @@ Target::Class(class) if self.supply.resting.contains(&class) && !is_counted => c
             let model = self.supply.logic.model;
             let is_counted = shapes.iter().any(|&shape| is_counted(model.shape(shape), requirements));
             let is_unwanted = requirements.omits_others || self.supply.resting.contains(&role.predicate);
-if is_counted || !(used.contains(&role) || is_unwanted) {
+            if is_counted || !(used.contains(&role) || is_unwanted) {
                 // An object may have to be a literal, so it is reached from its subject.
                 let role = if is_counted { role } else { Role::forward(role.predicate) };
                 let request = Request { name: None, formula: self.supply.logic.has(role) };
@@ -84,8 +88,9 @@ if is_counted || !(used.contains(&role) || is_unwanted) {
         for (id, shape) in model.shapes().filter(|(_, shape)| shape.targets.is_empty()) {
             let is_top = !referred.contains(&id)
                 || (shape.cycle.is_some() && shape.iri.is_some() && shape.path == PathId::HERE);
-            let is_replaced = requirements.omits_others || shape.iri.is_some_and(|iri| requirements.replaced.contains(&iri));
-let is_wanted = is_top && self.supply.logic.targets.is_empty() && !is_replaced;
+            let is_replaced = requirements.omits_others
+                || shape.iri.is_some_and(|iri| requirements.replaced.contains(&iri));
+            let is_wanted = is_top && self.supply.logic.targets.is_empty() && !is_replaced;
             if is_wanted || is_counted(shape, requirements) {
                 let formula = self.supply.logic.formula(Formula::Shape(id, Polarity::CONFORMS));
                 if !is_wanted || self.supply.describes_entity(formula) {

@@ -50,16 +50,21 @@ impl Catalogue {
                     continue;
                 }
                 let property = role.predicate;
-                let Correction { weight, is_plural, is_tree } = corrections.get(&property).copied().unwrap_or_default();
+                let Correction { weight, is_plural, is_tree } =
+                    corrections.get(&property).copied().unwrap_or_default();
                 let may_cycle = is_tree.unwrap_or(is_bold && guesses.is_tree(property)) && {
                     let mut pools = self.pools_of(slot);
-                    pools.any(|pool| reached.entry((pool, role)).or_insert_with(|| self.reach(pool, role)).contains(&id))
+                    pools.any(|pool| {
+                        reached.entry((pool, role)).or_insert_with(|| self.reach(pool, role)).contains(&id)
+                    })
                 };
-                let is_free = slot.values.least == 1 && slot.values.rivals.is_empty() && self[id].name().is_none();
+                let is_free =
+                    slot.values.least == 1 && slot.values.rivals.is_empty() && self[id].name().is_none();
                 if is_tree == Some(true) && may_cycle && !(is_free && self.has_roots(slot)) {
                     return Err((property, "the shapes do not leave it free to be a tree"));
                 }
-                let key = names::partner_key(logic.name(property)).filter(|_| slot.optional && !may_cycle && weight.is_none());
+                let key = names::partner_key(logic.name(property))
+                    .filter(|_| slot.optional && !may_cycle && weight.is_none());
                 self.templates[id.index()].0.slots[place].habit = Habit {
                     is_plural: is_plural.unwrap_or(guesses.is_plural(property)),
                     is_single: is_plural == Some(false),
@@ -75,15 +80,19 @@ impl Catalogue {
     /// Whether the links of a slot can end somewhere.
     fn has_roots(&self, slot: &Slot) -> bool {
         let goes_on = |other: &Slot| !other.optional && other.holders[0].1 == slot.holders[0].1;
-        let has_root = |pool: PoolId| self.pools[pool.index()].iter().any(|&id| !self[id].slots.iter().any(goes_on));
+        let has_root =
+            |pool: PoolId| self.pools[pool.index()].iter().any(|&id| !self[id].slots.iter().any(goes_on));
         slot.optional || self.pools_of(slot).all(has_root)
     }
 
     fn check(&self, property: TermId, correction: &Correction) -> Result<(), Refusal> {
         let templates = || self.ids().filter(|&id| self.fault(id).is_none()).map(|id| &self[id]);
         let slots = templates().flat_map(|template| &template.slots).filter(|slot| slot.ruled.is_none());
-        let slots = Vec::from_iter(slots.filter(|slot| slot.holders.iter().any(|it| it.1 == Role::forward(property))));
-        let has_edges = templates().flat_map(|template| &template.edges).any(|edge| edge.predicate == property);
+        let slots = Vec::from_iter(
+            slots.filter(|slot| slot.holders.iter().any(|it| it.1 == Role::forward(property))),
+        );
+        let has_edges =
+            templates().flat_map(|template| &template.edges).any(|edge| edge.predicate == property);
         let any = |test: fn(&Slot) -> bool| slots.iter().any(|slot| test(slot));
         let cause = match *correction {
             Correction { weight: Some(0.0), .. } if has_edges || !slots.is_empty() => "the shapes require it",
@@ -96,7 +105,9 @@ impl Catalogue {
             Correction { is_plural: Some(false), .. } if any(|slot| slot.values.least > 1) => {
                 "the shapes require several values"
             }
-            Correction { is_tree: Some(true), .. } if has_edges || !any(|it| matches!(it.values.choices[0], Choice::Pool(_))) => {
+            Correction { is_tree: Some(true), .. }
+                if has_edges || !any(|it| matches!(it.values.choices[0], Choice::Pool(_))) =>
+            {
                 "the shapes do not leave it free to be a tree"
             }
             _ => return Ok(()),
@@ -116,7 +127,8 @@ impl Catalogue {
         let (mut found, mut seen, mut open) = (FxHashSet::default(), FxHashSet::default(), vec![start]);
         while let Some(pool) = open.pop() {
             for &member in self.pools[pool.index()].iter().filter(|&&member| found.insert(member)) {
-                let slots = self[member].slots.iter().filter(|slot| slot.holders.iter().any(|it| it.1 == role));
+                let slots =
+                    self[member].slots.iter().filter(|slot| slot.holders.iter().any(|it| it.1 == role));
                 open.extend(slots.flat_map(|slot| self.pools_of(slot)).filter(|&pool| seen.insert(pool)));
             }
         }

@@ -20,10 +20,16 @@ impl Catalogue {
         if implied.inverses || implied.superproperties {
             let mut consequences = self.consequences(implied, logic);
             let obstacles = self.obstacles(&consequences, logic);
-            consequences.values_mut().for_each(|roles| roles.retain(|it| !obstacles.contains_key(&it.predicate)));
+            consequences
+                .values_mut()
+                .for_each(|roles| roles.retain(|it| !obstacles.contains_key(&it.predicate)));
             self.templates.iter_mut().for_each(|(template, _)| add(template, &consequences));
             notes.extend(obstacles.into_iter().map(|(property, reason)| {
-                Note::new(NoteKind::Warning, format!("--implied leaves out {}", logic.terms.show(property)), reason)
+                Note::new(
+                    NoteKind::Warning,
+                    format!("--implied leaves out {}", logic.terms.show(property)),
+                    reason,
+                )
             }));
         }
     }
@@ -39,12 +45,15 @@ impl Catalogue {
         for (template, _) in &mut self.templates {
             let types: Vec<_> = (0..template.nodes.len()).map(|node| template.types(node)).collect();
             template.slots.retain(|slot| {
-                let ([(node, Role::TYPE)], [Choice::List(listed)]) = (&slot.holders[..], &slot.values.choices[..])
+                let ([(node, Role::TYPE)], [Choice::List(listed)]) =
+                    (&slot.holders[..], &slot.values.choices[..])
                 else {
                     return true;
                 };
                 let class = listed[0].term;
-                let is_below = |&other: &TermId| model.above(other).contains(&class) && !model.above(class).contains(&other);
+                let is_below = |&other: &TermId| {
+                    model.above(other).contains(&class) && !model.above(class).contains(&other)
+                };
                 let is_implied = types[node.index()].iter().any(is_below);
                 is_kept |= is_implied && is_watched;
                 !is_implied || is_watched
@@ -59,8 +68,15 @@ impl Catalogue {
         let stated: BTreeSet<_> = roles.map(|role| role.predicate).collect();
         let (ontology, terms) = (&logic.model.ontology, &mut logic.terms);
         let each = stated.into_iter().map(|property| {
-            let found = ontology.consequences(terms.text(property), implied.superproperties, implied.inverses);
-            (property, found.iter().map(|(iri, inverse)| Role { predicate: terms.iri(iri), inverse: *inverse }).collect())
+            let found =
+                ontology.consequences(terms.text(property), implied.superproperties, implied.inverses);
+            (
+                property,
+                found
+                    .iter()
+                    .map(|(iri, inverse)| Role { predicate: terms.iri(iri), inverse: *inverse })
+                    .collect(),
+            )
         });
         each.collect()
     }
@@ -72,7 +88,8 @@ impl Catalogue {
         let mut constraints = logic.model.shapes.iter().flat_map(|shape| &shape.constraints);
         let has_closed = constraints.any(|constraint| matches!(constraint, Constraint::Closed(_)));
         let forbids = |template: &Template, node: usize, predicate: TermId| {
-            let is_barred = |&id| matches!(&logic[id], Formula::Closed(allowed) if !allowed.contains(&predicate));
+            let is_barred =
+                |&id| matches!(&logic[id], Formula::Closed(allowed) if !allowed.contains(&predicate));
             template.nodes[node].label.iter().any(is_barred)
         };
         let value_forbids = |slot: &Slot, predicate: TermId| {
@@ -83,12 +100,12 @@ impl Catalogue {
                     members.any(|&member| forbids(&self[member], self.node_in_pool(pool, member), predicate))
                 }
                 _ => match slot.ruled.as_ref().map(|ruled| &ruled.rule.objects) {
-    Some(RuleObjects::Members(populations)) => {
-        let mut members = populations.iter().flat_map(|it| self.population(it.0));
-        members.any(|member| forbids(&self[member], 0, predicate))
-    }
-    _ => has_closed,
-},
+                    Some(RuleObjects::Members(populations)) => {
+                        let mut members = populations.iter().flat_map(|it| self.population(it.0));
+                        members.any(|member| forbids(&self[member], 0, predicate))
+                    }
+                    _ => has_closed,
+                },
             })
         };
 
@@ -96,7 +113,8 @@ impl Catalogue {
         for id in self.ids() {
             let template = &self[id];
             // A node that breaks a closed shape is listed for the property that was picked for that.
-            let is_open = self.fault(id).is_some_and(|fault| fault.component.ends_with("#ClosedConstraintComponent"));
+            let is_open =
+                self.fault(id).is_some_and(|fault| fault.component.ends_with("#ClosedConstraintComponent"));
             for slot in &template.slots {
                 for (node, role) in holders(slot, consequences) {
                     let is_forbidden = match role.inverse {

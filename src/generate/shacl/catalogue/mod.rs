@@ -40,14 +40,14 @@ pub(super) struct Requirements {
     /// The shapes and classes whose sizes are set.
     pub counted: Vec<TermId>,
     pub optional: bool,
-pub implied: Implied,
+    pub implied: Implied,
     /// If constraints are to be broken, the seed that picks them.
     pub violations: Option<u64>,
-pub populations: Vec<PopulationGoal>,
-/// The target classes and the shapes that get no entities but those of the populations.
-pub replaced: Vec<TermId>,
-/// Whether that goes for every target that can do without.
-pub omits_others: bool,
+    pub populations: Vec<PopulationGoal>,
+    /// The target classes and the shapes that get no entities but those of the populations.
+    pub replaced: Vec<TermId>,
+    /// Whether that goes for every target that can do without.
+    pub omits_others: bool,
 }
 
 /// A population of a recipe, as the search is to solve it.
@@ -73,10 +73,10 @@ pub(super) enum Reason {
 pub(super) struct Family {
     pub request: Request,
     pub reason: Reason,
-pub population: Option<usize>,
-/// The share of the graph that it deserves as a goal.
-pub weight: f64,
-members: Range<usize>,
+    pub population: Option<usize>,
+    /// The share of the graph that it deserves as a goal.
+    pub weight: f64,
+    members: Range<usize>,
 }
 
 impl Family {
@@ -93,8 +93,8 @@ pub(super) struct Catalogue {
     pub pools: Vec<Vec<TemplateId>>,
     pool_ids: FxHashMap<FormulaId, PoolId>,
     named: FxHashMap<TermId, TemplateId>,
-/// The family of each population.
-populations: FxHashMap<usize, usize>,
+    /// The family of each population.
+    populations: FxHashMap<usize, usize>,
     /// Where a pool has another node of a template than its root: that node.
     inner_nodes: FxHashMap<(PoolId, TemplateId), usize>,
 }
@@ -102,15 +102,16 @@ populations: FxHashMap<usize, usize>,
 impl Catalogue {
     pub fn compile(supply: &mut Supply, requirements: &Requirements, notes: &mut Vec<Note>) -> Result<Self> {
         let mut builder = loop {
-supply.refused.clear();
-let mut builder = Builder::new(supply, requirements);
+            supply.refused.clear();
+            let mut builder = Builder::new(supply, requirements);
             builder.add_targets(requirements);
             if let Some(seed) = requirements.violations {
                 builder.add_violations(seed);
             }
             // A key binds every template that has its predicate, including those that were finished before it.
             if !builder.note_keys() {
-                break builder; }
+                break builder;
+            }
         };
         let gaps = builder.gaps();
         let is_goal = |family: &&builder::PendingFamily| matches!(family.reason, Reason::Goal(_));
@@ -130,9 +131,9 @@ let mut builder = Builder::new(supply, requirements);
         }
         notes.extend(gaps);
         let mut catalogue = builder.finish();
-catalogue.imply(requirements.implied, &mut supply.logic, notes);
+        catalogue.imply(requirements.implied, &mut supply.logic, notes);
 
-Ok(catalogue)
+        Ok(catalogue)
     }
 
     pub fn ids(&self) -> impl ExactSizeIterator<Item = TemplateId> + use<> {
@@ -163,11 +164,11 @@ Ok(catalogue)
     }
 
     /// The templates of a population.
-pub fn population(&self, population: usize) -> impl Iterator<Item = TemplateId> + Clone {
-    self.populations.get(&population).into_iter().flat_map(|&family| self.families[family].members())
-}
+    pub fn population(&self, population: usize) -> impl Iterator<Item = TemplateId> + Clone {
+        self.populations.get(&population).into_iter().flat_map(|&family| self.families[family].members())
+    }
 
-/// The one template that describes a constant.
+    /// The one template that describes a constant.
     pub fn named(&self, name: TermId) -> Option<TemplateId> {
         self.named.get(&name).copied()
     }

@@ -58,10 +58,12 @@ impl Builder<'_, '_> {
         let logic = &self.supply.logic;
         let mut components = BTreeMap::<&str, Vec<Candidate>>::new();
         let is_broken = |target: &Target| match target {
-    Target::Class(term) | Target::Holders(Role { predicate: term, .. }) => !self.supply.resting.contains(term),
-    Target::Node(_) => false,
-};
-for (&target, tops) in logic.targets.iter().filter(|(target, _)| is_broken(target)) {
+            Target::Class(term) | Target::Holders(Role { predicate: term, .. }) => {
+                !self.supply.resting.contains(term)
+            }
+            Target::Node(_) => false,
+        };
+        for (&target, tops) in logic.targets.iter().filter(|(target, _)| is_broken(target)) {
             for &top in tops {
                 let shape = logic.model.shape(top);
                 // The focus nodes of a property within a property are values, not the root.

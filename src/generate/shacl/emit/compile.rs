@@ -10,9 +10,9 @@ use shards::{Permutation, Predicate, Rng, Vocabulary, hash};
 
 use super::CopyPlan;
 use super::copies::{CompiledEdge, CompiledSlot, CompiledTemplate, Holder, SlotRule};
-use super::population::{Ruling, Seat};
 use super::hierarchy;
 use super::links::{Links, Near, Pool, Way};
+use super::population::{Ruling, Seat};
 use super::row::Row;
 use super::unique::{Owner, UniqueValues};
 use super::value_set::{Constant, Naming, ValueSet};
@@ -41,11 +41,13 @@ struct Compiler<'c, 'a> {
     catalogue: &'c Catalogue,
     sizes: &'c Sizes,
     unique: &'c UniqueValues,
-layout: Option<&'c Layout>,
-seats: FxHashMap<TemplateId, Seat>,
+    layout: Option<&'c Layout>,
+    seats: FxHashMap<TemplateId, Seat>,
     supply: &'c mut Supply<'a>,
     seed: u64,
-    rng: Rng, skew: Arc<Skew>, namings: FxHashMap<TemplateId, Vec<Naming>>,
+    rng: Rng,
+    skew: Arc<Skew>,
+    namings: FxHashMap<TemplateId, Vec<Naming>>,
     pools: FxHashMap<PoolId, PoolInUse>,
     lists: FxHashMap<Vec<TermId>, Arc<[Constant]>>,
     /// By the address of the ranked literals, which templates share.
@@ -56,13 +58,29 @@ impl CopyPlan {
     pub fn new(
         catalogue: &Catalogue,
         sizes: &Sizes,
-        unique: &UniqueValues, layout: Option<Layout>, supply: &mut Supply,
+        unique: &UniqueValues,
+        layout: Option<Layout>,
+        supply: &mut Supply,
         seed: u64,
     ) -> Self {
         let (seats, namings, pools, lists, orders) = Default::default();
         let rng = Rng::new(seed, u64::MAX);
         let skew = Arc::new(Skew::new(DEGREE_SKEW));
-let mut compiler = Compiler { catalogue, sizes, unique, layout: layout.as_ref(), seats, supply, seed, rng, skew, namings, pools, lists, orders };
+        let mut compiler = Compiler {
+            catalogue,
+            sizes,
+            unique,
+            layout: layout.as_ref(),
+            seats,
+            supply,
+            seed,
+            rng,
+            skew,
+            namings,
+            pools,
+            lists,
+            orders,
+        };
         compiler.name_nodes();
         let (mut named, mut templates, mut triples) = (Vec::new(), Vec::new(), 0u64);
         for (id, _) in sizes.live() {
@@ -76,35 +94,44 @@ let mut compiler = Compiler { catalogue, sizes, unique, layout: layout.as_ref(),
             }
         }
         named.extend(compiler.hierarchy());
-let patterned = compiler.patterned();
+        let patterned = compiler.patterned();
         let mut vocabulary = supply.vocabulary.clone();
         for (name, namespace) in supply.logic.terms.prefixes() {
             vocabulary.suggest_prefix(name, namespace);
         }
         let named_triples = named.iter().map(|compiled| compiled.triples).sum();
         let ruling = layout.map(|layout| Ruling { layout, patterned });
-Self { vocabulary, seed, ruling, named, named_triples, templates, triples }
+        Self { vocabulary, seed, ruling, named, named_triples, templates, triples }
     }
 }
 
 impl Compiler<'_, '_> {
     fn name_nodes(&mut self) {
         let (mut entities, mut blanks) = (0, 0);
-for population in 0..self.sizes.populations.len() {
-    let live = Vec::from_iter(self.catalogue.population(population).filter(|&id| self.sizes.copies(id) > 0));
-    let row = Arc::new(Row::new(&Vec::from_iter(live.iter().map(|&id| self.sizes.copies(id)))));
-    let seat = |member| Seat { population, first: entities, row: row.clone(), member };
-    self.seats.extend(live.into_iter().enumerate().map(|(member, id)| (id, seat(member))));
-    entities += row.len;
-}
+        for population in 0..self.sizes.populations.len() {
+            let live =
+                Vec::from_iter(self.catalogue.population(population).filter(|&id| self.sizes.copies(id) > 0));
+            let row = Arc::new(Row::new(&Vec::from_iter(live.iter().map(|&id| self.sizes.copies(id)))));
+            let seat = |member| Seat { population, first: entities, row: row.clone(), member };
+            self.seats.extend(live.into_iter().enumerate().map(|(member, id)| (id, seat(member))));
+            entities += row.len;
+        }
         for (id, copies) in self.sizes.live() {
             let take = |next: &mut u64| std::mem::replace(next, *next + copies);
             let seat = self.seats.get(&id);
-let is_named = self.layout.zip(seat).is_some_and(|(it, seat)| it.outline.iri_place(seat.population).is_some());
-let namings = self.catalogue[id].nodes.iter().enumerate().map(|(place, node)| match node.identity {
-identity if let Some(seat) = seat && place == 0 && (is_named || identity == Identity::Entity) => {
-    Naming::Seated(seat.clone())
-}
+            let is_named = self
+                .layout
+                .zip(seat)
+                .is_some_and(|(it, seat)| it.outline.iri_place(seat.population).is_some());
+            let namings =
+                self.catalogue[id].nodes.iter().enumerate().map(|(place, node)| match node.identity {
+                    identity
+                        if let Some(seat) = seat
+                            && place == 0
+                            && (is_named || identity == Identity::Entity) =>
+                    {
+                        Naming::Seated(seat.clone())
+                    }
                     Identity::Entity => Naming::Entity(take(&mut entities)),
                     Identity::Blank => Naming::Blank(take(&mut blanks)),
                     Identity::Patterned(_) => Naming::Patterned(self.unique.grant(Owner::Node(id, place))),
@@ -117,24 +144,31 @@ identity if let Some(seat) = seat && place == 0 && (is_named || identity == Iden
     }
 
     /// See [`Ruling::patterned`].
-fn patterned(&self) -> Vec<(u64, Arc<Row>, Vec<Naming>)> {
-    let each = (0..self.sizes.populations.len()).filter_map(|population| {
-        let live = Vec::from_iter(self.catalogue.population(population).filter(|id| self.seats.contains_key(id)));
-        let roots = Vec::from_iter(live.iter().map(|id| self.namings[id][0].clone()));
-        let seat = &self.seats[live.first()?];
-        roots.iter().any(|root| matches!(root, Naming::Patterned(_))).then(|| (seat.first, seat.row.clone(), roots))
-    });
-    each.collect()
-}
+    fn patterned(&self) -> Vec<(u64, Arc<Row>, Vec<Naming>)> {
+        let each = (0..self.sizes.populations.len()).filter_map(|population| {
+            let live = Vec::from_iter(
+                self.catalogue.population(population).filter(|id| self.seats.contains_key(id)),
+            );
+            let roots = Vec::from_iter(live.iter().map(|id| self.namings[id][0].clone()));
+            let seat = &self.seats[live.first()?];
+            roots
+                .iter()
+                .any(|root| matches!(root, Naming::Patterned(_)))
+                .then(|| (seat.first, seat.row.clone(), roots))
+        });
+        each.collect()
+    }
 
-fn hierarchy(&mut self) -> Option<CompiledTemplate> {
+    fn hierarchy(&mut self) -> Option<CompiledTemplate> {
         let pairs =
             hierarchy::needed(self.sizes.live().map(|(id, _)| &self.catalogue[id]), &self.supply.logic);
         let predicate = pairs.first().map(|_| self.predicate(TermId::SUBCLASS_OF))?;
         let Supply { logic, vocabulary, .. } = &mut *self.supply;
         Some(CompiledTemplate {
             template: TemplateId::from(0),
-            copies: 1, seat: None, triples: pairs.len() as u64,
+            copies: 1,
+            seat: None,
+            triples: pairs.len() as u64,
             nodes: pairs
                 .iter()
                 .flatten()
@@ -184,13 +218,22 @@ fn hierarchy(&mut self) -> Option<CompiledTemplate> {
         });
         let mut places = vec![0; order.len()];
         order.iter().enumerate().for_each(|(new, &old)| places[old] = new);
-        let mut slots: Vec<_> = order.iter().map(|&place| self.slot(id, place, &places, is_tied[place])).collect();
-for (slot, &place) in template.slots.iter().zip(&places) {
-    let leader = &slots[slot.habit.partner.map_or(place, |partner| places[partner])];
-    (slots[place].offset, slots[place].stride) = (leader.offset, leader.stride);
-}
+        let mut slots: Vec<_> =
+            order.iter().map(|&place| self.slot(id, place, &places, is_tied[place])).collect();
+        for (slot, &place) in template.slots.iter().zip(&places) {
+            let leader = &slots[slot.habit.partner.map_or(place, |partner| places[partner])];
+            (slots[place].offset, slots[place].stride) = (leader.offset, leader.stride);
+        }
         let triples = self.sizes.triples_of(self.catalogue, id);
-        CompiledTemplate { template: id, copies, triples, nodes: self.namings[&id].clone(), seat: self.seats.get(&id).cloned(), edges, slots }
+        CompiledTemplate {
+            template: id,
+            copies,
+            triples,
+            nodes: self.namings[&id].clone(),
+            seat: self.seats.get(&id).cloned(),
+            edges,
+            slots,
+        }
     }
 
     /// A step that visits all of `0..len` before it repeats, and leaves no long runs of neighbours.
@@ -210,10 +253,15 @@ for (slot, &place) in template.slots.iter().zip(&places) {
         let (catalogue, sizes) = (self.catalogue, self.sizes);
         let (slot, copies) = (&catalogue[id].slots[place], sizes.copies(id));
         let quota = sizes.quota(catalogue, id, place).filter(|_| !slot.is_drawn());
-let rule = slot.ruled.as_ref().filter(|_| !slot.is_incoming()).and_then(|ruled| match slot.is_drawn() {
-    true => Some(SlotRule::Values(ruled.rule.binding)),
-    false => self.layout?.exact_split(ruled.rule.binding, self.seats[&id].population).cloned().map(SlotRule::Counts),
-});
+        let rule =
+            slot.ruled.as_ref().filter(|_| !slot.is_incoming()).and_then(|ruled| match slot.is_drawn() {
+                true => Some(SlotRule::Values(ruled.rule.binding)),
+                false => self
+                    .layout?
+                    .exact_split(ruled.rule.binding, self.seats[&id].population)
+                    .cloned()
+                    .map(SlotRule::Counts),
+            });
         let is_usable = |choice: &&Choice| sizes.capacity(catalogue, id, slot, choice).is_some();
         let choices: Vec<_> = slot.values.choices.iter().filter(is_usable).collect();
         let sources = quota.iter().flat_map(|quota| choices.iter().map(move |choice| (quota, choice)));
@@ -225,12 +273,14 @@ let rule = slot.ruled.as_ref().filter(|_| !slot.is_incoming()).and_then(|ruled| 
             node: node.index(),
             predicate: self.predicate(role.predicate),
             is_object: role.inverse,
-is_shared: catalogue[id].shared_holders.contains(&(node, role)),
+            is_shared: catalogue[id].shared_holders.contains(&(node, role)),
         });
-        CompiledSlot { rule, holders: holders.collect(),
+        CompiledSlot {
+            rule,
+            holders: holders.collect(),
             sources,
             // The root of a tree has the last rank, which is the one that gets no link.
-offset: if slot.habit.is_tree { copies - 1 } else { self.rng.below(copies) },
+            offset: if slot.habit.is_tree { copies - 1 } else { self.rng.below(copies) },
             stride: self.stride(copies),
             present: quota.map_or(0, |quota| quota.present),
             least: slot.values.least.into(),
@@ -265,7 +315,7 @@ offset: if slot.habit.is_tree { copies - 1 } else { self.rng.below(copies) },
         match choice {
             Choice::List(constants) => self.list(constants.iter().map(|c| c.term).collect(), property),
             Choice::Drawn => unreachable!("a slot that a rule draws has no sources"),
-Choice::Literals(sampler, _) => ValueSet::Literals(sampler.clone()),
+            Choice::Literals(sampler, _) => ValueSet::Literals(sampler.clone()),
             Choice::Languages(samplers) => ValueSet::Languages(samplers.clone()),
             Choice::Ranked(ranked) => {
                 let vocabulary = &mut self.supply.vocabulary;
@@ -280,12 +330,13 @@ Choice::Literals(sampler, _) => ValueSet::Literals(sampler.clone()),
             }
             Choice::Iris(FormulaId::TRUE) => {
                 let most = quota.least + quota.tiers().count() as u64 + u64::from(slot.values.reserve);
-if let Some(sampler) = self.addresses(property, 2 * most) {
-    return ValueSet::Addresses(sampler);
-}
-let name = local_name(self.supply.logic.name(property)).replace(|c: char| !c.is_ascii_alphanumeric(), "");
-let start = format!("{}{REFERENCES}{name}/", self.supply.vocabulary.base());
-ValueSet::References(start.into(), self.sizes.entities.max(2 * most))
+                if let Some(sampler) = self.addresses(property, 2 * most) {
+                    return ValueSet::Addresses(sampler);
+                }
+                let name = local_name(self.supply.logic.name(property))
+                    .replace(|c: char| !c.is_ascii_alphanumeric(), "");
+                let start = format!("{}{REFERENCES}{name}/", self.supply.vocabulary.base());
+                ValueSet::References(start.into(), self.sizes.entities.max(2 * most))
             }
             &Choice::Iris(tests) => ValueSet::Iris(self.unique.grant(Owner::CompiledSlot(id, place, tests))),
             &Choice::Pool(formula) => {
@@ -295,49 +346,57 @@ ValueSet::References(start.into(), self.sizes.entities.max(2 * most))
                     self.pools.insert(pool, built);
                 }
                 let (pool, members, covered) = self.pools.get_mut(&pool).expect("it was just put there");
-let (copies, len) = (self.sizes.copies(id), pool.row.len as f64);
-let own = members.binary_search(&id).ok();
-let way = if slot.habit.is_tree {
-    let goes_on = |member: usize| {
-        let slots = &self.catalogue[members[member]].slots;
-        slots.iter().any(|it| it.habit.is_tree && !it.optional && it.holders[0].1 == slot.holders[0].1)
-    };
-    let top = (0..members.len()).min_by_key(|&member| (goes_on(member), Some(member) == own));
-    Way::Up { top: top.unwrap_or(0) }
-} else {
-    // At most half of the copies are spent on it.
-    let covering = if *covered < 1.0 { (copies as f64 / len / 2.0).min(1.0) } else { 0.0 };
-    *covered += covering * (quota.present as f64 / choices as f64) / len.max(copies as f64);
-    Way::Near(Near {
-        neighbourhoods: pool.neighbourhoods(self.sizes.entities),
-        covering: (covering * 256.0) as u64,
-        skew: self.skew.clone(),
-    })
-};
-ValueSet::Entities(Links { pool: pool.clone(), key: self.rng.bits(), copies, own, way })
-} } }
+                let (copies, len) = (self.sizes.copies(id), pool.row.len as f64);
+                let own = members.binary_search(&id).ok();
+                let way = if slot.habit.is_tree {
+                    let goes_on = |member: usize| {
+                        let slots = &self.catalogue[members[member]].slots;
+                        slots.iter().any(|it| {
+                            it.habit.is_tree && !it.optional && it.holders[0].1 == slot.holders[0].1
+                        })
+                    };
+                    let top = (0..members.len()).min_by_key(|&member| (goes_on(member), Some(member) == own));
+                    Way::Up { top: top.unwrap_or(0) }
+                } else {
+                    // At most half of the copies are spent on it.
+                    let covering = if *covered < 1.0 { (copies as f64 / len / 2.0).min(1.0) } else { 0.0 };
+                    *covered += covering * (quota.present as f64 / choices as f64) / len.max(copies as f64);
+                    Way::Near(Near {
+                        neighbourhoods: pool.neighbourhoods(self.sizes.entities),
+                        covering: (covering * 256.0) as u64,
+                        skew: self.skew.clone(),
+                    })
+                };
+                ValueSet::Entities(Links { pool: pool.clone(), key: self.rng.bits(), copies, own, way })
+            }
+        }
+    }
 
-/// IRIs for a property that is named for a page, a picture or a mailbox.
-fn addresses(&mut self, property: TermId, size: u64) -> Option<Sampler> {
-    const WORDS: &str = "homepage website weblog page url mbox email image img depiction logo photo thumbnail";
-    let words = words(self.supply.logic.name(property));
-    words.last().filter(|last| WORDS.split(' ').any(|word| word == *last))?;
-    // An address has no edges, so it must not be the name of an entity.
-    let mut namings = self.namings.values().flatten();
-    namings.all(|naming| !matches!(naming, Naming::Patterned(_))).then_some(())?;
-    self.supply.address_sampler(property, size)
-}
+    /// IRIs for a property that is named for a page, a picture or a mailbox.
+    fn addresses(&mut self, property: TermId, size: u64) -> Option<Sampler> {
+        const WORDS: &str =
+            "homepage website weblog page url mbox email image img depiction logo photo thumbnail";
+        let words = words(self.supply.logic.name(property));
+        words.last().filter(|last| WORDS.split(' ').any(|word| word == *last))?;
+        // An address has no edges, so it must not be the name of an entity.
+        let mut namings = self.namings.values().flatten();
+        namings.all(|naming| !matches!(naming, Naming::Patterned(_))).then_some(())?;
+        self.supply.address_sampler(property, size)
+    }
 
-fn pool(&mut self, id: PoolId) -> PoolInUse {
-    let mut live = self.catalogue.pools[id.index()].clone();
-    live.retain(|&member| self.sizes.copies(member) > 0);
-    let member = |&member: &TemplateId| {
-        (self.namings[&member][self.catalogue.node_in_pool(id, member)].clone(), self.sizes.copies(member))
-    };
-    let members: Vec<_> = live.iter().map(member).collect();
-    let row = Row::new(&members.iter().map(|member| member.1).collect::<Vec<_>>());
-    (Arc::new(Pool { row, members, key: self.rng.bits() }), live, 0.0)
-}
+    fn pool(&mut self, id: PoolId) -> PoolInUse {
+        let mut live = self.catalogue.pools[id.index()].clone();
+        live.retain(|&member| self.sizes.copies(member) > 0);
+        let member = |&member: &TemplateId| {
+            (
+                self.namings[&member][self.catalogue.node_in_pool(id, member)].clone(),
+                self.sizes.copies(member),
+            )
+        };
+        let members: Vec<_> = live.iter().map(member).collect();
+        let row = Row::new(&members.iter().map(|member| member.1).collect::<Vec<_>>());
+        (Arc::new(Pool { row, members, key: self.rng.bits() }), live, 0.0)
+    }
 
     fn list(&mut self, members: Vec<TermId>, property: TermId) -> ValueSet {
         let Supply { logic, vocabulary, .. } = &mut *self.supply;

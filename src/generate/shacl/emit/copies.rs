@@ -25,7 +25,7 @@ pub(super) struct CompiledTemplate {
     pub copies: u64,
     pub triples: u64,
     pub nodes: Vec<Naming>,
-pub seat: Option<Seat>,
+    pub seat: Option<Seat>,
     pub edges: Vec<CompiledEdge>,
     pub slots: Vec<CompiledSlot>,
 }
@@ -45,8 +45,8 @@ pub(super) struct Holder {
     pub predicate: Predicate,
     /// Whether the values are the subjects.
     pub is_object: bool,
-/// Whether another slot has the same holder, and may have had the same value.
-pub is_shared: bool,
+    /// Whether another slot has the same holder, and may have had the same value.
+    pub is_shared: bool,
 }
 
 /// What a recipe's rule decides for a slot.
@@ -58,7 +58,7 @@ pub(super) enum SlotRule {
 }
 
 pub(super) struct CompiledSlot {
-pub rule: Option<SlotRule>,
+    pub rule: Option<SlotRule>,
     pub holders: Vec<Holder>,
     pub sources: Vec<ValueSet>,
     /// Copy `c` has the rank `(offset + c * stride) % copies`, and no other copy has.
@@ -79,33 +79,50 @@ pub rule: Option<SlotRule>,
 /// The state of one shard.
 pub(super) struct Scratch<'p> {
     rng: Rng,
-    vocabulary: &'p Vocabulary, nodes: Vec<Node>,
+    vocabulary: &'p Vocabulary,
+    nodes: Vec<Node>,
     ranks: Vec<u64>,
     /// For each tied slot, this copy's values and the place of the greatest in their order.
     drawn: Vec<(Vec<Node>, Option<u32>)>,
     taken: Vec<u64>,
     avoided: FxHashSet<u64>,
-links: Vec<u64>,
-/// What this copy has written for its shared holders.
-written: FxHashSet<(usize, Predicate, u64)>,
-/// How many triples that has kept from being written again.
-pub repeats: u64,
-ruler: Option<Ruler<'p>>,
-/// This copy's population and its index there, and the values of its last rule.
-member: (usize, u64),
-values: Vec<Node>,
+    links: Vec<u64>,
+    /// What this copy has written for its shared holders.
+    written: FxHashSet<(usize, Predicate, u64)>,
+    /// How many triples that has kept from being written again.
+    pub repeats: u64,
+    ruler: Option<Ruler<'p>>,
+    /// This copy's population and its index there, and the values of its last rule.
+    member: (usize, u64),
+    values: Vec<Node>,
 }
 
 impl<'p> Scratch<'p> {
     pub fn new(rng: Rng, vocabulary: &'p Vocabulary, ruling: Option<&'p Ruling>) -> Self {
-let (nodes, ranks, drawn, taken, avoided, links, written, repeats, member, values) = Default::default();
-let ruler = ruling.map(Ruler::new);
-Self { rng, vocabulary, nodes, ranks, drawn, taken, avoided, links, written, repeats, ruler, member, values } }
+        let (nodes, ranks, drawn, taken, avoided, links, written, repeats, member, values) =
+            Default::default();
+        let ruler = ruling.map(Ruler::new);
+        Self {
+            rng,
+            vocabulary,
+            nodes,
+            ranks,
+            drawn,
+            taken,
+            avoided,
+            links,
+            written,
+            repeats,
+            ruler,
+            member,
+            values,
+        }
+    }
 
-#[inline(always)]
-fn named(&mut self, node: Node, batch: &mut Batch) -> Node {
-    self.ruler.as_mut().map_or(node, |ruler| ruler.named(node, batch))
-}
+    #[inline(always)]
+    fn named(&mut self, node: Node, batch: &mut Batch) -> Node {
+        self.ruler.as_mut().map_or(node, |ruler| ruler.named(node, batch))
+    }
 
     /// A number for a value's language, if it has one.
     fn language(&self, value: Node) -> Option<u64> {
@@ -126,12 +143,12 @@ impl CompiledTemplate {
         scratch.drawn.resize_with(scratch.drawn.len().max(self.slots.len()), Default::default);
         for copy in copies {
             scratch.written.clear();
-nodes.clear();
+            nodes.clear();
             nodes.extend(self.nodes.iter().map(|naming| naming.node(copy, batch)));
-if let Some(seat) = &self.seat {
-    scratch.member = (seat.population, seat.index(copy));
-    nodes[0] = scratch.named(nodes[0], batch);
-}
+            if let Some(seat) = &self.seat {
+                scratch.member = (seat.population, seat.index(copy));
+                nodes[0] = scratch.named(nodes[0], batch);
+            }
             for (place, (slot, next)) in self.slots.iter().zip(&mut ranks).enumerate() {
                 let rank = *next;
                 *next += slot.stride;
@@ -167,47 +184,49 @@ impl CompiledSlot {
             scratch.drawn[place].1 = None;
         }
         let count = match &self.rule {
-    None if rank >= self.present => 0,
-    None => self.least + self.tiers.iter().take_while(|&&tier| rank < tier).count() as u64,
-    Some(SlotRule::Counts(split)) => split.before(scratch.member.1 + 1) - split.before(scratch.member.1),
-    &Some(SlotRule::Values(binding)) => return self.fill_by_rule(binding, nodes, scratch, batch),
-};
-if count == 0 {
-    return;
-}
-        let source = match &self.sources[..] {
-    [only] => only,
-    all => &all[((rank + self.key % all.len() as u64) % all.len() as u64) as usize],
-};
-let draw = Draw { copy, key: self.key.wrapping_add(copy) };
-if let ValueSet::Entities(links) = source {
-    links.draw(copy, count, &mut scratch.links);
-    if !self.is_tied {
-        for number in 0..scratch.links.len() {
-            self.write(links.node(scratch.links[number], batch), nodes, scratch, batch);
+            None if rank >= self.present => 0,
+            None => self.least + self.tiers.iter().take_while(|&&tier| rank < tier).count() as u64,
+            Some(SlotRule::Counts(split)) => {
+                split.before(scratch.member.1 + 1) - split.before(scratch.member.1)
+            }
+            &Some(SlotRule::Values(binding)) => return self.fill_by_rule(binding, nodes, scratch, batch),
+        };
+        if count == 0 {
+            return;
         }
-        return;
-    }
-}
-if count == 1 && !self.is_tied {
-    let index = source.pick(draw, &mut scratch.rng);
-    let value = source.node(index, draw, &mut scratch.rng, batch);
-    self.write(value, nodes, scratch, batch);
-} else {
-    self.fill_with_care(place, source, count, draw, nodes, scratch, batch);
-}
+        let source = match &self.sources[..] {
+            [only] => only,
+            all => &all[((rank + self.key % all.len() as u64) % all.len() as u64) as usize],
+        };
+        let draw = Draw { copy, key: self.key.wrapping_add(copy) };
+        if let ValueSet::Entities(links) = source {
+            links.draw(copy, count, &mut scratch.links);
+            if !self.is_tied {
+                for number in 0..scratch.links.len() {
+                    self.write(links.node(scratch.links[number], batch), nodes, scratch, batch);
+                }
+                return;
+            }
+        }
+        if count == 1 && !self.is_tied {
+            let index = source.pick(draw, &mut scratch.rng);
+            let value = source.node(index, draw, &mut scratch.rng, batch);
+            self.write(value, nodes, scratch, batch);
+        } else {
+            self.fill_with_care(place, source, count, draw, nodes, scratch, batch);
+        }
     }
 
     fn fill_by_rule(&self, binding: usize, nodes: &[Node], scratch: &mut Scratch, batch: &mut Batch) {
-    let (mut values, (population, index)) = (std::mem::take(&mut scratch.values), scratch.member);
-    if let Some(ruler) = &mut scratch.ruler {
-        ruler.writer.write(binding, population, index, batch, |value| values.push(value));
+        let (mut values, (population, index)) = (std::mem::take(&mut scratch.values), scratch.member);
+        if let Some(ruler) = &mut scratch.ruler {
+            ruler.writer.write(binding, population, index, batch, |value| values.push(value));
+        }
+        values.drain(..).for_each(|value| self.write(value, nodes, scratch, batch));
+        scratch.values = values;
     }
-    values.drain(..).for_each(|value| self.write(value, nodes, scratch, batch));
-    scratch.values = values;
-}
 
-/// Draws values that differ from each other and from those of rivals. The plan has left room for them.
+    /// Draws values that differ from each other and from those of rivals. The plan has left room for them.
     #[expect(clippy::too_many_arguments, reason = "it is the slow half of `fill`")]
     fn fill_with_care(
         &self,
@@ -239,8 +258,8 @@ if count == 1 && !self.is_tied {
         for number in 0..count {
             if number == 0 || count <= INDEPENDENT {
                 index = match (first, source) {
-(_, ValueSet::Entities(_)) => scratch.links[number as usize],
-(0, _) => source.pick(draw, &mut scratch.rng),
+                    (_, ValueSet::Entities(_)) => scratch.links[number as usize],
+                    (0, _) => source.pick(draw, &mut scratch.rng),
                     _ => first + scratch.rng.below(end - first),
                 };
             }
@@ -248,7 +267,7 @@ if count == 1 && !self.is_tied {
                 let tried = index;
                 index = if index + 1 == end { first } else { index + 1 };
                 let is_own = matches!(source, ValueSet::Entities(links) if links.is_own(tried, draw.copy));
-if is_own || scratch.taken.contains(&tried) {
+                if is_own || scratch.taken.contains(&tried) {
                     continue;
                 }
                 let value = source.node(tried, draw, &mut scratch.rng, batch);
@@ -265,17 +284,23 @@ if is_own || scratch.taken.contains(&tried) {
                     values.push(value);
                     *greatest = source.order(tried).max(*greatest);
                 }
-                break value; }; self.write(value, nodes, scratch, batch);
+                break value;
+            };
+            self.write(value, nodes, scratch, batch);
         }
     }
 
     #[inline(always)]
     fn write(&self, value: Node, nodes: &[Node], scratch: &mut Scratch, batch: &mut Batch) {
-let value = scratch.named(value, batch);
-for &Holder { node, predicate, is_object, is_shared } in &self.holders {
-if is_shared && !scratch.written.insert((node, predicate, identity(value, batch, scratch.vocabulary))) {
-scratch.repeats += 1;
-continue; } let (subject, object) = if is_object { (value, nodes[node]) } else { (nodes[node], value) };
+        let value = scratch.named(value, batch);
+        for &Holder { node, predicate, is_object, is_shared } in &self.holders {
+            if is_shared
+                && !scratch.written.insert((node, predicate, identity(value, batch, scratch.vocabulary)))
+            {
+                scratch.repeats += 1;
+                continue;
+            }
+            let (subject, object) = if is_object { (value, nodes[node]) } else { (nodes[node], value) };
             batch.push(subject, predicate, object);
         }
     }

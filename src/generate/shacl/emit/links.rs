@@ -55,8 +55,11 @@ pub(super) enum Way {
     Near(Near),
     /// To a copy that is earlier on the line, so that the links of a hierarchy make no cycle.
     ///
-/// If the first copy must have a link too, it goes to the first copy of the member `top`.
-Up { top: usize }, }
+    /// If the first copy must have a link too, it goes to the first copy of the member `top`.
+    Up {
+        top: usize,
+    },
+}
 
 pub(super) struct Near {
     pub neighbourhoods: f64,
@@ -77,7 +80,7 @@ impl Links {
                 _ if number > 0 && count > INDEPENDENT => self.after(out[out.len() - 1]),
                 Way::Near(near) => self.near(near, copy, number, count, bits),
                 &Way::Up { top } if copy == 0 => self.pool.row.index(top, 0),
-Way::Up { .. } => self.up(copy, bits),
+                Way::Up { .. } => self.up(copy, bits),
             };
             bits = mix(bits.wrapping_add(self.key));
             let place = loop {

@@ -25,8 +25,8 @@ use population::Ruling;
 pub(super) struct CopyPlan {
     vocabulary: Vocabulary,
     seed: u64,
-ruling: Option<Ruling>,
-/// The descriptions of constants. They are all in shard 0, as two may state the same triple.
+    ruling: Option<Ruling>,
+    /// The descriptions of constants. They are all in shard 0, as two may state the same triple.
     named: Vec<CompiledTemplate>,
     named_triples: u64,
     /// The others in the order of their templates, each with the triples of those before it.
@@ -35,35 +35,37 @@ ruling: Option<Ruling>,
 }
 
 impl CopyPlan {
-pub fn layout(&self) -> Option<&Layout> {
-    self.ruling.as_ref().map(|ruling| &ruling.layout)
-}
+    pub fn layout(&self) -> Option<&Layout> {
+        self.ruling.as_ref().map(|ruling| &ruling.layout)
+    }
 
-/// The share of the planned triples that come up twice and are written once, measured on a sample.
-pub fn share_repeated(&self) -> f64 {
-    /// The triples of each template that are looked at, and in how many runs.
-    const SAMPLE: u64 = 1 << 16;
-    const RUNS: u64 = 16;
-    let shares = |compiled: &&CompiledTemplate| compiled.slots.iter().flat_map(|it| &it.holders).any(|it| it.is_shared);
-    let repeats = self.templates.iter().map(|it| &it.1).filter(shares).map(|compiled| {
-        let part = compiled.copies.div_ceil(RUNS);
-        let run = (SAMPLE / RUNS / (compiled.triples / compiled.copies).max(1)).clamp(1, part);
-        let (mut scratch, mut batch, mut seen) = (self.scratch(0), Batch::default(), 0);
-        for start in (0..RUNS).map(|it| it * part).filter(|&start| start < compiled.copies) {
-            let end = (start + run).min(compiled.copies);
-            compiled.write_copies(start..end, &mut scratch, &mut batch);
-            seen += end - start;
-        }
-        scratch.repeats as f64 * compiled.copies as f64 / seen as f64
-    });
-    repeats.sum::<f64>() / self.triples.max(1) as f64
-}
+    /// The share of the planned triples that come up twice and are written once, measured on a sample.
+    pub fn share_repeated(&self) -> f64 {
+        /// The triples of each template that are looked at, and in how many runs.
+        const SAMPLE: u64 = 1 << 16;
+        const RUNS: u64 = 16;
+        let shares = |compiled: &&CompiledTemplate| {
+            compiled.slots.iter().flat_map(|it| &it.holders).any(|it| it.is_shared)
+        };
+        let repeats = self.templates.iter().map(|it| &it.1).filter(shares).map(|compiled| {
+            let part = compiled.copies.div_ceil(RUNS);
+            let run = (SAMPLE / RUNS / (compiled.triples / compiled.copies).max(1)).clamp(1, part);
+            let (mut scratch, mut batch, mut seen) = (self.scratch(0), Batch::default(), 0);
+            for start in (0..RUNS).map(|it| it * part).filter(|&start| start < compiled.copies) {
+                let end = (start + run).min(compiled.copies);
+                compiled.write_copies(start..end, &mut scratch, &mut batch);
+                seen += end - start;
+            }
+            scratch.repeats as f64 * compiled.copies as f64 / seen as f64
+        });
+        repeats.sum::<f64>() / self.triples.max(1) as f64
+    }
 
-fn scratch(&self, shard: u64) -> Scratch<'_> {
-    Scratch::new(Rng::new(self.seed, shard), &self.vocabulary, self.ruling.as_ref())
-}
+    fn scratch(&self, shard: u64) -> Scratch<'_> {
+        Scratch::new(Rng::new(self.seed, shard), &self.vocabulary, self.ruling.as_ref())
+    }
 
-/// The IRI of the root of one copy of a template that is in the graph.
+    /// The IRI of the root of one copy of a template that is in the graph.
     pub fn root_iri(&self, template: TemplateId, copy: u64) -> String {
         let (_, compiled) =
             &self.templates[self.templates.partition_point(|(_, compiled)| compiled.template < template)];
@@ -121,11 +123,11 @@ fn scratch(&self, shard: u64) -> Scratch<'_> {
     /// Adds what comes before the copies of a shard.
     fn start(&self, shard: u64, batch: &mut Batch) -> Scratch<'_> {
         if shard == 0 {
-    // A scratch remembers texts of its batch, so the batch of the constants has one to itself.
-    self.run_named(&mut self.scratch(u64::MAX - 1), batch);
-}
-self.scratch(shard)
-}
+            // A scratch remembers texts of its batch, so the batch of the constants has one to itself.
+            self.run_named(&mut self.scratch(u64::MAX - 1), batch);
+        }
+        self.scratch(shard)
+    }
 
     fn run_named(&self, scratch: &mut Scratch, batch: &mut Batch) {
         let mut all = Batch::default();

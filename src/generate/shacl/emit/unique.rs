@@ -61,17 +61,26 @@ type Caps = Vec<(TemplateId, u64)>;
 impl UniqueValues {
     /// Grants every claim, or else says which templates must have fewer copies.
     ///
-/// The roots that a recipe's `layout` names claim nothing.
-pub fn grant_all(catalogue: &Catalogue, sizes: &Sizes, layout: Option<&Layout>, supply: &mut Supply) -> Result<Self, Caps> {
-let is_named = |id: TemplateId| {
-    let population = catalogue.families[catalogue.family(id)].population;
-    layout.zip(population).is_some_and(|(layout, population)| layout.outline.iri_place(population).is_some())
-};
+    /// The roots that a recipe's `layout` names claim nothing.
+    pub fn grant_all(
+        catalogue: &Catalogue,
+        sizes: &Sizes,
+        layout: Option<&Layout>,
+        supply: &mut Supply,
+    ) -> Result<Self, Caps> {
+        let is_named = |id: TemplateId| {
+            let population = catalogue.families[catalogue.family(id)].population;
+            layout
+                .zip(population)
+                .is_some_and(|(layout, population)| layout.outline.iri_place(population).is_some())
+        };
         // The keys of each predicate are a realm of their own, and IRIs are another.
         let mut realms = BTreeMap::<Option<TermId>, BTreeMap<FormulaId, Claims>>::new();
         for (id, copies) in sizes.live() {
             for (place, node) in catalogue[id].nodes.iter().enumerate() {
-                if let Identity::Patterned(tests) = node.identity && !(place == 0 && is_named(id)) {
+                if let Identity::Patterned(tests) = node.identity
+                    && !(place == 0 && is_named(id))
+                {
                     let claims = realms.entry(None).or_default().entry(tests).or_default();
                     claims.exclusive.push((Owner::Node(id, place), copies));
                 }

@@ -19,8 +19,8 @@ pub(super) enum Naming {
     Blank(u64),
     Patterned(ValueRange),
     Named(Term),
-/// The root of a template of a population.
-Seated(Seat),
+    /// The root of a template of a population.
+    Seated(Seat),
 }
 
 impl Naming {
@@ -31,12 +31,13 @@ impl Naming {
             Self::Blank(first) => Node::Blank(first + copy),
             Self::Patterned(grant) => iri(&grant.sampler, grant.first + copy, batch),
             Self::Named(term) => Node::Term(*term),
-Self::Seated(seat) => Node::Entity(seat.first + seat.index(copy)),
+            Self::Seated(seat) => Node::Entity(seat.first + seat.index(copy)),
         }
     }
 }
 
-fn iri(sampler: &Sampler, index: u64, batch: &mut Batch) -> Node { match sampler.node(index, batch) {
+fn iri(sampler: &Sampler, index: u64, batch: &mut Batch) -> Node {
+    match sampler.node(index, batch) {
         Node::Literal(text, _) => Node::Iri(text),
         other => other,
     }
@@ -73,8 +74,8 @@ pub(super) enum ValueSet {
     /// So many IRIs that start alike and end in a number.
     References(Box<str>, u64),
     /// IRIs that look like addresses on the web.
-Addresses(Sampler),
-Iris(ValueRange),
+    Addresses(Sampler),
+    Iris(ValueRange),
     Entities(Links),
 }
 
@@ -99,7 +100,7 @@ impl ValueSet {
             Self::List(list) if list.len() == 1 => 0,
             Self::Guided(_, sampler, indexes) => indexes[sampler.pick(draw.key, rng) as usize],
             Self::Literals(sampler) | Self::Addresses(sampler) => sampler.pick(draw.key, rng),
-_ => rng.below(self.size()),
+            _ => rng.below(self.size()),
         }
     }
 
@@ -122,7 +123,7 @@ _ => rng.below(self.size()),
             })),
             Self::Iris(grant) => iri(&grant.sampler, grant.first + index, batch),
             Self::Addresses(sampler) => iri(sampler, index, batch),
-Self::Entities(links) => links.node(index, batch),
+            Self::Entities(links) => links.node(index, batch),
         }
     }
 
@@ -147,6 +148,6 @@ Self::Entities(links) => links.node(index, batch),
 #[derive(Clone, Copy)]
 pub(super) struct Draw {
     pub copy: u64,
-    
+
     pub key: u64,
 }

@@ -77,8 +77,8 @@ pub(in crate::generate::shacl) enum Formula {
     Onward(FormulaId),
     /// Deep optional values are not granted here, so that a validator's recursion ends at this node.
     Shallow,
-/// The node is a member of this population of a recipe.
-Population(usize),
+    /// The node is a member of this population of a recipe.
+    Population(usize),
 }
 
 /// Whether a node is to conform to a shape, and how far the proof may go round a cycle of shapes.

@@ -93,17 +93,20 @@ impl<'a> Logic<'a> {
 
     /// Whether the graph may say that one thing is a subclass of another.
     pub fn writes_subclasses(&self) -> bool {
-        self.mentions(TermId::SUBCLASS_OF) }
+        self.mentions(TermId::SUBCLASS_OF)
+    }
 
-/// Whether a path or a target follows a predicate, in either direction.
-pub fn mentions(&self, predicate: TermId) -> bool {
-    [false, true].into_iter().any(|inverse| self.roles.binary_search(&Role { predicate, inverse }).is_ok())
-}
+    /// Whether a path or a target follows a predicate, in either direction.
+    pub fn mentions(&self, predicate: TermId) -> bool {
+        [false, true]
+            .into_iter()
+            .any(|inverse| self.roles.binary_search(&Role { predicate, inverse }).is_ok())
+    }
 
-/// What tells most about a term: its IRI, or its label if the IRI is a code.
-pub fn name(&self, term: TermId) -> &str {
-    self.model.ontology.labels.name(self.terms.text(term))
-}
+    /// What tells most about a term: its IRI, or its label if the IRI is a code.
+    pub fn name(&self, term: TermId) -> &str {
+        self.model.ontology.labels.name(self.terms.text(term))
+    }
 
     /// A class and all those below it.
     pub fn with_subclasses(&self, class: TermId) -> Vec<TermId> {

@@ -18,26 +18,30 @@ impl<'a> Guesses<'a> {
         let (mut linked, mut several) = (BTreeSet::new(), BTreeSet::new());
         for shape in &model.shapes {
             let allows_several = |constraint: &Constraint| {
-                matches!(constraint, Constraint::MaxCount(2..) | Constraint::QualifiedMax(2.., _) | Constraint::UniqueLang)
+                matches!(
+                    constraint,
+                    Constraint::MaxCount(2..) | Constraint::QualifiedMax(2.., _) | Constraint::UniqueLang
+                )
             };
             let role = model.paths.role(shape.path).filter(|_| shape.constraints.iter().any(allows_several));
             several.extend(role.map(|role| role.predicate));
             if !shape.targets.is_empty() {
                 let own = Vec::from_iter(shape.classes());
-                linked.extend(classes_of_values(model, shape).into_iter().filter(|class| !own.contains(class)));
+                linked
+                    .extend(classes_of_values(model, shape).into_iter().filter(|class| !own.contains(class)));
             }
         }
         Self { model, linked, several }
     }
 
     /// Nothing is known of a term that only a recipe has brought in.
-fn iri(&self, term: TermId) -> &str {
-    if self.model.terms.has(term) { self.model.terms.text(term) } else { "" }
-}
+    fn iri(&self, term: TermId) -> &str {
+        if self.model.terms.has(term) { self.model.terms.text(term) } else { "" }
+    }
 
-fn name(&self, term: TermId) -> &str {
-    self.model.ontology.labels.name(self.iri(term))
-}
+    fn name(&self, term: TermId) -> &str {
+        self.model.ontology.labels.name(self.iri(term))
+    }
 
     pub fn is_deprecated(&self, term: TermId) -> bool {
         self.model.ontology.labels.is_deprecated(self.iri(term))

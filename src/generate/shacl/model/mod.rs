@@ -36,17 +36,20 @@ pub(super) struct Model {
     /// The direct superclasses of each class.
     pub superclasses: BTreeMap<TermId, Vec<TermId>>,
     pub ontology: Ontology,
-pub notes: Vec<Note>, }
+    pub notes: Vec<Note>,
+}
 
 impl Model {
-/// The classes to which a chain of `rdfs:subClassOf` leads from one.
-pub fn above(&self, class: TermId) -> BTreeSet<TermId> {
-    let (mut seen, mut open) = (BTreeSet::new(), vec![class]);
-    while let Some(next) = open.pop() {
-        open.extend(self.superclasses.get(&next).into_iter().flatten().filter(|&&above| seen.insert(above)));
+    /// The classes to which a chain of `rdfs:subClassOf` leads from one.
+    pub fn above(&self, class: TermId) -> BTreeSet<TermId> {
+        let (mut seen, mut open) = (BTreeSet::new(), vec![class]);
+        while let Some(next) = open.pop() {
+            open.extend(
+                self.superclasses.get(&next).into_iter().flatten().filter(|&&above| seen.insert(above)),
+            );
+        }
+        seen
     }
-    seen
-}
     pub fn shape(&self, id: ShapeId) -> &Shape {
         &self.shapes[id.index()]
     }
@@ -74,20 +77,22 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-/// The classes that it targets.
-pub fn classes(&self) -> impl Iterator<Item = TermId> {
-    self.targets.iter().filter_map(|target| match target {
-        Target::Class(class) => Some(*class),
-        _ => None,
-    })
-}
+    /// The classes that it targets.
+    pub fn classes(&self) -> impl Iterator<Item = TermId> {
+        self.targets.iter().filter_map(|target| match target {
+            Target::Class(class) => Some(*class),
+            _ => None,
+        })
+    }
 
-/// Whether it describes entities that have no class, so that a recipe may name it as it would a class.
-pub fn stands_for_class(&self) -> bool {
-    self.path == PathId::HERE && self.targets.is_empty() && self.constraints.iter().any(|it| !it.shapes().is_empty())
-}
+    /// Whether it describes entities that have no class, so that a recipe may name it as it would a class.
+    pub fn stands_for_class(&self) -> bool {
+        self.path == PathId::HERE
+            && self.targets.is_empty()
+            && self.constraints.iter().any(|it| !it.shapes().is_empty())
+    }
 
-pub fn tests(&self) -> impl Iterator<Item = &Test> {
+    pub fn tests(&self) -> impl Iterator<Item = &Test> {
         self.constraints.iter().filter_map(|constraint| match constraint {
             Constraint::Test(test) => Some(test),
             _ => None,
@@ -265,15 +270,15 @@ impl Constraint {
     }
 
     /// The class that it asks for, or the values that it lists.
-pub fn constants(&self) -> &[TermId] {
-    match self {
-        Self::Class(class) => std::slice::from_ref(class),
-        Self::Test(Test::In(listed)) => listed,
-        _ => &[],
+    pub fn constants(&self) -> &[TermId] {
+        match self {
+            Self::Class(class) => std::slice::from_ref(class),
+            Self::Test(Test::In(listed)) => listed,
+            _ => &[],
+        }
     }
-}
 
-/// The shapes that it refers to.
+    /// The shapes that it refers to.
     pub fn shapes(&self) -> Vec<ShapeId> {
         match self {
             Self::Not(shape) | Self::Node(shape) | Self::Property(shape) => vec![*shape],

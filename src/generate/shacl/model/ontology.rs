@@ -37,11 +37,15 @@ const TO_RESOURCES: [(&str, &str); 10] = [
         "homepage page weblog workplaceHomepage mbox img depiction logo knows maker member primaryTopic",
     ),
     (
-        DCT, "accessRights accrualPeriodicity provenance license conformsTo source relation references isReferencedBy hasPart isPartOf hasVersion isVersionOf \
+        DCT,
+        "accessRights accrualPeriodicity provenance license conformsTo source relation references isReferencedBy hasPart isPartOf hasVersion isVersionOf \
          replaces isReplacedBy",
     ),
-    (DCAT, "accessService accessURL catalog contactPoint dataset distribution downloadURL endpointURL inSeries \
-landingPage qualifiedRelation record servesDataset service theme themeTaxonomy"),
+    (
+        DCAT,
+        "accessService accessURL catalog contactPoint dataset distribution downloadURL endpointURL inSeries \
+landingPage qualifiedRelation record servesDataset service theme themeTaxonomy",
+    ),
     ("http://www.w3.org/ns/prov#", "wasDerivedFrom wasGeneratedBy wasAttributedTo used qualifiedAttribution"),
     ("http://www.w3.org/2006/vcard/ns#", "hasEmail hasURL hasPhoto hasLogo"),
     (SCHEMA[0], "sameAs url"),
@@ -72,9 +76,9 @@ pub(in crate::generate::shacl) type Consequence = (String, bool);
 #[derive(Clone, Debug)]
 pub(in crate::generate::shacl) struct Ontology {
     pub labels: Labels,
-/// The terms that it declares.
-pub classes: Vec<String>,
-pub properties: Vec<String>,
+    /// The terms that it declares.
+    pub classes: Vec<String>,
+    pub properties: Vec<String>,
     /// For each property, the ranges of which any will do.
     ranges: BTreeMap<String, Vec<Range>>,
     superproperties: BTreeMap<String, Vec<String>>,
@@ -84,7 +88,8 @@ pub properties: Vec<String>,
 impl Ontology {
     pub fn read(document: &Document) -> Self {
         let mut ranges = BTreeMap::<String, Vec<Range>>::new();
-        let predicates = SCHEMA.iter().chain(&["http://purl.org/dc/dcam/"]).map(|it| format!("{it}rangeIncludes"));
+        let predicates =
+            SCHEMA.iter().chain(&["http://purl.org/dc/dcam/"]).map(|it| format!("{it}rangeIncludes"));
         for predicate in predicates.chain([rdfs!("range").to_owned()]) {
             for (property, range) in document.pairs(&predicate) {
                 let union = document.object(range, owl!("unionOf")).and_then(|list| document.list(list).ok());
@@ -95,14 +100,20 @@ impl Ontology {
                 }
             }
         }
-        let is_target = |class| document.find(class).is_some_and(|it| document.subjects(sh!("targetClass"), it).next().is_some());
-for (namespace, names, class) in LIKELY.into_iter().filter(|likely| is_target(likely.2)) {
-    for name in names.split(' ') {
-        ranges.entry(format!("{namespace}{name}")).or_insert_with(|| vec![Range::Class(class.to_owned())]);
-    }
-}
-ranges.entry(format!("{DCT}identifier")).or_insert_with(|| vec![Range::Datatype(xsd!("string").to_owned())]);
-let known = TO_RESOURCES
+        let is_target = |class| {
+            document.find(class).is_some_and(|it| document.subjects(sh!("targetClass"), it).next().is_some())
+        };
+        for (namespace, names, class) in LIKELY.into_iter().filter(|likely| is_target(likely.2)) {
+            for name in names.split(' ') {
+                ranges
+                    .entry(format!("{namespace}{name}"))
+                    .or_insert_with(|| vec![Range::Class(class.to_owned())]);
+            }
+        }
+        ranges
+            .entry(format!("{DCT}identifier"))
+            .or_insert_with(|| vec![Range::Datatype(xsd!("string").to_owned())]);
+        let known = TO_RESOURCES
             .iter()
             .flat_map(|(namespace, names)| names.split(' ').map(move |name| format!("{namespace}{name}")));
         let declared = document.instances(owl!("ObjectProperty")).filter_map(|id| document.iri(id));
@@ -114,13 +125,15 @@ let known = TO_RESOURCES
         let above = document.pairs(rdfs!("subPropertyOf")).chain(flipped(owl!("equivalentProperty")));
         let symmetric = document.instances(owl!("SymmetricProperty")).map(|property| (property, property));
         let declared = |types: &[&str]| {
-    let terms = types.iter().flat_map(|class| document.instances(class));
-    terms.filter_map(|id| document.iri(id).map(str::to_owned)).collect()
-};
-let properties = [rdf!("Property"), owl!("ObjectProperty"), owl!("DatatypeProperty"), owl!("TransitiveProperty")];
-Self { labels: Labels::new(document),
-classes: declared(&[rdfs!("Class"), owl!("Class")]),
-properties: declared(&properties),
+            let terms = types.iter().flat_map(|class| document.instances(class));
+            terms.filter_map(|id| document.iri(id).map(str::to_owned)).collect()
+        };
+        let properties =
+            [rdf!("Property"), owl!("ObjectProperty"), owl!("DatatypeProperty"), owl!("TransitiveProperty")];
+        Self {
+            labels: Labels::new(document),
+            classes: declared(&[rdfs!("Class"), owl!("Class")]),
+            properties: declared(&properties),
             ranges,
             superproperties: by_subject(document, above),
             inverses: by_subject(document, flipped(owl!("inverseOf")).chain(symmetric)),
@@ -132,7 +145,9 @@ properties: declared(&properties),
         let above = self.consequences(property, true, false);
         let all = [property].into_iter().chain(above.iter().map(|(above, _)| above.as_str()));
         let stated = all.filter_map(|property| self.ranges.get(property)).filter(|ranges| !ranges.is_empty());
-        stated.min_by_key(|ranges| ranges.iter().all(|range| *range == Range::Resource)).map_or(&[], Vec::as_slice)
+        stated
+            .min_by_key(|ranges| ranges.iter().all(|range| *range == Range::Resource))
+            .map_or(&[], Vec::as_slice)
     }
 
     /// All that follows from a property by going up, by turning round, or both. The nearest come first.
@@ -148,7 +163,11 @@ properties: declared(&properties),
             }
         }
         let is_top = |property: &str| matches!(property, owl!("topObjectProperty") | owl!("topDataProperty"));
-        found[1..].iter().filter(|it| !is_top(it.0)).map(|&(it, is_turned)| (it.to_owned(), is_turned)).collect()
+        found[1..]
+            .iter()
+            .filter(|it| !is_top(it.0))
+            .map(|&(it, is_turned)| (it.to_owned(), is_turned))
+            .collect()
     }
 }
 
@@ -166,7 +185,8 @@ fn range_of(document: &Document, range: Id) -> Option<Range> {
     if let Some((_, datatype)) = SCHEMA_DATATYPES.iter().find(|(name, _)| Some(*name) == in_schema) {
         return Some(Range::Datatype((*datatype).to_owned()));
     }
-    let is_declared = document.objects(range, rdf!("type")).any(|it| document.iri(it) == Some(rdfs!("Datatype")));
+    let is_declared =
+        document.objects(range, rdf!("type")).any(|it| document.iri(it) == Some(rdfs!("Datatype")));
     match iri {
         rdfs!("Literal") | rdf!("PlainLiteral") | owl!("real") | owl!("rational") => None,
         rdfs!("Resource") | owl!("Thing") | rdf!("List") => Some(Range::Resource),

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::lint::{self, SHAPE_MAKERS, among, shacl_name};
 use super::{
-    Bound, Comparison, Constraint, Kinds, Model, Ontology, PathId, Paths, Qualifier, Role, Shape, ShapeId, Target,
-    TermId, Terms, Test, recursion,
+    Bound, Comparison, Constraint, Kinds, Model, Ontology, PathId, Paths, Qualifier, Role, Shape, ShapeId,
+    Target, TermId, Terms, Test, recursion,
 };
 use crate::common::error::{Error, Result};
 use crate::common::iri::{owl, rdf, rdfs};
@@ -37,7 +37,7 @@ impl Model {
             notes: [document.notes(), &lint::notes(document)].concat(),
         };
         declared(document).for_each(|shape| _ = reader.ids.intern(shape));
-// Reading a shape numbers the shapes that it refers to.
+        // Reading a shape numbers the shapes that it refers to.
         let mut shapes = Vec::new();
         while let Some(&node) = reader.ids.items().get(shapes.len()) {
             shapes.push(reader.shape(node)?);
@@ -59,7 +59,7 @@ impl Model {
         }
         let Reader { terms, paths, notes, .. } = reader;
         let ontology = Ontology::read(document);
-let model = Self { source, shapes, terms, paths, superclasses, ontology, notes };
+        let model = Self { source, shapes, terms, paths, superclasses, ontology, notes };
         model.refuse_deep_classes().map(|()| model)
     }
 
@@ -94,7 +94,8 @@ pub(crate) fn has_shapes(document: &Document) -> bool {
 fn declared(document: &Document) -> impl Iterator<Item = Id> {
     let name = |id| document.iri(id).and_then(shacl_name);
     let triples = || document.triples().iter();
-    let parameters: BTreeSet<Id> = triples().filter(|t| name(t[1]) == Some("parameter")).map(|t| t[2]).collect();
+    let parameters: BTreeSet<Id> =
+        triples().filter(|t| name(t[1]) == Some("parameter")).map(|t| t[2]).collect();
     triples().filter_map(move |&[subject, predicate, object]| {
         let typed = document.iri(predicate) == Some(rdf!("type"))
             && matches!(name(object), Some("NodeShape" | "PropertyShape"));

@@ -36,24 +36,24 @@ impl Terms {
     }
 
     /// Numbers an IRI that is known to be valid.
-pub fn iri(&mut self, iri: &str) -> TermId {
-    self.number(NamedNode::new_unchecked(iri).into())
-}
+    pub fn iri(&mut self, iri: &str) -> TermId {
+        self.number(NamedNode::new_unchecked(iri).into())
+    }
 
-pub fn find(&self, term: &Term) -> Option<TermId> {
+    pub fn find(&self, term: &Term) -> Option<TermId> {
         self.table.find(term)
     }
 
     pub fn find_iri(&self, iri: &str) -> Option<TermId> {
-    self.find(&NamedNode::new_unchecked(iri).into())
-}
+        self.find(&NamedNode::new_unchecked(iri).into())
+    }
 
-/// Whether a term is one of these, and not one that a copy of them has gained.
-pub fn has(&self, id: TermId) -> bool {
-    id.index() < self.table.items().len()
-}
+    /// Whether a term is one of these, and not one that a copy of them has gained.
+    pub fn has(&self, id: TermId) -> bool {
+        id.index() < self.table.items().len()
+    }
 
-pub fn term(&self, id: TermId) -> &Term {
+    pub fn term(&self, id: TermId) -> &Term {
         &self.table[id]
     }
 

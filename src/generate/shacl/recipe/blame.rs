@@ -16,8 +16,10 @@ use crate::{Note, NoteKind};
 impl Cast {
     /// An error if a population has no template, in a catalogue that may itself have failed.
     pub fn refuse_unsolved(&self, catalogue: Option<&Catalogue>, supply: &mut Supply) -> Result<()> {
-        let is_unsolved = |&population: &usize| catalogue.is_none_or(|it| it.population(population).next().is_none());
-        let populations = (0..self.members.len()).filter(|&it| self.members[it].is_some()).filter(is_unsolved);
+        let is_unsolved =
+            |&population: &usize| catalogue.is_none_or(|it| it.population(population).next().is_none());
+        let populations =
+            (0..self.members.len()).filter(|&it| self.members[it].is_some()).filter(is_unsolved);
         populations.into_iter().find_map(|population| self.blame(population, supply)).map_or(Ok(()), Err)
     }
 
@@ -26,7 +28,8 @@ impl Cast {
         let demands = &self.members[population].as_ref()?.demands;
         let mut clash = |brief: Brief, demands: &[FormulaId]| {
             let formula = self.formula(population, &brief, demands, &mut supply.logic);
-            let clash = solve_with(supply, Request { name: None, formula }, None, false, &Rc::new(brief)).err()?;
+            let clash =
+                solve_with(supply, Request { name: None, formula }, None, false, &Rc::new(brief)).err()?;
             Some(clash.explain(&supply.logic))
         };
         let all = Vec::from_iter(demands.iter().map(|demand| demand.0));
@@ -38,7 +41,9 @@ impl Cast {
         }
         // The parts are added one by one, and the first with which there is no template is at fault.
         for &property in &whole.settled {
-            let rules = Vec::from_iter(whole.rules.iter().filter(|it| !it.role.inverse && it.role.predicate == property));
+            let rules = Vec::from_iter(
+                whole.rules.iter().filter(|it| !it.role.inverse && it.role.predicate == property),
+            );
             brief.rules.extend(rules.iter().map(|&rule| rule.clone()));
             brief.settled.push(property);
             let Some(cause) = clash(brief.clone(), &met) else { continue };
@@ -56,10 +61,18 @@ impl Cast {
         for &(demand, binding) in demands {
             met.push(demand);
             if let Some((cause, binding)) = clash(brief.clone(), &met).zip(binding) {
-                return Some(self.outline.error(binding, format!("the shapes ask too much of a {name} there: {cause}")));
+                return Some(
+                    self.outline
+                        .error(binding, format!("the shapes ask too much of a {name} there: {cause}")),
+                );
             }
         }
-        Some(self.error(population, format!("the shapes do not allow what the recipe says of {name}: {together}")))
+        Some(
+            self.error(
+                population,
+                format!("the shapes do not allow what the recipe says of {name}: {together}"),
+            ),
+        )
     }
 
     fn refusal(&self, rule: &Rule, cause: &str) -> Error {
@@ -69,12 +82,14 @@ impl Cast {
             (least, most) => format!("{least} to {most}"),
         };
         let end = if rule.role.inverse { "a target" } else { "a subject" };
-        self.outline.error(rule.binding, format!("it gives {end} {numbers}, and the shapes do not allow it: {cause}"))
+        self.outline
+            .error(rule.binding, format!("it gives {end} {numbers}, and the shapes do not allow it: {cause}"))
     }
 
     /// The error for a property that a rule leaves out.
     fn silence(&self, population: usize, property: &str, cause: &str) -> Error {
-        let cause = format!("a {} cannot do without {}: {cause}", self.name(population), local_name(property));
+        let cause =
+            format!("a {} cannot do without {}: {cause}", self.name(population), local_name(property));
         self.outline.recipe.error(self.outline.rule_place(population, property), cause)
     }
 
@@ -99,13 +114,15 @@ impl Cast {
             let is_lost = catalogue.population(population).all(|id| barred.contains(&id));
             let Some(id) = catalogue.population(population).next().filter(|_| is_lost) else { continue };
             let (template, name) = (&catalogue[id], self.name(population));
-            let demand = member.iter().flat_map(|member| &member.demands).filter_map(|demand| demand.1).next_back();
+            let demand =
+                member.iter().flat_map(|member| &member.demands).filter_map(|demand| demand.1).next_back();
             if let Some((class, binding)) = self.added_class(template, population, logic).zip(demand) {
                 let cause = format!("the shapes would make each {name} a {} too", logic.terms.show(class));
                 return Err(self.outline.error(binding, cause));
             }
             if let Some((node, governed)) = self.stray(template, Some(population)) {
-                let (place, other) = (self.governed[governed].place, logic.terms.show(self.governed[governed].name));
+                let (place, other) =
+                    (self.governed[governed].place, logic.terms.show(self.governed[governed].name));
                 let cause = match node {
                     0 => format!("the shapes make each {name} a {other} too; say so with is"),
                     _ => format!(
@@ -116,32 +133,40 @@ impl Cast {
                 return Err(self.outline.recipe.error(place, cause));
             }
         }
-        let strays = barred.iter().filter_map(|&id| self.stray(&catalogue[id], catalogue.families[catalogue.family(id)].population));
+        let strays = barred.iter().filter_map(|&id| {
+            self.stray(&catalogue[id], catalogue.families[catalogue.family(id)].population)
+        });
         let notes = crate::common::sorted(strays.map(|stray| stray.1)).into_iter().map(|governed| {
-            let subject = format!("each link that needs a {} of its own", logic.terms.show(self.governed[governed].name));
+            let subject = format!(
+                "each link that needs a {} of its own",
+                logic.terms.show(self.governed[governed].name)
+            );
             Note::new(NoteKind::LeftOut, subject, "the recipe would not hold for that one")
         });
         Ok(notes.collect())
     }
 
     /// Puts a failure to describe a target node down to the recipe, if that has barred any template.
-pub fn blame_barred(&self, error: Error, catalogue: &Catalogue, logic: &Logic) -> Error {
-    let Some(&id) = self.barred(catalogue, logic).first().filter(|_| error.kind() == ErrorKind::Unsatisfiable) else {
-        return error;
-    };
-    let population = catalogue.families[catalogue.family(id)].population;
-    let cause = "a target node needs a member for which this table cannot hold".to_owned();
-    match (self.stray(&catalogue[id], population), population) {
-        (Some((_, governed)), _) => self.outline.recipe.error(self.governed[governed].place, cause),
-        (None, Some(population)) => self.error(population, cause),
-        (None, None) => error,
+    pub fn blame_barred(&self, error: Error, catalogue: &Catalogue, logic: &Logic) -> Error {
+        let Some(&id) =
+            self.barred(catalogue, logic).first().filter(|_| error.kind() == ErrorKind::Unsatisfiable)
+        else {
+            return error;
+        };
+        let population = catalogue.families[catalogue.family(id)].population;
+        let cause = "a target node needs a member for which this table cannot hold".to_owned();
+        match (self.stray(&catalogue[id], population), population) {
+            (Some((_, governed)), _) => self.outline.recipe.error(self.governed[governed].place, cause),
+            (None, Some(population)) => self.error(population, cause),
+            (None, None) => error,
+        }
     }
-}
 
-/// An error if a population has not got the size that the recipe gives it.
+    /// An error if a population has not got the size that the recipe gives it.
     pub(super) fn refuse_shortfall(&self, sizes: &Sizes, wanted: &[Option<u64>]) -> Result<()> {
         for (population, (wanted, &got)) in wanted.iter().zip(&sizes.populations).enumerate() {
-            if let Some(wanted) = wanted.filter(|&wanted| wanted != got && self.members[population].is_some()) {
+            if let Some(wanted) = wanted.filter(|&wanted| wanted != got && self.members[population].is_some())
+            {
                 let cause = format!(
                     "{} needs {wanted} members, and the shapes and the other sizes allow {got}",
                     self.name(population)

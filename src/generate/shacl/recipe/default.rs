@@ -34,7 +34,9 @@ pub(in crate::generate::shacl) fn default_recipe(model: &Model) -> String {
 
     let mut properties = BTreeMap::<_, Open>::new();
     for shape in &model.shapes {
-        let Some(role) = model.paths.role(shape.path).filter(|it| !it.inverse && it.predicate != TermId::TYPE) else {
+        let Some(role) =
+            model.paths.role(shape.path).filter(|it| !it.inverse && it.predicate != TermId::TYPE)
+        else {
             continue;
         };
         let has = |test: fn(&Constraint) -> bool| shape.constraints.iter().any(test);

@@ -43,13 +43,18 @@ impl Wishes {
     ) -> Result<Self> {
         let (names, guesses) = (Names::new(model), Guesses::new(model));
         let mut recipe = recipe.resolve(&names)?;
-        recipe.drop_weights(|class, weight| model.terms.find_iri(class).is_some_and(|it| names.weight(it, &guesses) == Some(weight)));
+        recipe.drop_weights(|class, weight| {
+            model.terms.find_iri(class).is_some_and(|it| names.weight(it, &guesses) == Some(weight))
+        });
         recipe.drop_rules(|property| listed.iter().any(|&term| model.terms.text(term) == property));
 
         let mut corrections = BTreeMap::new();
         for habit in &recipe.habits {
             if habit.ends.iter().any(Option::is_some) {
-                let cause = format!("the shapes say which classes have {}; write a rule in a class's table", habit.name);
+                let cause = format!(
+                    "the shapes say which classes have {}; write a rule in a class's table",
+                    habit.name
+                );
                 return Err(recipe.error(habit.name.place, cause));
             }
             let term = model.terms.find_iri(&habit.name.key);
@@ -60,7 +65,8 @@ impl Wishes {
                 is_plural: habit.is_plural.filter(|&it| it != guess(|it, term| it.is_plural(term))),
                 is_tree: habit.is_tree.filter(|&it| it != guess(|it, term| it.is_tree(term))),
             };
-            corrections.extend((correction != Correction::default()).then(|| (habit.name.key.clone(), correction)));
+            corrections
+                .extend((correction != Correction::default()).then(|| (habit.name.key.clone(), correction)));
         }
 
         let is_binding = recipe.is_binding() || recipe.weights().next().is_some();

@@ -21,15 +21,28 @@ use crate::generate::values::{Pattern, Space, Stretch, compare};
 const FEW: u64 = 1 << 18;
 
 /// The slots of rules in the templates that have copies.
-fn ruled<'c>(catalogue: &'c Catalogue, sizes: &'c Sizes) -> impl Iterator<Item = (TemplateId, usize, &'c Ruled)> {
+fn ruled<'c>(
+    catalogue: &'c Catalogue,
+    sizes: &'c Sizes,
+) -> impl Iterator<Item = (TemplateId, usize, &'c Ruled)> {
     sizes.live().flat_map(|(id, _)| {
-        catalogue[id].slots.iter().enumerate().filter_map(move |(place, slot)| Some((id, place, slot.ruled.as_ref()?)))
+        catalogue[id]
+            .slots
+            .iter()
+            .enumerate()
+            .filter_map(move |(place, slot)| Some((id, place, slot.ruled.as_ref()?)))
     })
 }
 
 impl Cast {
     /// The members of the populations come first among the entities, in order.
-    pub fn lay_out(&self, catalogue: &Catalogue, sizes: &Sizes, supply: &mut Supply, options: &Options) -> Result<Layout> {
+    pub fn lay_out(
+        &self,
+        catalogue: &Catalogue,
+        sizes: &Sizes,
+        supply: &mut Supply,
+        options: &Options,
+    ) -> Result<Layout> {
         let outline = &self.outline;
         let wanted = outline.sizes(sizes.scale);
         outline.check_sizes(&wanted, options.entities)?;
@@ -43,13 +56,16 @@ impl Cast {
             }
         });
         let taken = Vec::from_iter(supply.logic.terms.iris());
-        let mut layout = Layout::new(outline, (&wanted, placements.collect()), (&options.base, options.seed), &taken)?;
+        let mut layout =
+            Layout::new(outline, (&wanted, placements.collect()), (&options.base, options.seed), &taken)?;
 
         let mut allowed = Vec::from_iter(outline.bindings.iter().enumerate().map(|(number, binding)| {
             let labels = &supply.logic.model.ontology.labels;
-            let class = binding.subjects.first().and_then(|&subject| outline.populations[subject].classes.first());
+            let class =
+                binding.subjects.first().and_then(|&subject| outline.populations[subject].classes.first());
             // Of a rule that only counts, the layout's own values serve only to be counted in the report.
-            let property = if outline.only_counts(number) { "" } else { labels.name(&binding.rule.property.key) };
+            let property =
+                if outline.only_counts(number) { "" } else { labels.name(&binding.rule.property.key) };
             matches!(binding.objects, Objects::Literals(_)).then(|| Allowed {
                 space: Space::any(),
                 is_key: false,
@@ -67,12 +83,21 @@ impl Cast {
     }
 
     /// Corrects what the search assumed, and says whether anything was wrong.
-    pub fn correct(&mut self, layout: &Layout, catalogue: &Catalogue, sizes: &Sizes, supply: &mut Supply) -> bool {
+    pub fn correct(
+        &mut self,
+        layout: &Layout,
+        catalogue: &Catalogue,
+        sizes: &Sizes,
+        supply: &mut Supply,
+    ) -> bool {
         let before = self.assumed.clone();
         for (id, _, Ruled { rule, ties, .. }) in ruled(catalogue, sizes) {
             let (assumed, end) = (&mut self.assumed[rule.binding], usize::from(rule.role.inverse));
             let bounds = if rule.role.inverse { &mut assumed.incoming } else { &mut assumed.out };
-            *bounds = [bounds[0].min(layout.least(rule.binding)[end]), bounds[1].max(layout.most(rule.binding)[end])];
+            *bounds = [
+                bounds[0].min(layout.least(rule.binding)[end]),
+                bounds[1].max(layout.most(rule.binding)[end]),
+            ];
             if ties.iter().any(|&(tie, other)| tie.is_order() && !catalogue[id].slots[other].is_drawn()) {
                 let ends = layout.ends(rule.binding, &supply.vocabulary);
                 assumed.ends = ends.map(|ends| ends.map(|end| supply.logic.terms.number(end.into())));
@@ -86,7 +111,8 @@ impl Cast {
         let mut change = 0.0;
         for (number, binding) in self.outline.bindings.iter().enumerate() {
             let subjects: u64 = binding.subjects.iter().map(|&subject| sizes.populations[subject]).sum();
-            let (planned, got) = (sizes.rates[number] * subjects as f64, layout.triples(number).iter().sum::<u64>() as f64);
+            let (planned, got) =
+                (sizes.rates[number] * subjects as f64, layout.triples(number).iter().sum::<u64>() as f64);
             self.yields[number] *= if planned > 0.0 { got / planned } else { 1.0 };
             change += (got - planned).abs();
         }
@@ -94,7 +120,13 @@ impl Cast {
     }
 
     /// Proves what the search has left open.
-    pub fn prove(&self, layout: &Layout, catalogue: &Catalogue, sizes: &Sizes, supply: &mut Supply) -> Result<()> {
+    pub fn prove(
+        &self,
+        layout: &Layout,
+        catalogue: &Catalogue,
+        sizes: &Sizes,
+        supply: &mut Supply,
+    ) -> Result<()> {
         for (id, place, own) in ruled(catalogue, sizes) {
             let error = |cause: &str| Err(self.outline.error(own.rule.binding, cause));
             let is_counted = matches!(own.rule.objects, RuleObjects::Guessed);
@@ -113,8 +145,12 @@ impl Cast {
                          after, or give them ranges that do not overlap"
                     ));
                 }
-                if !tie.is_order() && (tie != Tie::Differs || !is_apart(own, other, layout, catalogue, supply)) {
-                    return error(&format!("the shapes keep its values apart from those of {name}, and they could meet"));
+                if !tie.is_order()
+                    && (tie != Tie::Differs || !is_apart(own, other, layout, catalogue, supply))
+                {
+                    return error(&format!(
+                        "the shapes keep its values apart from those of {name}, and they could meet"
+                    ));
                 }
             }
         }
@@ -124,8 +160,11 @@ impl Cast {
 
     /// A rule keeps its own values from repeating, and knows of no others.
     fn prove_keys(&self, catalogue: &Catalogue, sizes: &Sizes, layout: &Layout) -> Result<()> {
-        let keys = ruled(catalogue, sizes).filter(|it| matches!(it.2.asked, Asked::Literals { is_key: true, .. }));
-        let keys = keys.flat_map(|(id, place, own)| catalogue[id].slots[place].holders.iter().map(|it| (own.rule.binding, it.1)));
+        let keys =
+            ruled(catalogue, sizes).filter(|it| matches!(it.2.asked, Asked::Literals { is_key: true, .. }));
+        let keys = keys.flat_map(|(id, place, own)| {
+            catalogue[id].slots[place].holders.iter().map(|it| (own.rule.binding, it.1))
+        });
         for (binding, role) in sorted(keys) {
             let is_rival = |slot: &Slot| match &slot.ruled {
                 _ if !slot.holders.iter().any(|holder| holder.1 == role) => false,
@@ -143,20 +182,33 @@ impl Cast {
     }
 
     /// The IRIs of patterns must pass the shapes' tests, and be those of nothing else.
-    fn prove_iris(&self, layout: &Layout, catalogue: &Catalogue, sizes: &Sizes, supply: &mut Supply) -> Result<()> {
+    fn prove_iris(
+        &self,
+        layout: &Layout,
+        catalogue: &Catalogue,
+        sizes: &Sizes,
+        supply: &mut Supply,
+    ) -> Result<()> {
         let mut layouts = BTreeMap::new();
         for (population, &size) in sizes.populations.iter().enumerate() {
-            let Some((texts, place)) = layout.name_stretches(population).zip(self.outline.iri_place(population)) else {
+            let Some((texts, place)) =
+                layout.name_stretches(population).zip(self.outline.iri_place(population))
+            else {
                 continue;
             };
             let first: u64 = sizes.populations[..population].iter().sum();
             let tests = catalogue.population(population).filter(|&id| sizes.copies(id) > 0).map(|id| {
-                if let Identity::Patterned(tests) = catalogue[id].nodes[0].identity { tests } else { FormulaId::TRUE }
+                if let Identity::Patterned(tests) = catalogue[id].nodes[0].identity {
+                    tests
+                } else {
+                    FormulaId::TRUE
+                }
             });
             let tests = supply.logic.and(tests);
             let each = |visit: &mut dyn FnMut(Node, &Batch)| {
                 let (mut writer, mut batch) = (layout.writer(), Batch::default());
-                (first..first + size).for_each(|number| visit(writer.named(Node::Entity(number), &mut batch), &batch));
+                (first..first + size)
+                    .for_each(|number| visit(writer.named(Node::Entity(number), &mut batch), &batch));
             };
             if let Some(fault) = iri_fault(&texts, (size <= FEW).then_some(&each), &[tests], supply) {
                 return Err(self.outline.recipe.error(place, fault));
@@ -171,7 +223,9 @@ impl Cast {
             let subjects = &self.outline.bindings[binding].subjects;
             let each = |visit: &mut dyn FnMut(Node, &Batch)| {
                 let (mut writer, mut batch, mut nodes) = (layout.writer(), Batch::default(), Vec::new());
-                for (subject, index) in subjects.iter().flat_map(|&it| (0..sizes.populations[it]).map(move |index| (it, index))) {
+                for (subject, index) in
+                    subjects.iter().flat_map(|&it| (0..sizes.populations[it]).map(move |index| (it, index)))
+                {
                     batch.clear();
                     writer.write(binding, subject, index, &mut batch, |node| nodes.push(node));
                     nodes.drain(..).for_each(|node| visit(node, &batch));
@@ -180,7 +234,9 @@ impl Cast {
             let is_few = subjects.iter().map(|&subject| sizes.populations[subject]).sum::<u64>() <= FEW;
             let mut constants = supply.logic.terms.iris();
             if let Some(iri) = constants.find(|iri| layout.can_write(binding, iri)) {
-                return Err(self.outline.error(binding, format!("it could be <{iri}>, which the shapes name")));
+                return Err(self
+                    .outline
+                    .error(binding, format!("it could be <{iri}>, which the shapes name")));
             }
             for texts in layout.value_stretches(binding) {
                 if let Some(fault) = iri_fault(&texts, is_few.then_some(&each), tests, supply) {
@@ -203,7 +259,9 @@ type Each<'a> = &'a dyn Fn(&mut dyn FnMut(Node, &Batch));
 /// Why the IRIs of a layout are not sure to pass one of some conjunctions of tests.
 fn iri_fault(texts: &[Stretch], each: Option<Each>, tests: &[FormulaId], supply: &Supply) -> Option<String> {
     if supply.own_iris().matches_layout(texts) != Some(false) {
-        return Some("kgsynth gives such IRIs to other things; choose another pattern or another base".to_owned());
+        return Some(
+            "kgsynth gives such IRIs to other things; choose another pattern or another base".to_owned(),
+        );
     }
     if tests.iter().any(|&tests| supply.layout_passes(tests, texts)) {
         return None;
@@ -233,7 +291,9 @@ fn is_in_order(own: &Ruled, tie: Tie, other: &Slot, layout: &Layout, supply: &Su
         Tie::After { strictly } => ([other.rule.binding, own.rule.binding], strictly),
         Tie::Differs | Tie::DiffersInLanguage => return false,
     };
-    let [Some([_, greatest]), Some([least, last])] = [earlier, later].map(|it| layout.ends(it, &supply.vocabulary)) else {
+    let [Some([_, greatest]), Some([least, last])] =
+        [earlier, later].map(|it| layout.ends(it, &supply.vocabulary))
+    else {
         return false;
     };
     // A float has too few digits to be sure of a small gap.
@@ -254,21 +314,29 @@ fn is_apart(own: &Ruled, other: &Slot, layout: &Layout, catalogue: &Catalogue, s
         _ => Vec::new(),
     };
     match (&own.asked, ruled.map(|ruled| (ruled, &ruled.asked))) {
-        (Asked::Members(_), Some((ruled, _))) => !populations(own).iter().any(|it| populations(ruled).contains(it)),
+        (Asked::Members(_), Some((ruled, _))) => {
+            !populations(own).iter().any(|it| populations(ruled).contains(it))
+        }
         (Asked::Members(_), None) => {
             let mut members = catalogue.pools_of(other).flat_map(|pool| &catalogue.pools[pool.index()]);
             let own = populations(own);
-            !members.any(|&id| catalogue.families[catalogue.family(id)].population.is_some_and(|it| own.contains(&it)))
+            !members.any(|&id| {
+                catalogue.families[catalogue.family(id)].population.is_some_and(|it| own.contains(&it))
+            })
         }
         (_, Some((_, Asked::Members(_)))) => true,
-        (Asked::Literals { space, .. }, Some((_, Asked::Literals { space: theirs, .. }))) if space.and(theirs).is_empty() => true,
+        (Asked::Literals { space, .. }, Some((_, Asked::Literals { space: theirs, .. })))
+            if space.and(theirs).is_empty() =>
+        {
+            true
+        }
         (Asked::Literals { .. }, _) if !other.has_literals(&supply.logic) => true,
         (_, Some((ruled, _))) => !layout.can_share_value([own.rule.binding, ruled.rule.binding]),
         (asked, None) => other.values.choices.iter().all(|choice| match (asked, choice) {
             (_, Choice::Pool(_)) => true,
-            (_, Choice::List(constants)) => {
-                !constants.iter().any(|it| layout.can_write(own.rule.binding, supply.logic.terms.text(it.term)))
-            }
+            (_, Choice::List(constants)) => !constants
+                .iter()
+                .any(|it| layout.can_write(own.rule.binding, supply.logic.terms.text(it.term))),
             (Asked::Literals { space, .. }, Choice::Literals(_, tests) | Choice::Key(tests, _)) => {
                 space.and(&supply.space(*tests)).is_empty()
             }

@@ -39,7 +39,8 @@ impl<'a> Names<'a> {
             let used = terms.into_iter().filter(|&term| model.terms.literal(term).is_none());
             used.map(|term| model.terms.text(term)).chain(declared.iter().map(String::as_str)).collect()
         };
-        let (classes, properties) = (iris(classes, &model.ontology.classes), iris(properties, &model.ontology.properties));
+        let (classes, properties) =
+            (iris(classes, &model.ontology.classes), iris(properties, &model.ontology.properties));
         Self { model, classes, properties, targets, survey: Survey::default() }
     }
 
@@ -89,7 +90,11 @@ impl Source for Names<'_> {
     fn ancestors(&self, class: &str) -> Vec<&str> {
         let above = self.model.terms.find_iri(class).map(|class| self.model.above(class)).unwrap_or_default();
         let required = self.survey.classes.get(class).into_iter().flat_map(|class| &class.also);
-        above.into_iter().map(|class| self.model.terms.text(class)).chain(required.map(String::as_str)).collect()
+        above
+            .into_iter()
+            .map(|class| self.model.terms.text(class))
+            .chain(required.map(String::as_str))
+            .collect()
     }
 
     /// Shapes can allow one thing for one class and another for the next, so it is the search that decides.

@@ -36,8 +36,10 @@ impl Survey {
         let text = |term: TermId| logic.terms.text(term).to_owned();
         for family in catalogue.families.iter().filter(|family| family.request.name.is_none()) {
             let templates = || family.members().map(|id| &catalogue[id]);
-            let entities: f64 = family.members().map(|id| weights[id.index()] * catalogue[id].nodes.len() as f64).sum();
-            let class = name_in(family.request.formula, logic).filter(|_| matches!(family.reason, Reason::Goal(_)));
+            let entities: f64 =
+                family.members().map(|id| weights[id.index()] * catalogue[id].nodes.len() as f64).sum();
+            let class =
+                name_in(family.request.formula, logic).filter(|_| matches!(family.reason, Reason::Goal(_)));
             let Some(class) = class else {
                 survey.others += entities;
                 continue;
@@ -53,7 +55,9 @@ impl Survey {
             };
             survey.classes.insert(text(class), surveyed);
         }
-        for slot in catalogue.ids().flat_map(|id| &catalogue[id].slots).filter(|slot| !slot.holders[0].1.inverse) {
+        for slot in
+            catalogue.ids().flat_map(|id| &catalogue[id].slots).filter(|slot| !slot.holders[0].1.inverse)
+        {
             let property = text(slot.holders[0].1.predicate);
             *survey.takes_iris.entry(property.clone()).or_insert(true) &= !slot.has_literals(logic);
             for choice in &slot.values.choices {
@@ -78,9 +82,13 @@ fn name_in(formula: FormulaId, logic: &Logic) -> Option<TermId> {
 }
 
 fn required(template: &Template) -> Vec<TermId> {
-    let held = template.slots.iter().filter(|slot| !slot.optional).flat_map(|slot| slot.holders.iter().copied());
+    let held =
+        template.slots.iter().filter(|slot| !slot.optional).flat_map(|slot| slot.holders.iter().copied());
     let linked = template.edges.iter().map(|edge| (edge.subject, Role::forward(edge.predicate)));
-    held.chain(linked).filter(|(node, role)| node.index() == 0 && !role.inverse).map(|it| it.1.predicate).collect()
+    held.chain(linked)
+        .filter(|(node, role)| node.index() == 0 && !role.inverse)
+        .map(|it| it.1.predicate)
+        .collect()
 }
 
 fn common(lists: impl Iterator<Item = Vec<TermId>>) -> impl Iterator<Item = TermId> {

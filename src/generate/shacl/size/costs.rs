@@ -88,28 +88,28 @@ impl Costs {
 
 /// Goals have their own weights, or those of their `populations`. The rest follow the demand for them.
 pub(super) fn weigh(catalogue: &Catalogue, costs: &mut [Costs], optional: f64, populations: &[f64]) {
-let (mut demand, mut targets, mut linked) = (FxHashMap::<FormulaId, f64>::default(), 0.0, Vec::new());
+    let (mut demand, mut targets, mut linked) = (FxHashMap::<FormulaId, f64>::default(), 0.0, Vec::new());
     let mut heaviest = 1.0f64;
-for family in catalogue.families.iter().filter(|family| family.request.name.is_none()) {
-let own = family.population.and_then(|population| populations.get(population));
-let weight = match family.reason {
-    Reason::Link => (demand.get(&family.request.formula).unwrap_or(&0.0) / SHARING).min(heaviest),
-    _ => own.copied().unwrap_or(family.weight),
-};
-heaviest = heaviest.max(weight);
+    for family in catalogue.families.iter().filter(|family| family.request.name.is_none()) {
+        let own = family.population.and_then(|population| populations.get(population));
+        let weight = match family.reason {
+            Reason::Link => (demand.get(&family.request.formula).unwrap_or(&0.0) / SHARING).min(heaviest),
+            _ => own.copied().unwrap_or(family.weight),
+        };
+        heaviest = heaviest.max(weight);
         let members = Vec::from_iter(family.members().filter(|id| costs[id.index()].cap > 0));
-let has_full = members.iter().any(|&id| catalogue[id].is_full);
-let share = |id: TemplateId| match catalogue[id].is_full {
-    true => optional,
-    false if has_full => 1.0 - optional,
-    false => 1.0,
-};
-let shares = members.iter().copied().map(share).sum::<f64>().max(1e-9);
-for id in members {
+        let has_full = members.iter().any(|&id| catalogue[id].is_full);
+        let share = |id: TemplateId| match catalogue[id].is_full {
+            true => optional,
+            false if has_full => 1.0 - optional,
+            false => 1.0,
+        };
+        let shares = members.iter().copied().map(share).sum::<f64>().max(1e-9);
+        for id in members {
             let template = &catalogue[id];
             // A large template would otherwise take most of the entities.
             let bulk = if own.is_some() { 1.0 } else { (template.nodes.len() as f64 / 4.0).max(1.0) };
-let weight = weight * share(id) / shares / bulk;
+            let weight = weight * share(id) / shares / bulk;
             costs[id.index()].weight = weight;
             match family.reason {
                 Reason::Goal(_) => targets += weight,
@@ -118,7 +118,7 @@ let weight = weight * share(id) / shares / bulk;
             }
             for slot in &template.slots {
                 let guessed = f64::from(slot.values.least) * if slot.optional { optional } else { 1.0 };
-let links = slot.ruled.as_ref().map_or(guessed, |ruled| ruled.rule.mean);
+                let links = slot.ruled.as_ref().map_or(guessed, |ruled| ruled.rule.mean);
                 for choice in &slot.values.choices {
                     if let Choice::Pool(formula) = choice {
                         *demand.entry(*formula).or_default() +=

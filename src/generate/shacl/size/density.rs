@@ -89,22 +89,24 @@ impl Sizes {
         let most = choices.iter().filter_map(|choice| self.capacity(catalogue, id, slot, choice)).min()?;
         let (copies, least) = (self.copies(id), u64::from(slot.values.least));
         if slot.ruled.is_some() {
-    return Some(Quota { least, present: copies, extra: 0, more: 0.0, dither: 0.0 });
-}
-let place = slot.habit.partner.unwrap_or(place);
-let dither = (shards::hash(id.index() as u64, place as u64) >> 11) as f64 / (1u64 << 53) as f64;
+            return Some(Quota { least, present: copies, extra: 0, more: 0.0, dither: 0.0 });
+        }
+        let place = slot.habit.partner.unwrap_or(place);
+        let dither = (shards::hash(id.index() as u64, place as u64) >> 11) as f64 / (1u64 << 53) as f64;
         let Density { optional, more } = self.density;
         let optional = optional * slot.habit.weight.unwrap_or(1.0);
-let present = match slot.optional {
+        let present = match slot.optional {
             true => ((copies as f64 * optional + dither) as u64)
                 .clamp(self.firsts[id.index()][place].into(), copies),
             false => copies,
         };
         // The first copy is the root of its tree.
-let present = present.min(copies.saturating_sub((slot.habit.is_tree && slot.optional).into()));
-Some(Quota { least, present,
-extra: if slot.habit.is_tree || slot.habit.is_single { 0 } else { (most - least).min(MAX_EXTRA) },
-more: more[usize::from(!slot.habit.is_plural)],
+        let present = present.min(copies.saturating_sub((slot.habit.is_tree && slot.optional).into()));
+        Some(Quota {
+            least,
+            present,
+            extra: if slot.habit.is_tree || slot.habit.is_single { 0 } else { (most - least).min(MAX_EXTRA) },
+            more: more[usize::from(!slot.habit.is_plural)],
             dither,
         })
     }
@@ -113,18 +115,18 @@ more: more[usize::from(!slot.habit.is_plural)],
     pub fn triples_of(&self, catalogue: &Catalogue, id: TemplateId) -> u64 {
         let slots = catalogue[id].slots.iter().enumerate().filter_map(|(place, slot)| {
             let values = match &slot.ruled {
-    _ if slot.is_incoming() => 0,
-    Some(ruled) => (self.copies(id) as f64 * self.rates[ruled.rule.binding]).round() as u64,
-    None => self.quota(catalogue, id, place)?.values(),
-};
-Some(values.saturating_mul(slot.holders.len() as u64))
+                _ if slot.is_incoming() => 0,
+                Some(ruled) => (self.copies(id) as f64 * self.rates[ruled.rule.binding]).round() as u64,
+                None => self.quota(catalogue, id, place)?.values(),
+            };
+            Some(values.saturating_mul(slot.holders.len() as u64))
         });
         slots.fold(self.copies(id).saturating_mul(catalogue[id].edges.len() as u64), u64::saturating_add)
     }
 
     pub(super) fn count_triples(&self, catalogue: &Catalogue) -> u64 {
         let planned = self.live().map(|(id, _)| self.triples_of(catalogue, id)).fold(0, u64::saturating_add);
-planned - (planned as f64 * (1.0 - self.written)) as u64
+        planned - (planned as f64 * (1.0 - self.written)) as u64
     }
 
     /// Every optional property of a family gets used, however few the copies.

@@ -35,14 +35,14 @@ pub(super) struct Sizes {
     pub density: Density,
     pub entities: u64,
     pub triples: u64,
-/// As in the [`Sizer`].
-written: f64,
-/// With a recipe: the entities for which its sizes were taken, the members of each population, and the triples
-/// of each binding for one subject.
-pub scale: u64,
-pub populations: Vec<u64>,
-pub rates: Vec<f64>,
-/// What was achieved in each dimension of [`costs`].
+    /// As in the [`Sizer`].
+    written: f64,
+    /// With a recipe: the entities for which its sizes were taken, the members of each population, and the triples
+    /// of each binding for one subject.
+    pub scale: u64,
+    pub populations: Vec<u64>,
+    pub rates: Vec<f64>,
+    /// What was achieved in each dimension of [`costs`].
     totals: Vec<u64>,
     /// For each template and slot, whether at least one copy must have it, since no earlier template does.
     firsts: Vec<Vec<bool>>,
@@ -62,13 +62,16 @@ impl Sizes {
 
 /// The share of the graph that each template deserves.
 pub(super) fn weights(catalogue: &Catalogue, optional: Option<f64>) -> Vec<f64> {
-    costs::of_all(catalogue, &[], Density::usual(optional).optional).iter().map(|costs| costs.weight).collect()
+    costs::of_all(catalogue, &[], Density::usual(optional).optional)
+        .iter()
+        .map(|costs| costs.weight)
+        .collect()
 }
 
 pub(super) struct Sizer<'c> {
-pub populations: Option<Populations<'c>>,
-/// The share of the planned triples that are no repeats.
-pub written: f64,
+    pub populations: Option<Populations<'c>>,
+    /// The share of the planned triples that are no repeats.
+    pub written: f64,
     catalogue: &'c Catalogue,
     costs: Vec<Costs>,
     options: &'c Options,
@@ -87,8 +90,8 @@ impl<'c> Sizer<'c> {
         violations: f64,
     ) -> Self {
         let marks = Vec::from_iter(counts.keys().map(|&term| costs::mark(term, logic)));
-let costs = costs::of_all(catalogue, &marks, Density::usual(optional).optional);
-Self { populations: None, written: 1.0, catalogue, costs, options, optional, counts, violations }
+        let costs = costs::of_all(catalogue, &marks, Density::usual(optional).optional);
+        Self { populations: None, written: 1.0, catalogue, costs, options, optional, counts, violations }
     }
 
     /// Limits the copies of templates that would run out of IRIs or keys.
@@ -103,15 +106,17 @@ Self { populations: None, written: 1.0, catalogue, costs, options, optional, cou
         let mut sizes = match (self.options.entities, self.options.triples) {
             (Some(entities), _) => self.with_entities(entities)?,
             (None, None) if let Some(entities) = self.populations.and_then(Populations::in_proportion) => {
-    self.with_entities(entities)?
-}
-(None, None) if self.populations.is_none() && self.counts.values().any(|&count| count > 0) => {
+                self.with_entities(entities)?
+            }
+            (None, None) if self.populations.is_none() && self.counts.values().any(|&count| count > 0) => {
                 self.with_entities(self.allocate(&self.costs, self.budgets(None))?.entities.min(MAX_COUNT))?
             }
             (None, triples) => self.with_triples(triples.unwrap_or(DEFAULT_TRIPLES))?,
         };
         let is_guessed = self.populations.is_none_or(|it| !it.outline.recipe.omits_others);
-if let Some(triples) = self.options.triples.filter(|&wanted| is_guessed && wanted.abs_diff(sizes.triples) > wanted / 500) {
+        if let Some(triples) =
+            self.options.triples.filter(|&wanted| is_guessed && wanted.abs_diff(sizes.triples) > wanted / 500)
+        {
             sizes.tune(self.catalogue, self.optional, triples);
         }
         if sizes.triples > MAX_TRIPLES {
@@ -127,47 +132,47 @@ if let Some(triples) = self.options.triples.filter(|&wanted| is_guessed && wante
     }
 
     fn usual_optional(&self) -> f64 {
-    Density::usual(self.optional).optional
-}
-
-fn budgets(&self, entities: Option<u64>) -> Vec<u64> {
-    let fixed = [entities.unwrap_or(u64::MAX), self.violators(entities.unwrap_or(0))];
-    fixed.into_iter().chain(self.counts.values().copied()).collect()
-}
-
-/// Sizes whose triples are not yet [counted](Self::counted).
-fn allocate(&self, costs: &[Costs], budgets: Vec<u64>) -> Result<Sizes> {
-    let allocation = Allocation::new(self.catalogue, costs, budgets).map_err(|subject| {
-        Error::unsatisfiable(format!("{subject} needs more IRIs or keys than the shapes allow"))
-    })?;
-    let totals = allocation.totals();
-    Ok(Sizes {
-        copies: allocation.copies,
-        pools: allocation.pools,
-        density: Density::usual(self.optional),
-        entities: totals[ENTITIES],
-        triples: 0,
-        written: self.written,
-        scale: 0,
-        populations: Vec::new(),
-        rates: Vec::new(),
-        totals,
-        firsts: Vec::new(),
-    })
-}
-
-fn counted(&self, mut sizes: Sizes) -> Sizes {
-    sizes.mark_firsts(self.catalogue);
-    sizes.triples = sizes.count_triples(self.catalogue);
-    sizes
-}
-
-fn with_entities(&self, entities: u64) -> Result<Sizes> {
-    match self.populations {
-        Some(populations) => self.with_populations(populations, entities),
-        None => Ok(self.counted(self.allocate(&self.costs, self.budgets(Some(entities)))?)),
+        Density::usual(self.optional).optional
     }
-}
+
+    fn budgets(&self, entities: Option<u64>) -> Vec<u64> {
+        let fixed = [entities.unwrap_or(u64::MAX), self.violators(entities.unwrap_or(0))];
+        fixed.into_iter().chain(self.counts.values().copied()).collect()
+    }
+
+    /// Sizes whose triples are not yet [counted](Self::counted).
+    fn allocate(&self, costs: &[Costs], budgets: Vec<u64>) -> Result<Sizes> {
+        let allocation = Allocation::new(self.catalogue, costs, budgets).map_err(|subject| {
+            Error::unsatisfiable(format!("{subject} needs more IRIs or keys than the shapes allow"))
+        })?;
+        let totals = allocation.totals();
+        Ok(Sizes {
+            copies: allocation.copies,
+            pools: allocation.pools,
+            density: Density::usual(self.optional),
+            entities: totals[ENTITIES],
+            triples: 0,
+            written: self.written,
+            scale: 0,
+            populations: Vec::new(),
+            rates: Vec::new(),
+            totals,
+            firsts: Vec::new(),
+        })
+    }
+
+    fn counted(&self, mut sizes: Sizes) -> Sizes {
+        sizes.mark_firsts(self.catalogue);
+        sizes.triples = sizes.count_triples(self.catalogue);
+        sizes
+    }
+
+    fn with_entities(&self, entities: u64) -> Result<Sizes> {
+        match self.populations {
+            Some(populations) => self.with_populations(populations, entities),
+            None => Ok(self.counted(self.allocate(&self.costs, self.budgets(Some(entities)))?)),
+        }
+    }
 
     /// Triples grow almost in proportion to entities, so a few guesses find the right number.
     fn with_triples(&self, wanted: u64) -> Result<Sizes> {

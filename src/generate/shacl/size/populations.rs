@@ -22,15 +22,19 @@ pub(in crate::generate::shacl) struct Populations<'a> {
 impl Populations<'_> {
     /// The populations of classes. One more stands for all other entities.
     fn classes(self) -> impl Iterator<Item = usize> {
-        (0..self.outline.populations.len()).filter(move |&it| !self.outline.populations[it].classes.is_empty())
+        (0..self.outline.populations.len())
+            .filter(move |&it| !self.outline.populations[it].classes.is_empty())
     }
 
     /// The entities at which all else keeps pace with the counts, if there are any.
     pub(super) fn in_proportion(self) -> Option<u64> {
         let [none, many] = [0, MAX_COUNT].map(|entities| self.outline.sizes(entities));
-        let counted = Vec::from_iter(self.classes().filter(|&it| none.about(it) > 0 && none.fixed[it] == many.fixed[it]));
+        let counted = Vec::from_iter(
+            self.classes().filter(|&it| none.about(it) > 0 && none.fixed[it] == many.fixed[it]),
+        );
         let weight = |population: usize| self.outline.populations[population].weight;
-        let share = counted.iter().copied().map(weight).sum::<f64>() / (0..none.fixed.len()).map(weight).sum::<f64>();
+        let share =
+            counted.iter().copied().map(weight).sum::<f64>() / (0..none.fixed.len()).map(weight).sum::<f64>();
         let entities: u64 = counted.iter().map(|&population| none.about(population)).sum();
         (entities > 0).then(|| ((entities as f64 / share) as u64).clamp(entities.min(MAX_COUNT), MAX_COUNT))
     }
@@ -68,13 +72,25 @@ impl Sizer<'_> {
     fn in_pace(&self, populations: Populations, scale: u64) -> Result<Sizes> {
         let sound = self.at_scale(populations, scale, None, 0)?;
         let all = (sound.entities as f64 / (1.0 - self.violations).max(0.01)).round() as u64;
-        if self.violations > 0.0 { self.at_scale(populations, scale, None, self.violators(all.min(MAX_COUNT))) } else { Ok(sound) }
+        if self.violations > 0.0 {
+            self.at_scale(populations, scale, None, self.violators(all.min(MAX_COUNT)))
+        } else {
+            Ok(sound)
+        }
     }
 
-    fn at_scale(&self, populations: Populations, scale: u64, entities: Option<u64>, violators: u64) -> Result<Sizes> {
+    fn at_scale(
+        &self,
+        populations: Populations,
+        scale: u64,
+        entities: Option<u64>,
+        violators: u64,
+    ) -> Result<Sizes> {
         let (catalogue, outline) = (self.catalogue, populations.outline);
         let wanted = outline.sizes(scale);
-        let fixed = Vec::from_iter(populations.classes().filter_map(|it| Some((it, wanted.fixed[it]?.min(MAX_COUNT)))));
+        let fixed = Vec::from_iter(
+            populations.classes().filter_map(|it| Some((it, wanted.fixed[it]?.min(MAX_COUNT)))),
+        );
         let mut costs = self.costs.clone();
         for id in catalogue.ids() {
             let own = catalogue.families[catalogue.family(id)].population;
@@ -90,7 +106,11 @@ impl Sizer<'_> {
         sizes.populations = (0..outline.populations.len()).map(members).collect();
         let rate = |(number, binding): (usize, &recipe::Binding)| {
             let subjects: u64 = binding.subjects.iter().map(|&subject| wanted.about(subject)).sum();
-            let asked = if subjects > 0 { outline.nominal_triples(number, &wanted) / subjects as f64 } else { outline.mean(number) };
+            let asked = if subjects > 0 {
+                outline.nominal_triples(number, &wanted) / subjects as f64
+            } else {
+                outline.mean(number)
+            };
             asked * populations.yields[number]
         };
         (sizes.scale, sizes.rates) = (scale, outline.bindings.iter().enumerate().map(rate).collect());

@@ -51,7 +51,10 @@ pub(in crate::generate::shacl) enum RuleObjects {
 #[derive(Clone, Debug)]
 pub(in crate::generate::shacl) enum Asked {
     Nothing,
-    Literals { space: Space, is_key: bool },
+    Literals {
+        space: Space,
+        is_key: bool,
+    },
     /// Their text must pass one of these conjunctions of tests.
     Iris(Vec<FormulaId>),
     /// Each must meet this formula.
@@ -87,7 +90,10 @@ impl Solver<'_, '_> {
             let to = Attachment::Leaf(Leaf { count: rule.most, optional: rule.least == 0 });
             self.apply(Move::Attach { from, role: rule.role, to, value }, 0);
             for &copy in &rule.copies {
-                self.apply(Move::Attach { from, role: Role::forward(copy), to: Attachment::Existing(leaf), value }, 0);
+                self.apply(
+                    Move::Attach { from, role: Role::forward(copy), to: Attachment::Existing(leaf), value },
+                    0,
+                );
             }
         }
     }
@@ -111,7 +117,12 @@ impl Solver<'_, '_> {
     }
 
     /// Keeps a guessed value on its side of all that a rule can draw.
-    pub(super) fn bound_by_rules(&mut self, [one, other]: [VertexId; 2], strictly: bool, depends_on: Dependencies) {
+    pub(super) fn bound_by_rules(
+        &mut self,
+        [one, other]: [VertexId; 2],
+        strictly: bool,
+        depends_on: Dependencies,
+    ) {
         let bounds = match strictly {
             true => [Bound::MaxExclusive, Bound::MinExclusive],
             false => [Bound::MaxInclusive, Bound::MinInclusive],
@@ -131,7 +142,9 @@ impl Solver<'_, '_> {
         let rule = self.rule(leaf)?.clone();
         let (choice, asked) = match &rule.objects {
             RuleObjects::Guessed => return None,
-            RuleObjects::Members(populations) => (Choice::Drawn, self.asked_of_members(leaf, &rule, populations)?),
+            RuleObjects::Members(populations) => {
+                (Choice::Drawn, self.asked_of_members(leaf, &rule, populations)?)
+            }
             RuleObjects::Literals(_) => (Choice::Drawn, self.asked_of_literals(leaf, &rule)?),
             RuleObjects::PatternedIris => {
                 let tests = self.usable_offers(leaf).into_iter().filter_map(|offer| match offer.source {
@@ -174,14 +187,27 @@ impl Solver<'_, '_> {
         (!space.is_empty()).then_some(Asked::Literals { space, is_key })
     }
 
-    fn asked_of_members(&mut self, leaf: VertexId, rule: &Rule, populations: &[(usize, Vec<TermId>)]) -> Option<Asked> {
+    fn asked_of_members(
+        &mut self,
+        leaf: VertexId,
+        rule: &Rule,
+        populations: &[(usize, Vec<TermId>)],
+    ) -> Option<Asked> {
         let logic = &mut self.supply.logic;
         // The far end has a leaf for the rule's own links, but knows of no others.
         let is_unseen = |link: &Link| !rule.role.inverse && !logic.is_watched(link.role);
         self.partial[leaf].links[1..].iter().all(is_unseen).then_some(())?;
         let mut label = self.partial.label(leaf);
-        label.retain(|&id| !matches!(logic[id], Formula::Prefer(..) | Formula::Onward(_) | Formula::Shallow | Formula::OnePerLanguage));
+        label.retain(|&id| {
+            !matches!(
+                logic[id],
+                Formula::Prefer(..) | Formula::Onward(_) | Formula::Shallow | Formula::OnePerLanguage
+            )
+        });
         let label = logic.and(label);
-        populations.iter().all(|(_, classes)| self.supply.may_be_member(label, classes)).then_some(Asked::Members(label))
+        populations
+            .iter()
+            .all(|(_, classes)| self.supply.may_be_member(label, classes))
+            .then_some(Asked::Members(label))
     }
 }

@@ -89,7 +89,8 @@ impl Solver<'_, '_> {
         let walk = self.walk(fact.vertex, path, true);
         let (met, others): (Vec<_>, Vec<_>) = walk.ends.iter().partition(|&&end| self.meets(end, value));
         let sure = met.iter().map(|&end| self.rule(end).map_or(self.partial.count(end), |rule| rule.least));
-let (missing, depends_on) = (sure.fold(count, u32::saturating_sub), fact.depends_on | walk.depends_on);
+        let (missing, depends_on) =
+            (sure.fold(count, u32::saturating_sub), fact.depends_on | walk.depends_on);
         let role = self.supply.logic.paths.role(path);
         if missing == 0 {
             // The values of one role are distinct already.
@@ -102,8 +103,9 @@ let (missing, depends_on) = (sure.fold(count, u32::saturating_sub), fact.depends
         let reuse = others.iter().take(TRIED).map(|&end| Move::Assert(vec![(end, value)]));
         let mut moves = Vec::new();
         if role.is_some_and(|role| self.is_settled(fact.vertex, role)) {
-moves.extend(reuse);
-} else if let Some(role) = role { moves.extend(self.branch_for_node(fact.vertex, role, value));
+            moves.extend(reuse);
+        } else if let Some(role) = role {
+            moves.extend(self.branch_for_node(fact.vertex, role, value));
             let singly = (2..=SINGLES).contains(&missing).then_some(1);
             moves.extend([missing].into_iter().chain(singly).map(|count| {
                 let to = Attachment::Leaf(Leaf { count, optional: false });

@@ -35,8 +35,8 @@ impl Solver<'_, '_> {
         let mut all_values = Vec::new();
         if !ordered.is_empty() {
             all_values = [(true, false), (true, true), (false, false), (false, true)]
-.into_iter()
-.find_map(|(is_choosy, flip)| self.ordered_values(&ordered, is_choosy, flip, in_full))
+                .into_iter()
+                .find_map(|(is_choosy, flip)| self.ordered_values(&ordered, is_choosy, flip, in_full))
                 .ok_or(ordered)?;
         }
         let mut free: Vec<_> = free.into_iter().map(|leaf| (leaf, self.usable_offers(leaf))).collect();
@@ -62,8 +62,14 @@ impl Solver<'_, '_> {
 
     /// Leaves that must differ and are in an order anyway are put in an order between them too.
     ///
-/// If `is_choosy`, each takes only its best offers.
-fn ordered_values(&mut self, leaves: &[VertexId], is_choosy: bool, flip: bool, in_full: bool) -> Option<Vec<LeafValues>> {
+    /// If `is_choosy`, each takes only its best offers.
+    fn ordered_values(
+        &mut self,
+        leaves: &[VertexId],
+        is_choosy: bool,
+        flip: bool,
+        in_full: bool,
+    ) -> Option<Vec<LeafValues>> {
         if self.total(leaves) > MAX_ORDERED {
             self.met_limit = true;
             return None;
@@ -77,7 +83,10 @@ fn ordered_values(&mut self, leaves: &[VertexId], is_choosy: bool, flip: bool, i
             let is_ready = |leaf: &VertexId| {
                 let mut ties = self.partial[*leaf].ties.iter();
                 ties.all(|(other, tie)| {
-                    !matches!(tie, Tie::After { .. }) || other == leaf || placed.contains(other) || self.is_drawn(*other)
+                    !matches!(tie, Tie::After { .. })
+                        || other == leaf
+                        || placed.contains(other)
+                        || self.is_drawn(*other)
                 })
             };
             let leaf = waiting.remove(waiting.iter().position(is_ready)?);
@@ -90,9 +99,9 @@ fn ordered_values(&mut self, leaves: &[VertexId], is_choosy: bool, flip: bool, i
                 offers.retain(|offer| matches!(offer.source, Source::Constants { supplied: true, .. }));
             }
             let is_literal = |offer: &&Offer| !matches!(offer.source, Source::Entities(_) | Source::Iris(_));
-let best = offers.iter().filter(is_literal).map(|offer| offer.rank).min();
-offers.retain(|offer| !is_choosy || Some(offer.rank) == best);
-let spaces = offers.iter().filter_map(|offer| match offer.source {
+            let best = offers.iter().filter(is_literal).map(|offer| offer.rank).min();
+            offers.retain(|offer| !is_choosy || Some(offer.rank) == best);
+            let spaces = offers.iter().filter_map(|offer| match offer.source {
                 Source::Literals { tests, is_key: false } => Some(self.narrow(leaf, tests, 1)?.0),
                 _ => None,
             });

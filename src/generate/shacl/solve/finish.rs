@@ -1,9 +1,9 @@
 //! Turns a partial template whose every constraint is met into a finished one.
 
+use super::brief::{Asked, Ruled};
 use super::clash::Clash;
 use super::leaf_values::Choice;
 use super::partial::{Link, VertexId};
-use super::brief::{Asked, Ruled};
 use super::search::Solver;
 use super::template::{Edge, Habit, Node, NodeId, Slot, Template};
 use crate::common::sorted;
@@ -74,12 +74,18 @@ impl Solver<'_, '_> {
                 continue;
             }
             let group = match self.is_drawn(leaf) {
-    true => vec![self.drawn_values(leaf)?],
-    false => self.leaf_values(&self.tied_group(leaf), true).ok()?.into_iter().map(|it| (it, Asked::Nothing)).collect(),
-};
-for (mut values, asked) in group {
-let ruled = self.rule(values.leaf).map(|rule| Ruled { rule: rule.clone(), asked, ties: Vec::new() });
-values.most = if ruled.is_some() { values.least } else { values.most };
+                true => vec![self.drawn_values(leaf)?],
+                false => self
+                    .leaf_values(&self.tied_group(leaf), true)
+                    .ok()?
+                    .into_iter()
+                    .map(|it| (it, Asked::Nothing))
+                    .collect(),
+            };
+            for (mut values, asked) in group {
+                let ruled =
+                    self.rule(values.leaf).map(|rule| Ruled { rule: rule.clone(), asked, ties: Vec::new() });
+                values.most = if ruled.is_some() { values.least } else { values.most };
                 for rival in &values.rivals {
                     // Room was kept for the rival's least, and for no more.
                     let place = slots.len() - rival.back;
@@ -91,16 +97,18 @@ values.most = if ruled.is_some() { values.least } else { values.most };
                 slots.push(Slot {
                     holders,
                     optional: self.partial.is_optional(values.leaf),
-                    ruled, habit: Habit::default(),
+                    ruled,
+                    habit: Habit::default(),
                     values,
                 });
             }
         }
         for slot in slots.iter_mut().filter(|slot| slot.is_drawn()) {
-    let ties = self.partial[slot.values.leaf].ties.iter().map(|(other, tie)| (*tie, places[other]));
-    slot.ruled.as_mut()?.ties = ties.collect();
-}
-for node in self.partial.nodes.clone() { for formula in self.partial.label(node) {
+            let ties = self.partial[slot.values.leaf].ties.iter().map(|(other, tie)| (*tie, places[other]));
+            slot.ruled.as_mut()?.ties = ties.collect();
+        }
+        for node in self.partial.nodes.clone() {
+            for formula in self.partial.label(node) {
                 let Formula::AtMost(count, path, exempt) = self.supply.logic[formula] else { continue };
                 let mut counted = self.walk(node, path, false).ends;
                 counted.retain(|&end| !self.meets(end, exempt));
@@ -109,7 +117,6 @@ for node in self.partial.nodes.clone() { for formula in self.partial.label(node)
                     let values = &mut slots[*place].values;
                     values.most = values.most.min(values.least + spare);
                     spare -= values.most - values.least;
-                    
                 }
             }
         }
@@ -117,7 +124,9 @@ for node in self.partial.nodes.clone() { for formula in self.partial.label(node)
         if self.partial[VertexId::ROOT].links.iter().all(|link| self.partial.is_optional(link.to)) {
             let is_pool =
                 |slot: &&mut Slot| slot.values.choices.iter().any(|choice| matches!(choice, Choice::Pool(_)));
-            if let Some(slot) = slots.iter_mut().filter(|slot| slot.ruled.is_none()).min_by_key(|slot| is_pool(slot)) {
+            if let Some(slot) =
+                slots.iter_mut().filter(|slot| slot.ruled.is_none()).min_by_key(|slot| is_pool(slot))
+            {
                 slot.optional = false;
             }
         }

@@ -19,9 +19,9 @@ impl Solver<'_, '_> {
             return Ok(());
         }
         if self.is_drawn(leaf) {
-    return self.drawn_values(leaf).map(drop).ok_or_else(|| self.stuck(&[leaf], Vec::new()));
-}
-let group = self.tied_group(leaf);
+            return self.drawn_values(leaf).map(drop).ok_or_else(|| self.stuck(&[leaf], Vec::new()));
+        }
+        let group = self.tied_group(leaf);
         self.met_dispute = false;
         for &member in &group {
             self.pin_type(member)
@@ -58,7 +58,8 @@ let group = self.tied_group(leaf);
                 |&id| matches!(logic[id], Formula::Pair(_, a, b) if is_involved(a) && is_involved(b)),
             ));
         }
-        let values = Some((role.back(), if self.is_drawn(leaves[0]) { 1 } else { self.partial.count(leaves[0]) }));
+        let values =
+            Some((role.back(), if self.is_drawn(leaves[0]) { 1 } else { self.partial.count(leaves[0]) }));
         let depends_on =
             leaves.iter().fold(0, |depends_on, &leaf| depends_on | self.partial.depends_on(leaf));
         Open {

@@ -51,8 +51,8 @@ pub(in crate::generate::shacl) enum Choice {
     Key(FormulaId, TermId),
     Iris(FormulaId),
     Pool(FormulaId),
-/// A rule of the recipe draws them.
-Drawn,
+    /// A rule of the recipe draws them.
+    Drawn,
 }
 
 impl Choice {

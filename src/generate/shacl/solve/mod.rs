@@ -5,6 +5,7 @@
 //! wherever that is sound, since leaves are what entities share. It is a node where it must be blank, or where
 //! a shape counts the edges that arrive at it.
 
+mod brief;
 mod clash;
 mod count;
 mod find_values;
@@ -13,15 +14,14 @@ mod leaf;
 mod leaf_values;
 mod pair;
 mod partial;
-mod brief;
 mod rules;
 mod search;
 mod template;
 mod variants;
 
+pub(super) use brief::{Asked, Brief, Rule, RuleObjects, Ruled};
 pub(super) use clash::Clash;
 pub(super) use leaf_values::{Choice, LeafValues, LowerBound, Rival};
 pub(super) use partial::Tie;
-pub(super) use brief::{Asked, Brief, Rule, RuleObjects, Ruled};
 pub(super) use search::{Violation, solve, solve_with};
 pub(super) use template::{Edge, Habit, NodeId, Slot, Template};

@@ -41,7 +41,7 @@ impl Solver<'_, '_> {
                 }
                 _ => {
                     self.partial.add_tie(one, other, Tie::Before { strictly }, depends_on);
-self.bound_by_rules([one, other], strictly, depends_on);
+                    self.bound_by_rules([one, other], strictly, depends_on);
                     [one, other].into_iter().for_each(|leaf| self.assert(leaf, literal, depends_on));
                 }
             }

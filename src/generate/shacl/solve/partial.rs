@@ -132,11 +132,11 @@ impl Link {
 }
 
 impl Tie {
-pub fn is_order(self) -> bool {
-    matches!(self, Self::Before { .. } | Self::After { .. })
-}
+    pub fn is_order(self) -> bool {
+        matches!(self, Self::Before { .. } | Self::After { .. })
+    }
 
-fn mirrored(self) -> Self {
+    fn mirrored(self) -> Self {
         match self {
             Self::Before { strictly } => Self::After { strictly },
             Self::After { strictly } => Self::Before { strictly },

@@ -165,7 +165,9 @@ impl Solver<'_, '_> {
     /// `link` leads from a node.
     fn edge(&mut self, link: Link) -> Outcome {
         let refuse = || Err(Open::new(Vec::new(), link.depends_on, Vec::new()));
-        if self.is_reclassed(link.from, link.role) || (self.is_settled(link.from, link.role) && !self.is_of_rule(link)) {
+        if self.is_reclassed(link.from, link.role)
+            || (self.is_settled(link.from, link.role) && !self.is_of_rule(link))
+        {
             return refuse();
         }
         if !self.partial.is_leaf(link.to) {
@@ -182,8 +184,8 @@ impl Solver<'_, '_> {
         }
         for other in self.partial.neighbours(link.from, link.role).to_vec() {
             // No two rules draw one link, and no guess draws a link that a rule might.
-let is_apart = [link, other].into_iter().any(|it| self.is_of_rule(it) && self.is_drawn(it.to));
-if other.to != link.to && !is_apart {
+            let is_apart = [link, other].into_iter().any(|it| self.is_of_rule(it) && self.is_drawn(it.to));
+            if other.to != link.to && !is_apart {
                 self.keep_apart(link.to, other.to, link.depends_on | other.depends_on);
             }
         }

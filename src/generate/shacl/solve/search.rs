@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+use super::brief::Brief;
 use super::clash::Clash;
 use super::partial::{Dependencies, Leaf, Mark, PartialTemplate, VertexId};
-use super::brief::Brief;
 use super::template::Template;
 use super::variants::Variants;
 use crate::generate::shacl::logic::{Formula, FormulaId, Preference};
@@ -78,7 +78,7 @@ pub(super) struct Solver<'s, 'a> {
     pub supply: &'s mut Supply<'a>,
     pub partial: PartialTemplate,
     pub name: Option<TermId>,
-pub brief: Rc<Brief>,
+    pub brief: Rc<Brief>,
     /// The roles along which the root has incoming links, with what is known of them.
     pub incoming: Vec<(Role, FormulaId)>,
     pub violation: Option<Violation>,
@@ -102,12 +102,18 @@ pub(in crate::generate::shacl) fn solve(
     violation: Option<Violation>,
     optional: bool,
 ) -> Result<Vec<Template>, Clash> {
-solve_with(supply, request, violation, optional, &Rc::default())
+    solve_with(supply, request, violation, optional, &Rc::default())
 }
 
 /// As [`solve`], for a root that has the rules of a recipe.
-pub(in crate::generate::shacl) fn solve_with(supply: &mut Supply, request: Request, violation: Option<Violation>, optional: bool, brief: &Rc<Brief>,
-) -> Result<Vec<Template>, Clash> { let mut preferences = vec![Preference::None, Preference::Supertypes, Preference::TargetTypes];
+pub(in crate::generate::shacl) fn solve_with(
+    supply: &mut Supply,
+    request: Request,
+    violation: Option<Violation>,
+    optional: bool,
+    brief: &Rc<Brief>,
+) -> Result<Vec<Template>, Clash> {
+    let mut preferences = vec![Preference::None, Preference::Supertypes, Preference::TargetTypes];
     if violation.is_some() {
         // Without its supertypes the root might not be a target of the shape.
         preferences.remove(0);
@@ -117,7 +123,7 @@ pub(in crate::generate::shacl) fn solve_with(supply: &mut Supply, request: Reque
         let mut solver =
             Solver::new(supply, request, violation, preferences[preferences.len() - 1], &mut variants);
         solver.brief = brief.clone();
-match solver.require(request) {
+        match solver.require(request) {
             Ok(()) => {
                 for template in solver.templates(optional) {
                     if templates.iter().all(|known| known.signature != template.signature) {
@@ -158,7 +164,10 @@ impl<'s, 'a> Solver<'s, 'a> {
         Self {
             supply,
             partial,
-            name, brief: Rc::default(), incoming, violation,
+            name,
+            brief: Rc::default(),
+            incoming,
+            violation,
             preference,
             variants,
             met_preference: false,
@@ -171,7 +180,7 @@ impl<'s, 'a> Solver<'s, 'a> {
     fn require(&mut self, request: Request) -> Result<(), Clash> {
         let root = self.partial.add_vertex(None, 0);
         self.attach_rules();
-let named = request.name.map_or(FormulaId::TRUE, |name| self.supply.logic.is(name));
+        let named = request.name.map_or(FormulaId::TRUE, |name| self.supply.logic.is(name));
         let is_required = self.violation.is_none() && self.variants.searches == 0;
         // Hard shapes come up again in many requests, so each search that gives up halves the effort for the next.
         let retry_effort = if is_required {
@@ -302,8 +311,9 @@ let named = request.name.map_or(FormulaId::TRUE, |name| self.supply.logic.is(nam
             // Optional values may exclude each other, so variants differ in which comes first.
             optionals.sort_by_key(|(_, role, _)| !self.variants.missing.contains(role));
             for (from, role, value) in optionals {
-                let is_met = self.partial.neighbours(from, role).iter().any(|link| self.meets(link.to, value));
-if !is_met && !self.is_settled(from, role) && !self.rests(from, role, value) {
+                let is_met =
+                    self.partial.neighbours(from, role).iter().any(|link| self.meets(link.to, value));
+                if !is_met && !self.is_settled(from, role) && !self.rests(from, role, value) {
                     unmet.extend(self.grant(from, role, value, with_nodes).err().map(|clash| (role, clash)));
                 }
             }
@@ -311,18 +321,20 @@ if !is_met && !self.is_settled(from, role) && !self.rests(from, role, value) {
     }
 
     /// Whether an optional value would bring a deprecated property or class into the graph.
-fn rests(&mut self, from: VertexId, role: Role, value: FormulaId) -> bool {
-    if self.supply.resting.is_empty() {
-        return false;
+    fn rests(&mut self, from: VertexId, role: Role, value: FormulaId) -> bool {
+        if self.supply.resting.is_empty() {
+            return false;
+        }
+        let asked = self.supply.logic.and(self.asked_of_value(from, role, value));
+        let atoms = self.supply.certain_atoms(asked);
+        let Supply { logic, resting, .. } = &*self.supply;
+        resting.contains(&role.predicate)
+            || atoms
+                .iter()
+                .any(|&atom| matches!(logic[atom], Formula::Class(class) if resting.contains(&class)))
     }
-    let asked = self.supply.logic.and(self.asked_of_value(from, role, value));
-    let atoms = self.supply.certain_atoms(asked);
-    let Supply { logic, resting, .. } = &*self.supply;
-    resting.contains(&role.predicate)
-        || atoms.iter().any(|&atom| matches!(logic[atom], Formula::Class(class) if resting.contains(&class)))
-}
 
-fn optionals(&self, node: VertexId) -> Vec<(VertexId, Role, FormulaId)> {
+    fn optionals(&self, node: VertexId) -> Vec<(VertexId, Role, FormulaId)> {
         let logic = &self.supply.logic;
         let is_shallow =
             logic.find(&Formula::Shallow).is_some_and(|shallow| self.partial.knows(node, shallow));

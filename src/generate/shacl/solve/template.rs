@@ -3,10 +3,10 @@
 //! Its nodes and edges are the same in every copy. Its slots are filled with values that differ from copy to
 //! copy.
 
+use super::brief::{Asked, Ruled};
 use super::clash::Clash;
 use super::leaf_values::{Choice, LeafValues};
 use super::partial::Leaf;
-use super::brief::{Asked, Ruled};
 use crate::generate::shacl::logic::{Formula, FormulaId, Logic};
 use crate::generate::shacl::model::{Kinds, Role, TermId, Test};
 use crate::generate::shacl::supply::{Identity, Request};
@@ -24,8 +24,8 @@ pub(in crate::generate::shacl) struct Template {
     /// In the order of drawing.
     pub slots: Vec<Slot>,
     /// The holders that several slots have although they are no rivals, so that a value may come up twice.
-pub shared_holders: Vec<(NodeId, Role)>,
-/// It has optional nodes, which the template before it lacks.
+    pub shared_holders: Vec<(NodeId, Role)>,
+    /// It has optional nodes, which the template before it lacks.
     pub is_full: bool,
     /// The optional properties that it could not be given.
     pub unmet: Vec<(Role, Clash)>,
@@ -57,17 +57,17 @@ pub(in crate::generate::shacl) struct Slot {
     pub holders: Vec<(NodeId, Role)>,
     pub optional: bool,
     pub ruled: Option<Ruled>,
-pub habit: Habit,
+    pub habit: Habit,
 }
 
 /// How a slot is filled, among the ways that are valid. The search leaves it to the catalogue.
 #[derive(Clone, Debug, Default)]
 pub(in crate::generate::shacl) struct Habit {
     /// Whether more values than the least are usual, and whether the user has ruled them out.
-pub is_plural: bool,
-pub is_single: bool,
-/// The user's factor for the share of copies that have it, if it is optional.
-pub weight: Option<f64>,
+    pub is_plural: bool,
+    pub is_single: bool,
+    /// The user's factor for the share of copies that have it, if it is optional.
+    pub weight: Option<f64>,
     /// Whether its links must make no cycle, although they could.
     pub is_tree: bool,
     /// The place of the optional slot with which it comes and goes, as a longitude does with a latitude.
@@ -75,27 +75,32 @@ pub weight: Option<f64>,
 }
 
 impl Slot {
-/// Whether the recipe draws its values.
-pub fn is_drawn(&self) -> bool {
-    self.ruled.as_ref().is_some_and(|ruled| ruled.rule.is_drawn())
+    /// Whether the recipe draws its values.
+    pub fn is_drawn(&self) -> bool {
+        self.ruled.as_ref().is_some_and(|ruled| ruled.rule.is_drawn())
+    }
+
+    pub fn has_literals(&self, logic: &Logic) -> bool {
+        self.values.choices.iter().any(|choice| match choice {
+            Choice::List(constants) => {
+                constants.iter().any(|constant| logic.terms.literal(constant.term).is_some())
+            }
+            Choice::Pool(_) | Choice::Iris(_) => false,
+            Choice::Drawn => {
+                self.ruled.as_ref().is_some_and(|ruled| matches!(ruled.asked, Asked::Literals { .. }))
+            }
+            _ => true,
+        })
+    }
+
+    /// Whether it stands for links that arrive, which their subjects write.
+    pub fn is_incoming(&self) -> bool {
+        self.ruled.as_ref().is_some_and(|ruled| ruled.rule.role.inverse)
+    }
 }
 
-pub fn has_literals(&self, logic: &Logic) -> bool {
-    self.values.choices.iter().any(|choice| match choice {
-        Choice::List(constants) => constants.iter().any(|constant| logic.terms.literal(constant.term).is_some()),
-        Choice::Pool(_) | Choice::Iris(_) => false,
-        Choice::Drawn => self.ruled.as_ref().is_some_and(|ruled| matches!(ruled.asked, Asked::Literals { .. })),
-        _ => true,
-    })
-}
-
-/// Whether it stands for links that arrive, which their subjects write.
-pub fn is_incoming(&self) -> bool {
-    self.ruled.as_ref().is_some_and(|ruled| ruled.rule.role.inverse)
-}
-}
-
-impl Template { pub fn name(&self) -> Option<TermId> {
+impl Template {
+    pub fn name(&self) -> Option<TermId> {
         match self.nodes[0].identity {
             Identity::Named(name) => Some(name),
             _ => None,
@@ -135,15 +140,15 @@ impl Template { pub fn name(&self) -> Option<TermId> {
     }
 
     /// The classes that the node at a place is known to be in.
-pub fn classes(&self, node: usize, logic: &Logic) -> Vec<TermId> {
-    let classes = self.nodes[node].label.iter().filter_map(|&id| match logic[id] {
-        Formula::Class(class) | Formula::Instance(class) => Some(class),
-        _ => None,
-    });
-    crate::common::sorted(classes)
-}
+    pub fn classes(&self, node: usize, logic: &Logic) -> Vec<TermId> {
+        let classes = self.nodes[node].label.iter().filter_map(|&id| match logic[id] {
+            Formula::Class(class) | Formula::Instance(class) => Some(class),
+            _ => None,
+        });
+        crate::common::sorted(classes)
+    }
 
-/// The places of the nodes that other templates may link to. A constant is linked to by name, but the nodes
+    /// The places of the nodes that other templates may link to. A constant is linked to by name, but the nodes
     /// that come with it may be the only ones of their kind.
     pub fn shareable(&self) -> std::ops::Range<usize> {
         if self.name().is_some() { 1..self.nodes.len() } else { 0..1 }
@@ -199,7 +204,9 @@ pub fn classes(&self, node: usize, logic: &Logic) -> Vec<TermId> {
                 !root.label.iter().any(|&id| matches!(logic[id], Formula::Optional { deep: true, .. }))
             }
             Formula::AcceptsLinks(role, known) => {
-                let picks = |slot: &Slot| role.inverse && !slot.is_incoming() && slot.holders.contains(&(NodeId::from(node), role));
+                let picks = |slot: &Slot| {
+                    role.inverse && !slot.is_incoming() && slot.holders.contains(&(NodeId::from(node), role))
+                };
                 !self.slots.iter().any(picks)
                     && root.label.iter().all(|&id| logic.promises(known, logic.asks_of_incoming(id, role)))
             }

@@ -249,25 +249,26 @@ impl Supply<'_> {
     }
 
     /// False if an entity of another template, in these classes and no others, plainly cannot meet a formula.
-pub fn may_be_member(&mut self, formula: FormulaId, classes: &[TermId]) -> bool {
-    let (cases, are_all) = self.cases(formula);
-    let fits = |logic: &Logic, atom: FormulaId| match logic[atom] {
-        Formula::Class(class) => classes.contains(&class),
-        Formula::Local => false,
-        Formula::Every(Role::TYPE, value) => match &logic[value] {
-            Formula::Test(Test::In(barred), false) => !barred.iter().any(|class| classes.contains(class)),
+    pub fn may_be_member(&mut self, formula: FormulaId, classes: &[TermId]) -> bool {
+        let (cases, are_all) = self.cases(formula);
+        let fits = |logic: &Logic, atom: FormulaId| match logic[atom] {
+            Formula::Class(class) => classes.contains(&class),
+            Formula::Local => false,
+            Formula::Every(Role::TYPE, value) => match &logic[value] {
+                Formula::Test(Test::In(barred), false) => !barred.iter().any(|class| classes.contains(class)),
+                _ => true,
+            },
             _ => true,
-        },
-        _ => true,
-    };
-    let is_local = self.certain_atoms(formula).iter().any(|&atom| self.logic[atom] == Formula::Local);
-    (!are_all && !is_local) || cases.iter().any(|case| {
-        let tests = self.tests(&case.atoms);
-        self.kinds(tests).0.has(Kinds::IRI) && case.atoms.iter().all(|&atom| fits(&self.logic, atom))
-    })
-}
+        };
+        let is_local = self.certain_atoms(formula).iter().any(|&atom| self.logic[atom] == Formula::Local);
+        (!are_all && !is_local)
+            || cases.iter().any(|case| {
+                let tests = self.tests(&case.atoms);
+                self.kinds(tests).0.has(Kinds::IRI) && case.atoms.iter().all(|&atom| fits(&self.logic, atom))
+            })
+    }
 
-/// Whether a literal meets a formula in any graph.
+    /// Whether a literal meets a formula in any graph.
     pub fn literal_meets(&mut self, literal: TermId, formula: FormulaId) -> bool {
         self.cases(formula).0.iter().any(|case| {
             let tests = self.tests(&case.atoms);

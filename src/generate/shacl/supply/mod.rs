@@ -53,13 +53,13 @@ pub(super) struct Supply<'a> {
     /// Predicates that must never have one literal twice, because a shape looks back from the literal.
     pub keyed: BTreeSet<TermId>,
     /// Whether to follow the ranges in the input.
-pub guesses: bool,
+    pub guesses: bool,
 
-/// The deprecated terms that are used only where a shape requires them.
-pub resting: BTreeSet<TermId>,
-/// The IRIs that a recipe makes, which no others may be.
-pub reserved: Vec<Pattern>,
-/// The work done so far, in steps of about the cost of one fact. It stands in for a clock, and is repeatable.
+    /// The deprecated terms that are used only where a shape requires them.
+    pub resting: BTreeSet<TermId>,
+    /// The IRIs that a recipe makes, which no others may be.
+    pub reserved: Vec<Pattern>,
+    /// The work done so far, in steps of about the cost of one fact. It stands in for a clock, and is repeatable.
     pub effort: u64,
     /// How many searches for what is required have run out of effort.
     pub searches_given_up: u32,
@@ -90,7 +90,10 @@ impl<'a> Supply<'a> {
             vocabulary: Vocabulary::new(base),
             refused: FxHashSet::default(),
             keyed: BTreeSet::new(),
-            guesses: true, reserved: Vec::new(), resting: BTreeSet::new(), effort: 0,
+            guesses: true,
+            reserved: Vec::new(),
+            resting: BTreeSet::new(),
+            effort: 0,
             searches_given_up: 0,
             lists,
             allowed: FxHashSet::default(),
@@ -133,7 +136,8 @@ impl<'a> Supply<'a> {
     pub fn sampler_of(&mut self, space: &Space, purpose: Purpose, size: u64) -> Option<Sampler> {
         self.effort += SAMPLER_EFFORT;
         let logic = &self.logic;
-let hint = Hint { property: logic.name(purpose.property), class: purpose.class.map(|c| logic.name(c)) };
+        let hint =
+            Hint { property: logic.name(purpose.property), class: purpose.class.map(|c| logic.name(c)) };
         Sampler::with_size(space, &hint, size, &mut self.vocabulary)
     }
 }

@@ -125,12 +125,14 @@ impl Supply<'_> {
         }
         if let Some(listed) = self.listed(atoms) {
             let terms = self.screen(tests, listed);
-let current: Vec<_> = terms.iter().copied().filter(|term| !self.resting.contains(term)).collect();
-let rank = if current.is_empty() || current == terms { NATURAL } else {
-    offers.extend(self.constants(current, formula, atoms, backs, NATURAL));
-    MAKESHIFT
-};
-offers.extend(self.constants(terms, formula, atoms, backs, rank));
+            let current: Vec<_> = terms.iter().copied().filter(|term| !self.resting.contains(term)).collect();
+            let rank = if current.is_empty() || current == terms {
+                NATURAL
+            } else {
+                offers.extend(self.constants(current, formula, atoms, backs, NATURAL));
+                MAKESHIFT
+            };
+            offers.extend(self.constants(terms, formula, atoms, backs, rank));
             return offers;
         }
         let (kinds, textual) = self.kinds(tests);
@@ -144,31 +146,32 @@ offers.extend(self.constants(terms, formula, atoms, backs, rank));
             wanted = Some(self.logic.and(onward.iter().copied().chain([formula])));
         }
         let Suggestion { classes, literals, prefers_iri } = match wanted {
-    None if backs[0].inverse => self.suggestion(backs[0].predicate, tests),
-    _ => Suggestion::default(),
-};
-let mut entities: Vec<_> = classes.into_iter().map(|class| self.logic.and([formula, class])).collect();
-entities.extend(wanted.filter(|_| kinds.has(Kinds::IRI)));
-offers.extend(entities.iter().filter_map(|&formula| self.entities(formula, atoms, backs, NATURAL)));
+            None if backs[0].inverse => self.suggestion(backs[0].predicate, tests),
+            _ => Suggestion::default(),
+        };
+        let mut entities: Vec<_> =
+            classes.into_iter().map(|class| self.logic.and([formula, class])).collect();
+        entities.extend(wanted.filter(|_| kinds.has(Kinds::IRI)));
+        offers.extend(entities.iter().filter_map(|&formula| self.entities(formula, atoms, backs, NATURAL)));
 
-let Some(without_edges) = self.without_edges(atoms, backs) else { return offers };
-let rank = if entities.is_empty() && literals.is_empty() { NATURAL } else { MAKESHIFT };
-let may_be_iri = kinds.has(Kinds::IRI) && !without_edges.is_key;
-// A path is not meant to end early at a literal.
-let prefers_iri = (prefers_iri && may_be_iri) || !onward.is_empty();
-let plain = kinds.has(Kinds::LITERAL).then_some((tests, rank + u32::from(prefers_iri)));
-for (tests, rank) in literals.into_iter().map(|tests| (tests, NATURAL)).chain(plain) {
-    let source = Source::Literals { tests, is_key: without_edges.is_key };
-    offers.push(Offer { source, rank, demands: without_edges.demands.clone() });
-}
-if may_be_iri {
-    let rank = rank + u32::from(kinds.has(Kinds::LITERAL) && !prefers_iri);
-    offers.push(Offer { source: Source::Iris(textual), rank, demands: without_edges.demands });
-}
-offers
-}
+        let Some(without_edges) = self.without_edges(atoms, backs) else { return offers };
+        let rank = if entities.is_empty() && literals.is_empty() { NATURAL } else { MAKESHIFT };
+        let may_be_iri = kinds.has(Kinds::IRI) && !without_edges.is_key;
+        // A path is not meant to end early at a literal.
+        let prefers_iri = (prefers_iri && may_be_iri) || !onward.is_empty();
+        let plain = kinds.has(Kinds::LITERAL).then_some((tests, rank + u32::from(prefers_iri)));
+        for (tests, rank) in literals.into_iter().map(|tests| (tests, NATURAL)).chain(plain) {
+            let source = Source::Literals { tests, is_key: without_edges.is_key };
+            offers.push(Offer { source, rank, demands: without_edges.demands.clone() });
+        }
+        if may_be_iri {
+            let rank = rank + u32::from(kinds.has(Kinds::LITERAL) && !prefers_iri);
+            offers.push(Offer { source: Source::Iris(textual), rank, demands: without_edges.demands });
+        }
+        offers
+    }
 
-fn entities(
+    fn entities(
         &mut self,
         formula: FormulaId,
         atoms: &[FormulaId],

@@ -24,8 +24,8 @@ impl Supply<'_> {
         let may_be_entity = kinds.has(Kinds::IRI) && textual == FormulaId::TRUE;
         let ontology = &self.logic.model.ontology;
         let ranges = if self.guesses { ontology.ranges(self.logic.terms.text(property)) } else { &[] };
-        
-let is_typed = self.logic.conjuncts(&tests).iter().any(|&test| {
+
+        let is_typed = self.logic.conjuncts(&tests).iter().any(|&test| {
             matches!(self.logic[test], Formula::Test(Test::Datatype(_) | Test::Languages(_), true))
         });
         let (mut classes, mut literals, mut prefers_iri) = (Vec::new(), Vec::new(), false);
@@ -53,10 +53,10 @@ let is_typed = self.logic.conjuncts(&tests).iter().any(|&test| {
             classes.retain(has_shape);
         }
         let is_iri = prefers_iri || !kinds.has(Kinds::LITERAL);
-if classes.is_empty() && may_be_entity && (is_iri || (self.guesses && ranges.is_empty())) {
-    classes.extend(self.namesake(property, is_iri));
-    prefers_iri |= !classes.is_empty();
-}
+        if classes.is_empty() && may_be_entity && (is_iri || (self.guesses && ranges.is_empty())) {
+            classes.extend(self.namesake(property, is_iri));
+            prefers_iri |= !classes.is_empty();
+        }
         let classes: Vec<_> =
             classes.into_iter().take(RANGES).map(|class| self.logic.formula(Formula::Class(class))).collect();
         literals.truncate(if classes.is_empty() { RANGES } else { 0 });
@@ -64,11 +64,11 @@ if classes.is_empty() && may_be_entity && (is_iri || (self.guesses && ranges.is_
     }
 
     /// The target class that a property is named after: `distribution` leads to a `Distribution`. If its values
-/// are IRIs anyway, the only class whose name ends so will do, as a `CatalogRecord` does for `record`.
-fn namesake(&self, property: TermId, is_iri: bool) -> Option<TermId> {
-let name = local_name(self.logic.name(property)).to_lowercase();
-let class = self.classes_by_name.get(&name).copied().or_else(|| {
-is_iri.then_some(())?;
+    /// are IRIs anyway, the only class whose name ends so will do, as a `CatalogRecord` does for `record`.
+    fn namesake(&self, property: TermId, is_iri: bool) -> Option<TermId> {
+        let name = local_name(self.logic.name(property)).to_lowercase();
+        let class = self.classes_by_name.get(&name).copied().or_else(|| {
+            is_iri.then_some(())?;
             let mut longer =
                 self.classes_by_name.iter().filter(|(class, _)| name.len() > 4 && class.ends_with(&name));
             longer.next().filter(|_| longer.next().is_none()).map(|(_, &class)| class)

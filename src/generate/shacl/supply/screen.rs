@@ -78,31 +78,32 @@ impl Supply<'_> {
         match self.logic.terms.literal(term) {
             Some(literal) => crate::generate::values::is_well_formed(literal) && space.contains(literal),
             None => {
-let text = self.logic.terms.text(term);
-self.logic.conjuncts(&tests).iter().all(|&test| self.iri_passes(test, text, Some(term)))
-}
+                let text = self.logic.terms.text(term);
+                self.logic.conjuncts(&tests).iter().all(|&test| self.iri_passes(test, text, Some(term)))
+            }
         }
     }
 
     /// Whether an IRI that is no constant passes a conjunction of tests.
-pub fn text_passes(&self, tests: FormulaId, iri: &str) -> bool {
-    self.logic.conjuncts(&tests).iter().all(|&test| self.iri_passes(test, iri, None))
-}
+    pub fn text_passes(&self, tests: FormulaId, iri: &str) -> bool {
+        self.logic.conjuncts(&tests).iter().all(|&test| self.iri_passes(test, iri, None))
+    }
 
-/// Whether all IRIs of a layout are sure to pass a conjunction of tests on their text.
-pub fn layout_passes(&self, tests: FormulaId, layout: &[Stretch]) -> bool {
-    let (shortest, longest) = Stretch::lengths(layout);
-self.logic.conjuncts(&tests).iter().all(|&id| match &self.logic[id] {
-        Formula::Test(Test::MinLength(length), true) => shortest >= u64::from(*length),
-        Formula::Test(Test::MaxLength(length), true) => longest <= u64::from(*length),
-        Formula::Test(Test::Pattern { pattern, flags }, wanted) => {
-            self.logic.pattern(pattern, flags).and_then(|it| it.matches_layout(layout)) == Some(*wanted)
-        }
-        _ => false,
-    })
-}
+    /// Whether all IRIs of a layout are sure to pass a conjunction of tests on their text.
+    pub fn layout_passes(&self, tests: FormulaId, layout: &[Stretch]) -> bool {
+        let (shortest, longest) = Stretch::lengths(layout);
+        self.logic.conjuncts(&tests).iter().all(|&id| match &self.logic[id] {
+            Formula::Test(Test::MinLength(length), true) => shortest >= u64::from(*length),
+            Formula::Test(Test::MaxLength(length), true) => longest <= u64::from(*length),
+            Formula::Test(Test::Pattern { pattern, flags }, wanted) => {
+                self.logic.pattern(pattern, flags).and_then(|it| it.matches_layout(layout)) == Some(*wanted)
+            }
+            _ => false,
+        })
+    }
 
-fn iri_passes(&self, id: FormulaId, text: &str, constant: Option<TermId>) -> bool { let Formula::Test(test, wanted) = &self.logic[id] else { return false };
+    fn iri_passes(&self, id: FormulaId, text: &str, constant: Option<TermId>) -> bool {
+        let Formula::Test(test, wanted) = &self.logic[id] else { return false };
         *wanted
             == match test {
                 Test::Kind(kinds) => kinds.has(Kinds::IRI),
@@ -177,8 +178,9 @@ fn iri_passes(&self, id: FormulaId, text: &str, constant: Option<TermId>) -> boo
     /// The texts that pass some tests, other than the IRIs of entities and constants.
     pub fn iri_space(&self, tests: FormulaId) -> Space {
         let ours = self.reserved.iter().cloned().chain([self.own_iris()]);
-let space = Space::exact_datatype(xsd!("anyURI")).and(&self.space(tests));
-let space = ours.fold(space, |space, ours| space.and(&Space::any().facet(Facet::Pattern(ours)).not()));
+        let space = Space::exact_datatype(xsd!("anyURI")).and(&self.space(tests));
+        let space =
+            ours.fold(space, |space, ours| space.and(&Space::any().facet(Facet::Pattern(ours)).not()));
         let datatype = oxrdf::NamedNodeRef::new_unchecked(xsd!("anyURI"));
         let constants = self.logic.terms.iris().map(|iri| Literal::new_typed_literal(iri, datatype));
         let taken: Vec<Literal> = constants.filter(|constant| space.contains(constant)).collect();
@@ -186,13 +188,14 @@ let space = ours.fold(space, |space, ours| space.and(&Space::any().facet(Facet::
     }
 
     /// At least `size` IRIs that suit the name of a property, and are no constants.
-pub fn address_sampler(&mut self, property: TermId, size: u64) -> Option<Sampler> {
-    let style = Facet::Pattern(fixed("^(https://|mailto:)[A-Za-z0-9._/@-]+$"));
-    let space = self.iri_space(FormulaId::TRUE).facet(style);
-    self.sampler_of(&space, Purpose { property, class: None }, size).filter(|sampler| sampler.size() >= size)
-}
+    pub fn address_sampler(&mut self, property: TermId, size: u64) -> Option<Sampler> {
+        let style = Facet::Pattern(fixed("^(https://|mailto:)[A-Za-z0-9._/@-]+$"));
+        let space = self.iri_space(FormulaId::TRUE).facet(style);
+        self.sampler_of(&space, Purpose { property, class: None }, size)
+            .filter(|sampler| sampler.size() >= size)
+    }
 
-/// Absolute IRIs of a space: the tidiest of which there are `size`, or else the most.
+    /// Absolute IRIs of a space: the tidiest of which there are `size`, or else the most.
     pub fn iri_sampler(&mut self, space: &Space, size: u64) -> Option<Sampler> {
         let styles = [
             &format!("^{}id/[1-9][0-9]*$", regex::escape(self.vocabulary.base())),

@@ -14,36 +14,42 @@ pub(crate) enum Stretch {
     Byte(u8),
     Digit,
     /// A digit, or nothing.
-MaybeDigit,
+    MaybeDigit,
     Hex,
 }
 
 impl Stretch {
-/// The fewest and the most characters in the texts of a layout.
-pub fn lengths(layout: &[Self]) -> (u64, u64) {
-    let count = |test: fn(&&Self) -> bool| layout.iter().filter(test).count() as u64;
-    let longest = count(|stretch| !matches!(stretch, Self::Byte(0x80..0xc0)));
-    (longest - count(|stretch| matches!(stretch, Self::MaybeDigit)), longest)
-}
+    /// The fewest and the most characters in the texts of a layout.
+    pub fn lengths(layout: &[Self]) -> (u64, u64) {
+        let count = |test: fn(&&Self) -> bool| layout.iter().filter(test).count() as u64;
+        let longest = count(|stretch| !matches!(stretch, Self::Byte(0x80..0xc0)));
+        (longest - count(|stretch| matches!(stretch, Self::MaybeDigit)), longest)
+    }
 }
 
 impl Space {
-/// Whether all texts of a layout are sure to be members, with the datatype and the language of `like`.
-pub fn has_layout(&self, layout: &[Stretch], like: &Literal) -> bool {
-    let (marks, datatype) = (Boundaries::of(self), like.datatype().as_str());
-    let Ok(own) = Pattern::of_layout(layout) else { return false };
-    let verdicts = marks.patterns.iter().filter_map(|&(it, _)| Some((it, it.matches_layout(layout)?)));
-    let (matches, language) = (Vec::from_iter(verdicts), like.language().unwrap_or_default());
-    let families = like.language().map_or_else(|| Self::exact_datatype(datatype), Self::language).0.some;
-    !marks.listed.iter().any(|(literal, _)| own.is_match(literal.value()))
-        && families.iter().all(|family| {
-            let probe = Probe { lengths: Stretch::lengths(layout), matches: &matches, language, ..Probe::family(family, datatype) };
-            self.holds(&probe) == Some(true)
-        })
-}
+    /// Whether all texts of a layout are sure to be members, with the datatype and the language of `like`.
+    pub fn has_layout(&self, layout: &[Stretch], like: &Literal) -> bool {
+        let (marks, datatype) = (Boundaries::of(self), like.datatype().as_str());
+        let Ok(own) = Pattern::of_layout(layout) else { return false };
+        let verdicts = marks.patterns.iter().filter_map(|&(it, _)| Some((it, it.matches_layout(layout)?)));
+        let (matches, language) = (Vec::from_iter(verdicts), like.language().unwrap_or_default());
+        let families = like.language().map_or_else(|| Self::exact_datatype(datatype), Self::language).0.some;
+        !marks.listed.iter().any(|(literal, _)| own.is_match(literal.value()))
+            && families.iter().all(|family| {
+                let probe = Probe {
+                    lengths: Stretch::lengths(layout),
+                    matches: &matches,
+                    language,
+                    ..Probe::family(family, datatype)
+                };
+                self.holds(&probe) == Some(true)
+            })
+    }
 }
 
-impl Pattern { /// The pattern that matches just the texts of a layout.
+impl Pattern {
+    /// The pattern that matches just the texts of a layout.
     pub fn of_layout(layout: &[Stretch]) -> Result<Self, String> {
         let mut source = Vec::from(b"^");
         for stretch in layout {
@@ -71,18 +77,25 @@ impl Pattern { /// The pattern that matches just the texts of a layout.
                 Stretch::Digit | Stretch::MaybeDigit => b"0123456789",
                 Stretch::Hex => b"0123456789abcdef",
             };
-            let before = if *stretch == Stretch::MaybeDigit { states.clone() } else { std::mem::take(&mut states) };
-for (state, &byte) in before.into_iter().flat_map(|state| bytes.iter().map(move |byte| (state, byte))) {
-    let next = dfa.next_state(cache, state, byte).ok()?;
-    some_match |= next.is_match();
-    if !next.is_match() && !states.contains(&next) {
-        states.push(next);
-    }
-}
-}
-let mut some_fail = false;
+            let before =
+                if *stretch == Stretch::MaybeDigit { states.clone() } else { std::mem::take(&mut states) };
+            for (state, &byte) in
+                before.into_iter().flat_map(|state| bytes.iter().map(move |byte| (state, byte)))
+            {
+                let next = dfa.next_state(cache, state, byte).ok()?;
+                some_match |= next.is_match();
+                if !next.is_match() && !states.contains(&next) {
+                    states.push(next);
+                }
+            }
+        }
+        let mut some_fail = false;
         for state in states {
-            *(if dfa.next_eoi_state(cache, state).ok()?.is_match() { &mut some_match } else { &mut some_fail }) = true;
+            *(if dfa.next_eoi_state(cache, state).ok()?.is_match() {
+                &mut some_match
+            } else {
+                &mut some_fail
+            }) = true;
         }
         (some_match != some_fail).then_some(some_match)
     }
@@ -94,10 +107,15 @@ mod tests {
 
     #[test]
     fn a_layout_matches_always_never_or_sometimes() {
-        let layout = Vec::from_iter("a.b/".bytes().map(Stretch::Byte).chain([Stretch::Digit, Stretch::MaybeDigit]));
-        for (source, verdict) in
-            [("^a", Some(true)), ("/[0-9]+$", Some(true)), ("^b", Some(false)), ("/[0-9]$", None), ("7", None)]
-        {
+        let layout =
+            Vec::from_iter("a.b/".bytes().map(Stretch::Byte).chain([Stretch::Digit, Stretch::MaybeDigit]));
+        for (source, verdict) in [
+            ("^a", Some(true)),
+            ("/[0-9]+$", Some(true)),
+            ("^b", Some(false)),
+            ("/[0-9]$", None),
+            ("7", None),
+        ] {
             assert_eq!(Pattern::new(source, "").unwrap().matches_layout(&layout), verdict, "{source}");
         }
         let own = Pattern::of_layout(&layout).unwrap();
