@@ -1,7 +1,7 @@
 //! Hands a source to the generator that it is for, to ask for its default recipe.
 
+use super::shacl::has_shapes;
 use crate::common::error::Result;
-use crate::generate::shacl::has_shapes;
 use crate::read::Document;
 use crate::{Control, Input, Ontology, Recipe, Shapes};
 
@@ -18,9 +18,9 @@ impl Recipe {
     /// ```
     pub fn default_text(inputs: &[Input], control: &Control) -> Result<String> {
         let document = Document::load(inputs, control)?;
-        if has_shapes(&document) {
-    return Ok(Shapes::from_document(&document)?.default_recipe());
-}
-Ok(Ontology::from_document(document, control)?.default_recipe())
+        match has_shapes(&document) {
+            true => Ok(Shapes::from_document(&document)?.default_recipe()),
+            false => Ok(Ontology::from_document(document, control)?.default_recipe()),
+        }
     }
 }

@@ -79,10 +79,19 @@ fn shown(weight: f64) -> f64 {
 }
 
 impl Habits {
+    /// No guess at all.
+    pub(crate) fn none(logic: &Logic) -> Self {
+        let properties = vec![PropertyHabit::default(); logic.axioms.properties.len()];
+        Self {
+            labels: Labels::default(),
+            classes: vec![ClassHabit::default(); logic.axioms.names.len()],
+            properties,
+        }
+    }
+
     pub(crate) fn guess(document: &Document, logic: &Logic) -> Self {
-        let (labels, axioms) = (Labels::new(document), &logic.axioms);
-        let mut habits =
-            Self { labels, classes: vec![ClassHabit::default(); axioms.names.len()], properties: Vec::new() };
+        let (mut habits, axioms) =
+            (Self { labels: Labels::new(document), ..Self::none(logic) }, &logic.axioms);
         let descendants = habits.weigh_classes(logic);
         let ends = Ends::new(document, logic, &habits, &descendants);
         let mut properties = Vec::new();
@@ -103,7 +112,7 @@ impl Habits {
                     let name = habits.labels.name(&axioms.property(inverse.property()).iri);
                     !names::is_passive(name) && !names::is_descent(name) && !names::is_plural(name)
                 });
-            let is_single = !names::is_plural(name) && !is_reverse && !(is_tree && names::is_descent(name));
+            let is_single = !(names::is_plural(name) || is_reverse || is_tree && names::is_descent(name));
             properties.push(PropertyHabit {
                 is_deprecated: habits.labels.is_deprecated(&declaration.iri),
                 is_single,
