@@ -1,4 +1,4 @@
-"""Judges `kgsynth shacl --recipe`: whatever a recipe asks for, it is refused at a line or pySHACL is content."""
+"""Judges `kgsynth shacl --recipe`: any recipe is refused at a line, or gives a graph that conforms."""
 
 import re
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ def grant(case: Case, lines: list[str], *flags: str | float) -> dict[str, Any]:
     while True:
         path.write_text("\n".join(lines))
         try:
-            return shacl(case, "--recipe", path, *flags)
+            return shacl(case, "--recipe", str(path), *flags)
         except ProductError as error:
             place = re.search(r"recipe\.toml:(\d+):", str(error))
             if not place or int(place[1]) == 1 or not lines[int(place[1]) - 1]:

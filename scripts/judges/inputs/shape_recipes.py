@@ -70,8 +70,13 @@ class RandomRecipe:
         for number, name in enumerate(self.classes):
             parent = self.one(self.classes[:number] or [""])
             nested = [f'per = "{parent}"\ncount = "1..3"'] if parent else []
-            lines += [f"[class.{name}]", self.one(["", "", "weight = 2", "count = 6", "share = 0.2", *nested])]
-            lines += self.some((0.3, "iri = " + self.one(['"urn:{class}:{n}"', '"https://a.example/{uuid}"'])))
+            lines += [
+                f"[class.{name}]",
+                self.one(["", "", "weight = 2", "count = 6", "share = 0.2", *nested]),
+            ]
+            lines += self.some(
+                (0.3, "iri = " + self.one(['"urn:{class}:{n}"', '"https://a.example/{uuid}"']))
+            )
             lines += [f"{each} = {self.rule()}" for each in self.properties if self.random.random() < 0.5]
         return "\n".join(lines) + "\n"
 

@@ -73,6 +73,16 @@ impl Outline {
         self.populations[population].iri.as_ref().map(|pattern| pattern.place)
     }
 
+    /// The entities that one member of a population comes with, itself and all that are nested in it.
+    pub(super) fn family(&self, root: usize) -> f64 {
+        let below = (0..self.populations.len()).filter(|&it| self.lineage(it).any(|above| above == root));
+        let each = below.map(|population| {
+            let nested = self.lineage(population).take_while(|&it| it != root);
+            nested.filter_map(|it| Some(self.populations[it].parent.as_ref()?.1.mean())).product::<f64>()
+        });
+        each.sum()
+    }
+
     /// Where a rule leaves a property out for a population.
     pub(crate) fn rule_place(&self, population: usize, property: &str) -> Place {
         let sections =

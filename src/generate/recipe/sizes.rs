@@ -149,7 +149,7 @@ impl Outline {
                 (&self.recipe.sections[section].name, roots.iter().map(|&it| sizes.about(it)).sum::<u64>());
             if !is_count && !roots.iter().any(|&root| shared[root]) {
                 roots.iter().for_each(|&root| shared[root] = true);
-                share += amount;
+                share += amount * roots.iter().map(|&root| self.family(root)).reduce(f64::min).unwrap_or(1.0);
             }
             let below = self.demands(1.0).into_iter().filter(|other| !other.2 && other.0.len() < roots.len());
             let below = below.filter(|other| other.0.iter().all(|root| roots.contains(root)));
@@ -158,7 +158,9 @@ impl Outline {
                     format!("the classes below {name} have {got} members, which is more")
                 }
                 true if (got as f64) < amount => format!("{name} can have only {got} members"),
-                false if share > 1.0 + SLACK => format!("with this, the shares add up to {share:.3}"),
+                false if share > 1.0 + SLACK => {
+                    format!("with this and all that is nested, the shares add up to {share:.3}")
+                }
                 false if below.clone().any(|other| other.1 > amount + SLACK) => {
                     format!("a class below {name} has a larger share")
                 }

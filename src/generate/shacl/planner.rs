@@ -84,11 +84,12 @@ impl Planner<'_> {
 
         let mut cast = None;
         if wishes.is_binding {
-            let plain = Requirements { optional: true, ..self.requirements() };
-            let plain = Requirements { violations: None, implied: Implied::none().types(), ..plain };
+            let implied = Implied::none().types();
+            let plain = Requirements { optional: true, violations: None, implied, ..self.requirements() };
             let mut plain = Catalogue::compile(&mut supply, &plain, &mut Vec::new())?;
-            let _ = plain.settle_habits(&supply.logic, (&guesses, is_bold), &BTreeMap::new());
-            cast = Some(Cast::new(wishes, &plain, &mut supply.logic, self.optional, self.rate)?);
+            plain.settle_weights(&supply.logic, &guesses, is_bold);
+            let cast = cast.insert(Cast::new(wishes, &plain, &mut supply.logic, self.optional, self.rate)?);
+            supply.rest(cast.omitted(&supply.logic));
         }
         for _ in 0..ROUNDS {
             options.control.check()?;
@@ -97,8 +98,9 @@ impl Planner<'_> {
                 continue;
             };
             let corrections = wishes.corrections(&mut supply.logic);
+            catalogue.settle_weights(&supply.logic, &guesses, is_bold);
             catalogue
-                .settle_habits(&supply.logic, (&guesses, is_bold), &corrections)
+                .settle_habits(&supply.logic, &guesses, is_bold, &corrections)
                 .map_err(|(property, cause)| wishes.refusal(supply.logic.terms.text(property), cause))?;
             if let Some(planned) = self.plan(&catalogue, cast.as_mut(), &mut supply, notes)? {
                 return Ok(planned);
@@ -112,7 +114,7 @@ impl Planner<'_> {
     fn requirements(&self) -> Requirements {
         Requirements {
             counted: self.counts.keys().copied().collect(),
-            optional: self.optional != Some(0.0) && !self.wishes.recipe.omits_others,
+            optional: self.optional != Some(0.0),
             implied: self.implied,
             violations: (self.rate > 0.0).then_some(self.options.seed),
             populations: Vec::new(),

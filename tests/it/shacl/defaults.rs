@@ -26,19 +26,19 @@ fn ranges_speak_where_shapes_are_silent_and_only_there() {
         ":S sh:targetClass :Box ; sh:property [ sh:path :storedIn ; sh:minCount 1 ], [ sh:path :corners ],
            [ sh:path :keptIn ], [ sh:path :sent ; sh:lessThan :came ], [ sh:path :came ], [ sh:path :maker ],
            [ sh:path :code ; sh:datatype xsd:string ], [ sh:path :near ; sh:nodeKind sh:Literal ] .
-         :T sh:targetClass :Depot .
+         :T sh:targetClass :Depot . :S sh:property [ sh:path :depot ], [ sh:path :box ] . :box a owl:DatatypeProperty .
          :storedIn rdfs:range :Depot . :keptIn rdfs:subPropertyOf :storedIn . :near rdfs:range :Depot .
          :corners rdfs:range xsd:short . :code rdfs:range xsd:short .
          :sent rdfs:range xsd:date . :came rdfs:range xsd:date .
          :maker <https://schema.org/rangeIncludes> <https://schema.org/Text>, :Depot, :Unshaped .",
     );
     let depots = members(&triples, "Depot");
-    for property in ["storedIn", "keptIn", "maker"] {
+    for property in ["storedIn", "keptIn", "maker", "depot"] {
         let links = pairs(&triples, property);
         assert!(!links.is_empty() && links.iter().all(|(_, depot)| depots.contains(depot)), "{property}");
     }
     for (property, datatype) in
-        [("corners", "short"), ("code", "string"), ("sent", "date"), ("near", "string")]
+        [("corners", "short"), ("code", "string"), ("sent", "date"), ("near", "string"), ("box", "string")]
     {
         assert!(has_datatype(&triples, property, datatype), "{property}");
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kgsynth::{Error, Graph, Input, Options, Recipe, ShaclOptions};
+use kgsynth::{Error, Graph, Implied, Input, Options, Recipe, ShaclOptions};
 use oxrdf::Triple;
 
 use super::{EXAMPLE, conforming, instances, load, members, pairs, text, with};
@@ -40,7 +40,7 @@ soldBy = { to = "Shop", within = "Shop" }
 similarTo = { share = 0.5, count = "1..3", within = "Shop", leave = 0.2 }
 partOf = { to = "Item", tree = true, within = "Shop" }
 price = { range = "0.99..499.99 power(1.2)" }
-state = { values = ["https://example.org/t#New", "https://example.org/t#Used"] }
+state = { values = [":New", "https://example.org/t#Used"] }
 sku = { text = "S{Shop}-{n}" }
 label = { equal = "sku" }
 listed = { after = "soldBy/opened" }
@@ -117,6 +117,15 @@ fn counts_shares_and_weights_set_sizes() {
     assert!(books.abs_diff(3 * persons) < 15 && reviews == 0, "{books} and {persons}");
     let only = "others = \"omit\"\n[class.Person]\ncount = 9\nknows = { count = 2 }";
     assert_eq!(conforming(EXAMPLE, &plan(EXAMPLE, only, &Options::new()).unwrap()).len(), 9 * 5);
+    let more = format!("{only}\nemail = {{ kind = \"email\" }}\n[property.birthDate]");
+    let triples = conforming(EXAMPLE, &plan(EXAMPLE, &more, &Options::new()).unwrap());
+    assert!(!with(&triples, "birthDate").is_empty() && with(&triples, "gender").is_empty());
+    let emails = values(&triples, "email");
+    assert!(
+        values(&triples, "givenName")
+            .iter()
+            .all(|(person, name)| emails[person].starts_with(&name.to_lowercase()))
+    );
 }
 
 #[test]
@@ -178,6 +187,7 @@ fn a_wish_that_the_shapes_forbid_is_refused_at_its_line() {
             3,
             "sh:pattern",
         ),
+        ("[class.Shop]\nshare = 0.2\n[class.Item]\nper = \"Shop\"\ncount = 9", 3, "add up to 2"),
         ("[property.soldBy]\nplural = true", 2, "several"),
         ("[property.soldBy]\nweight = 0", 2, "require"),
     ] {
@@ -195,6 +205,15 @@ fn guesses_about_a_property_can_be_corrected() {
         (instances(&triples, "Item"), 0)
     );
     assert!(with(&triples, "price").len() > values(&triples, "price").len());
+}
+
+#[test]
+fn a_guessed_value_keeps_its_order_with_a_drawn_one_whatever_is_implied() {
+    let text = "[class.Book]\ndatePublished = { range = \"1995-01-01..2024-12-31\" }";
+    for implied in [Implied::none(), Implied::none().types()] {
+        let graph = load(EXAMPLE).unwrap().plan(&Options::new(), &recipe(text).implied(implied)).unwrap();
+        assert!(with(&conforming(EXAMPLE, &graph), "dateCreated").len() > 50);
+    }
 }
 
 #[test]

@@ -22,13 +22,8 @@ pub(in crate::generate::shacl) struct Correction {
 type Refusal = (TermId, &'static str);
 
 impl Catalogue {
-    /// Unless `is_bold`, no guess limits the size of the graph.
-    pub fn settle_habits(
-        &mut self,
-        logic: &Logic,
-        (guesses, is_bold): (&Guesses, bool),
-        corrections: &BTreeMap<TermId, Correction>,
-    ) -> Result<(), Refusal> {
+    /// Unless `is_bold`, the names of classes play no part.
+    pub fn settle_weights(&mut self, logic: &Logic, guesses: &Guesses, is_bold: bool) {
         for family in &mut self.families {
             family.weight = match logic[family.request.formula] {
                 Formula::Class(class) => match guesses.weight(class) {
@@ -38,6 +33,16 @@ impl Catalogue {
                 _ => 1.0,
             };
         }
+    }
+
+    /// Unless `is_bold`, no guess takes a value from a slot.
+    pub fn settle_habits(
+        &mut self,
+        logic: &Logic,
+        guesses: &Guesses,
+        is_bold: bool,
+        corrections: &BTreeMap<TermId, Correction>,
+    ) -> Result<(), Refusal> {
         let mut reached = FxHashMap::default();
         for id in self.ids() {
             let mut partners = FxHashMap::default();

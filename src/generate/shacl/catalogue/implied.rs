@@ -44,7 +44,7 @@ impl Catalogue {
         let mut is_kept = false;
         for (template, _) in &mut self.templates {
             let types: Vec<_> = (0..template.nodes.len()).map(|node| template.types(node)).collect();
-            template.slots.retain(|slot| {
+            template.retain_slots(|slot| {
                 let ([(node, Role::TYPE)], [Choice::List(listed)]) =
                     (&slot.holders[..], &slot.values.choices[..])
                 else {

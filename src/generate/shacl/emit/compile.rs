@@ -100,7 +100,7 @@ impl CopyPlan {
             vocabulary.suggest_prefix(name, namespace);
         }
         let named_triples = named.iter().map(|compiled| compiled.triples).sum();
-        let ruling = layout.map(|layout| Ruling { layout, patterned });
+        let ruling = layout.map(|layout| Ruling { layout, seed, patterned });
         Self { vocabulary, seed, ruling, named, named_triples, templates, triples }
     }
 }

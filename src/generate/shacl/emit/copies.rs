@@ -95,6 +95,8 @@ pub(super) struct Scratch<'p> {
     /// This copy's population and its index there, and the values of its last rule.
     member: (usize, u64),
     values: Vec<Node>,
+    /// The key on which the recipe's values for this copy agree, if it is in a population.
+    member_key: Option<u64>,
 }
 
 impl<'p> Scratch<'p> {
@@ -116,6 +118,7 @@ impl<'p> Scratch<'p> {
             ruler,
             member,
             values,
+            member_key: None,
         }
     }
 
@@ -141,12 +144,15 @@ impl CompiledTemplate {
         ranks.clear();
         ranks.extend(self.slots.iter().map(rank));
         scratch.drawn.resize_with(scratch.drawn.len().max(self.slots.len()), Default::default);
+        scratch.member_key = None;
         for copy in copies {
             scratch.written.clear();
             nodes.clear();
             nodes.extend(self.nodes.iter().map(|naming| naming.node(copy, batch)));
             if let Some(seat) = &self.seat {
                 scratch.member = (seat.population, seat.index(copy));
+                scratch.member_key =
+                    scratch.ruler.as_ref().map(|ruler| ruler.entity_key(seat.first + scratch.member.1));
                 nodes[0] = scratch.named(nodes[0], batch);
             }
             for (place, (slot, next)) in self.slots.iter().zip(&mut ranks).enumerate() {
@@ -198,7 +204,9 @@ impl CompiledSlot {
             [only] => only,
             all => &all[((rank + self.key % all.len() as u64) % all.len() as u64) as usize],
         };
-        let draw = Draw { copy, key: self.key.wrapping_add(copy) };
+        let key =
+            scratch.member_key.filter(|_| self.holders[0].node == 0).unwrap_or(self.key.wrapping_add(copy));
+        let draw = Draw { copy, key };
         if let ValueSet::Entities(links) = source {
             links.draw(copy, count, &mut scratch.links);
             if !self.is_tied {

@@ -27,6 +27,7 @@ impl Seat {
 
 pub(super) struct Ruling {
     pub layout: Layout,
+    pub seed: u64,
     /// The populations in which a shape has a say in some IRIs: the first number, the row, and the naming of each
     /// template.
     pub patterned: Vec<(u64, Arc<Row>, Vec<Naming>)>,
@@ -42,6 +43,12 @@ pub(super) struct Ruler<'p> {
 impl<'p> Ruler<'p> {
     pub fn new(ruling: &'p Ruling) -> Self {
         Self { ruling, writer: ruling.layout.writer(), has_names: ruling.layout.has_names() }
+    }
+
+    /// The key from which the layout takes an entity's name and age, so that guessed values agree with those.
+    #[inline]
+    pub fn entity_key(&self, number: u64) -> u64 {
+        shards::hash(self.ruling.seed, number)
     }
 
     /// A node as it is written, which for an entity may be by a pattern of the recipe or of a shape.

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::{Constraint, Model, Shape, Target, TermId};
+use super::{Constraint, Model, Range, Shape, Target, TermId};
 use crate::generate::names;
 
 pub(in crate::generate::shacl) struct Guesses<'a> {
     model: &'a Model,
-    /// The classes that the shapes of other classes link to.
+    /// The classes that the shapes of other classes link to, and the ranges of properties.
     linked: BTreeSet<TermId>,
     /// The properties for which some shape reckons with several values.
     several: BTreeSet<TermId>,
@@ -30,6 +30,12 @@ impl<'a> Guesses<'a> {
                 linked
                     .extend(classes_of_values(model, shape).into_iter().filter(|class| !own.contains(class)));
             }
+        }
+        for role in model.paths.roles() {
+            let ranges = model.ontology.ranges(model.terms.text(role.predicate)).iter();
+            linked.extend(ranges.filter_map(|range| {
+                if let Range::Class(class) = range { model.terms.find_iri(class) } else { None }
+            }));
         }
         Self { model, linked, several }
     }

@@ -8,6 +8,8 @@ use crate::read::{Document, Id};
 
 const DCAT: &str = "http://www.w3.org/ns/dcat#";
 const DCT: &str = "http://purl.org/dc/terms/";
+const FOAF: &str = "http://xmlns.com/foaf/0.1/";
+const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
 const SCHEMA: [&str; 2] = ["http://schema.org/", "https://schema.org/"];
 
 /// The datatypes of schema.org.
@@ -28,14 +30,11 @@ const TO_RESOURCES: [(&str, &str); 10] = [
     (rdfs!(""), "seeAlso isDefinedBy"),
     (owl!(""), "sameAs differentFrom imports priorVersion versionIRI"),
     (
-        "http://www.w3.org/2004/02/skos/core#",
+        SKOS,
         "broader narrower related inScheme topConceptOf hasTopConcept exactMatch closeMatch broadMatch \
          narrowMatch relatedMatch",
     ),
-    (
-        "http://xmlns.com/foaf/0.1/",
-        "homepage page weblog workplaceHomepage mbox img depiction logo knows maker member primaryTopic",
-    ),
+    (FOAF, "homepage page weblog workplaceHomepage mbox img depiction logo knows maker member primaryTopic"),
     (
         DCT,
         "accessRights accrualPeriodicity provenance license conformsTo source relation references isReferencedBy hasPart isPartOf hasVersion isVersionOf \
@@ -52,9 +51,14 @@ landingPage qualifiedRelation record servesDataset service theme themeTaxonomy",
     (SCHEMA[1], "sameAs url"),
 ];
 
-/// The ranges that those vocabularies give other properties. Data often has a text there instead, so each counts
-/// only if a shape targets the class.
-const LIKELY: [(&str, &str, &str); 5] = [
+/// The classes that properties of those vocabularies usually lead to. Each counts only if a shape targets it.
+const LIKELY: [(&str, &str, &str); 11] = [
+    (SKOS, "broader narrower related hasTopConcept", "http://www.w3.org/2004/02/skos/core#Concept"),
+    (SKOS, "inScheme topConceptOf", "http://www.w3.org/2004/02/skos/core#ConceptScheme"),
+    (FOAF, "knows", "http://xmlns.com/foaf/0.1/Person"),
+    (DCAT, "accessService", "http://www.w3.org/ns/dcat#DataService"),
+    (DCAT, "servesDataset", "http://www.w3.org/ns/dcat#Dataset"),
+    (DCT, "hasVersion isVersionOf source", "http://www.w3.org/ns/dcat#Dataset"),
     (DCT, "creator publisher contributor rightsHolder", "http://xmlns.com/foaf/0.1/Agent"),
     (DCT, "license", "http://purl.org/dc/terms/LicenseDocument"),
     (DCT, "spatial", "http://purl.org/dc/terms/Location"),
@@ -67,6 +71,7 @@ const LIKELY: [(&str, &str, &str); 5] = [
 pub(in crate::generate::shacl) enum Range {
     Datatype(String),
     Class(String),
+    Literal,
     Resource,
 }
 
@@ -121,6 +126,10 @@ impl Ontology {
             ranges.entry(property).or_default().push(Range::Resource);
         }
 
+        for property in document.instances(owl!("DatatypeProperty")).filter_map(|id| document.iri(id)) {
+            ranges.entry(property.to_owned()).or_default().push(Range::Literal);
+        }
+
         let flipped = |predicate| document.pairs(predicate).flat_map(|(a, b)| [(a, b), (b, a)]);
         let above = document.pairs(rdfs!("subPropertyOf")).chain(flipped(owl!("equivalentProperty")));
         let symmetric = document.instances(owl!("SymmetricProperty")).map(|property| (property, property));
@@ -146,7 +155,7 @@ impl Ontology {
         let all = [property].into_iter().chain(above.iter().map(|(above, _)| above.as_str()));
         let stated = all.filter_map(|property| self.ranges.get(property)).filter(|ranges| !ranges.is_empty());
         stated
-            .min_by_key(|ranges| ranges.iter().all(|range| *range == Range::Resource))
+            .min_by_key(|ranges| ranges.iter().all(|range| matches!(range, Range::Literal | Range::Resource)))
             .map_or(&[], Vec::as_slice)
     }
 
@@ -188,7 +197,7 @@ fn range_of(document: &Document, range: Id) -> Option<Range> {
     let is_declared =
         document.objects(range, rdf!("type")).any(|it| document.iri(it) == Some(rdfs!("Datatype")));
     match iri {
-        rdfs!("Literal") | rdf!("PlainLiteral") | owl!("real") | owl!("rational") => None,
+        rdfs!("Literal") | rdf!("PlainLiteral") | owl!("real") | owl!("rational") => Some(Range::Literal),
         rdfs!("Resource") | owl!("Thing") | rdf!("List") => Some(Range::Resource),
         _ if matches!(in_schema, Some("URL" | "Thing")) => Some(Range::Resource),
         rdf!("langString") | rdf!("HTML") | rdf!("XMLLiteral") | rdf!("JSON") => {

@@ -149,6 +149,17 @@ impl Cast {
         })
     }
 
+    /// The classes and the properties that a recipe leaves out by not mentioning them.
+    pub fn omitted(&self, logic: &Logic) -> Vec<TermId> {
+        let recipe = &self.outline.recipe;
+        let classes =
+            self.replaced.iter().copied().filter(|&it| self.outline.members(logic.terms.text(it)).is_empty());
+        let properties = logic.paths.roles().into_iter().map(|role| role.predicate);
+        let properties = properties
+            .filter(|&it| !recipe.habits.iter().any(|habit| habit.name.key == logic.terms.text(it)));
+        classes.chain(properties).filter(|_| recipe.omits_others).collect()
+    }
+
     pub fn goals(&self, logic: &mut Logic) -> Vec<PopulationGoal> {
         let goal = |(population, member): (usize, &Option<Member>)| {
             let demands = Vec::from_iter(member.as_ref()?.demands.iter().map(|demand| demand.0));

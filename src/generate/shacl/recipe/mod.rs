@@ -43,9 +43,14 @@ impl Wishes {
     ) -> Result<Self> {
         let (names, guesses) = (Names::new(model), Guesses::new(model));
         let mut recipe = recipe.resolve(&names)?;
-        recipe.drop_weights(|class, weight| {
-            model.terms.find_iri(class).is_some_and(|it| names.weight(it, &guesses) == Some(weight))
-        });
+        if !recipe.omits_others {
+            let guess = |class: &str| names.weight(model.terms.find_iri(class)?, &guesses);
+            recipe.drop_weights(|class, weight| guess(class) == Some(weight));
+        }
+        // Values and patterns may use the prefixes of the shapes, as names do, but not one that hides a scheme.
+        let is_scheme =
+            |prefix: &str| matches!(prefix, "http" | "https" | "urn" | "mailto" | "tag" | "tel" | "geo");
+        recipe.prefixes.extend(model.terms.prefixes().iter().filter(|it| !is_scheme(&it.0)).cloned());
         recipe.drop_rules(|property| listed.iter().any(|&term| model.terms.text(term) == property));
 
         let mut corrections = BTreeMap::new();

@@ -113,7 +113,9 @@ impl<'c> Sizer<'c> {
             }
             (None, triples) => self.with_triples(triples.unwrap_or(DEFAULT_TRIPLES))?,
         };
-        let is_guessed = self.populations.is_none_or(|it| !it.outline.recipe.omits_others);
+        let is_guessed = self
+            .populations
+            .is_none_or(|it| !it.outline.recipe.omits_others || !it.outline.recipe.habits.is_empty());
         if let Some(triples) =
             self.options.triples.filter(|&wanted| is_guessed && wanted.abs_diff(sizes.triples) > wanted / 500)
         {

@@ -107,6 +107,16 @@ impl Template {
         }
     }
 
+    /// Drops some slots, none of which may be tied to another.
+    pub fn retain_slots(&mut self, is_kept: impl FnMut(&Slot) -> bool) {
+        let leaves = Vec::from_iter(self.slots.iter().map(|slot| slot.values.leaf));
+        self.slots.retain(is_kept);
+        let kept = Vec::from_iter(self.slots.iter().map(|slot| slot.values.leaf));
+        for (_, place) in self.slots.iter_mut().flat_map(|slot| &mut slot.ruled).flat_map(|it| &mut it.ties) {
+            *place = kept.iter().position(|&leaf| leaf == leaves[*place]).expect("a tied slot is kept");
+        }
+    }
+
     pub fn choices(&self) -> impl Iterator<Item = &Choice> {
         self.slots.iter().flat_map(|slot| &slot.values.choices)
     }

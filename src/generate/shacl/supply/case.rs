@@ -251,8 +251,15 @@ impl Supply<'_> {
     /// False if an entity of another template, in these classes and no others, plainly cannot meet a formula.
     pub fn may_be_member(&mut self, formula: FormulaId, classes: &[TermId]) -> bool {
         let (cases, are_all) = self.cases(formula);
+        let own = Vec::from_iter(classes.iter().map(|&class| self.logic.formula(Formula::Class(class))));
+        let own = self.logic.and(own);
+        let own = self.certain_atoms(own);
         let fits = |logic: &Logic, atom: FormulaId| match logic[atom] {
             Formula::Class(class) => classes.contains(&class),
+            Formula::Prefer(_, preferred) => {
+                own.contains(&atom)
+                    || !matches!(logic[preferred], Formula::Class(it) if !classes.contains(&it))
+            }
             Formula::Local => false,
             Formula::Every(Role::TYPE, value) => match &logic[value] {
                 Formula::Test(Test::In(barred), false) => !barred.iter().any(|class| classes.contains(class)),

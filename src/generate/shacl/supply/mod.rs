@@ -55,7 +55,7 @@ pub(super) struct Supply<'a> {
     /// Whether to follow the ranges in the input.
     pub guesses: bool,
 
-    /// The deprecated terms that are used only where a shape requires them.
+    /// The terms that are used only where a shape requires them, since they are deprecated or unwanted.
     pub resting: BTreeSet<TermId>,
     /// The IRIs that a recipe makes, which no others may be.
     pub reserved: Vec<Pattern>,
@@ -103,6 +103,12 @@ impl<'a> Supply<'a> {
             iris: FxHashMap::default(),
             orders: FxHashMap::default(),
         }
+    }
+
+    /// Lets more terms rest.
+    pub fn rest(&mut self, terms: impl IntoIterator<Item = TermId>) {
+        self.resting.extend(terms);
+        self.offers.clear();
     }
 
     /// Literals that pass some tests: `size` or more if so many are found.

@@ -37,7 +37,7 @@ impl Supply<'_> {
                     let typed = self.logic.and([tests, typed]);
                     literals.extend(self.sampler(typed, Purpose { property, class: None }, 1).map(|_| typed));
                 }
-                Range::Datatype(_) => {}
+                Range::Datatype(_) | Range::Literal => {}
                 Range::Class(class) if may_be_entity => classes.push(self.logic.terms.iri(class)),
                 Range::Class(_) | Range::Resource => prefers_iri = kinds.has(Kinds::IRI),
             }
