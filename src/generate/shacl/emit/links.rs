@@ -15,7 +15,7 @@ use crate::generate::skew::{Skew, scale};
 /// The fewest entities in a neighbourhood. For a rare pool it doubles until it has about `FEWEST_NEAR` members.
 /// That is no round number, so that no round share of the entities is on the edge between two sizes.
 const NEIGHBOURHOOD: f64 = 24.0;
-const FEWEST_NEAR: f64 = 1.37;
+const FEWEST_NEAR: f64 = 1.07;
 /// The share of links that leave their neighbourhood, in 256ths.
 const LEAVING: u64 = 26;
 /// Up to this many links of a slot are drawn independently. More are a run of the pool.
