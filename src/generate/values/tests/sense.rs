@@ -103,7 +103,7 @@ fn pairs_are_known_by_name_and_come_in_order() {
         .split(' ')
     {
         let (lower, upper) = pair.split_once('/').unwrap();
-        
+
         for space in &spaces {
             let ends = [lower, upper].map(|name| sampler(space, name, 1).unwrap());
             for entity in 0..100 {
