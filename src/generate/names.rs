@@ -109,6 +109,10 @@ pub(crate) fn is_plural(name: &str) -> bool {
                 "related similar adjacent connected linked cited referenced followed used liked interested",
             ) || words.len() == 2 && word.ends_with('s') && !is_among(word, SINGLE)
         }),
+        // The noun comes first in `featureOfInterest`.
+        _ if let Some(of) = words.iter().skip(1).position(|word| word == "of") => {
+            words[of].ends_with('s') && !is_among(&words[of], SINGLE)
+        }
         // A unit, as in `resolutionInMeters`.
         _ if words.len() > 2 && is_among(&words[words.len() - 2], "in per") => false,
         "label" | "name" | "title" => has_any(&words, "alt alternative alternate other hidden"),
@@ -220,6 +224,7 @@ mod tests {
             "partOf",
             "mastersDegreeFrom",
             "sizeInMeters",
+            "hasFeatureOfInterest",
         ] {
             assert!(!is_plural(name), "{name}");
         }

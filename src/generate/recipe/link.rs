@@ -18,6 +18,10 @@ use crate::generate::skew::Skew;
 /// Draws that may fail in a row before the rest of a subject's links are looked for one by one.
 const TRIES: usize = 16;
 
+/// The links of a subject that a path can take where it leads back to their own rule. Drawing all of a hub's
+/// for each of its many visitors would cost more than the rest of the graph.
+const SEEN_BY_CIRCLE: u64 = 4;
+
 /// Some runs of entity numbers, counted as one.
 #[derive(Debug, Default)]
 struct Window {
@@ -68,7 +72,7 @@ pub(super) struct Link {
     leave: u64,
     chance: u64,
     pub(super) path: Path,
-    /// Whether its path leads back to it. Paths then see only the links that follow none.
+    /// Whether its path leads back to it. Paths then see only a few links that follow none.
     pub(super) is_circular: bool,
     skew: Skew,
     skew_share: f64,
@@ -283,8 +287,8 @@ impl Link {
         }
     }
 
-    /// Appends the objects of a subject that asks for `count`. `walk` follows the path once; without it, the
-    /// links that would follow the path are left out, and the others are the same.
+    /// Appends the objects of a subject that asks for `count`. `walk` follows the path once. Without it, a link
+    /// that has a path gives only its first few objects, which do not depend on that.
     #[inline]
     pub(super) fn draw(
         &self,
@@ -301,6 +305,10 @@ impl Link {
             self.visit(visit, subject, splits, nesting);
         }
         let (number, window) = (nesting.number(subject), &visit.window);
+        if window.len == 1 && self.leave == 0 && self.path.is_empty() && self.is_exact {
+            out.push(window.at(0));
+            return tally;
+        }
         let mut drawn = Drawn { link: self, nesting, subject: number, distinct: Distinct::default(), out };
         if self.takes_turns() {
             let order = Permutation::new(window.len, visit.key);
@@ -318,6 +326,10 @@ impl Link {
         let following = some_of(count - u64::from(self.is_circular), self.chance);
         let leaving = some_of(count - following, self.leave);
         let len = if self.is_tree { window.index_of(number).unwrap_or(window.len) } else { window.len };
+        if walk.is_none() && !self.path.is_empty() {
+            drawn.take((count - following - leaving).min(SEEN_BY_CIRCLE), (window, len), visit.key, rng);
+            return tally;
+        }
         let mut plain = |drawn: &mut Drawn, staying: u64, mut leaving: u64, rng: &mut Rng| {
             let missing = drawn.take(staying, (window, len), visit.key, rng);
             if self.leave > 0 {
@@ -335,7 +347,8 @@ impl Link {
         };
         plain(&mut drawn, count - following - leaving, leaving, rng);
         let Some(walk) = walk.as_mut().filter(|_| following > 0) else { return tally };
-        let ends = (0..following as usize * 2 + TRIES).filter_map(|_| walk(rng));
+        let ends = (0..following as usize * 2 + if self.chance == u64::MAX { TRIES } else { TRIES / 4 })
+            .filter_map(|_| walk(rng));
         let ends = ends.filter(|&end| self.whole.index_of(end).is_some() && drawn.offer(end));
         let followed = ends.take(following as usize).count() as u64;
         if self.chance < u64::MAX {

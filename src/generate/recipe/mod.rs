@@ -29,6 +29,7 @@ mod spread;
 mod table;
 mod terms;
 mod value;
+mod writer;
 
 use crate::common::error::{Error, ErrorKind, Result};
 use crate::read::{self, Digest, Input};
@@ -36,7 +37,7 @@ use model::Section;
 
 pub(crate) use default::DefaultRecipe;
 pub(crate) use groups::Placement;
-pub(crate) use layout::{Layout, Writer};
+pub(crate) use layout::Layout;
 pub(crate) use literals::Allowed;
 pub(crate) use model::{Habit, Place, Size};
 pub(crate) use outline::{Binding, Candidate, Objects, Outline};
@@ -44,6 +45,7 @@ pub(crate) use resolve::{Source, Takes};
 pub(crate) use sizes::Sizes;
 pub(crate) use split::Split;
 pub(crate) use spread::fraction;
+pub(crate) use writer::Writer;
 
 /// The most triples of one subject and rule, which bounds the size of a shard.
 pub(crate) const MAX_DEGREE: u64 = 1 << 16;

@@ -9,6 +9,8 @@ const DEFAULT_LITERAL_SHARE: f64 = 0.3;
 /// Unless its share is set, a relation gets at most this many triples for each entity at its larger end.
 /// Chosen by hand: it keeps a relation between two small classes from joining nearly every pair.
 const NATURAL_DEGREE: u64 = 24;
+/// The same where other relations have one value each, so that a plural one does not take all that they leave.
+const PLURAL_DEGREE: u64 = 6;
 /// The same for the values of a plural property, for each subject.
 const NATURAL_VALUES: u64 = 3;
 
@@ -129,7 +131,7 @@ impl<'a> Budget<'a> {
         } else if !relation.is_data {
             let sparse = subjects
                 .max(objects)
-                .saturating_mul(NATURAL_DEGREE)
+                .saturating_mul(if relation.is_plural { PLURAL_DEGREE } else { NATURAL_DEGREE })
                 .min(subjects.saturating_mul(objects).div_ceil(3));
             tiers[NATURAL] = tiers[NATURAL].min(sparse);
         } else if relation.is_plural {

@@ -148,7 +148,13 @@ impl Coverer<'_, '_> {
     /// Makes a link cover the cell at one end, if it can hold that many triples.
     fn claim(&mut self, link: usize, end: usize) -> bool {
         let size = self.graph[self.graph.links[link].ends[end]].size();
-        let fits = self.graph.capacity_of(link).capacity >= size;
+        // Cells are seldom quite the same size, and a guess is not worth another link for the last few.
+        let (graph, cell) = (&*self.graph, self.graph.links[link].ends[end]);
+        let is_typed =
+            graph[cell].profile().is_some_and(|it| graph.profiles[it].typed == graph.profiles[it].size);
+        let is_guessed = graph.relations[graph.links[link].relation].single[1 - end].is_some();
+        let fits =
+            graph.capacity_of(link).capacity >= size - if is_typed && is_guessed { size / 8 } else { 0 };
         if fits {
             self.graph.links[link].demands[end] = Demand::Cover;
         }
