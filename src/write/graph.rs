@@ -87,7 +87,8 @@ impl Graph {
         file::refuse_overwrite(path, self.info.inputs.iter().map(|input| &input.name))
     }
 
-    /// The triples that writing will give: exact for `owl`, and for the others to within a few triples a shard.
+    /// The triples that writing will give: exact for `owl`, unless a recipe's rule can fall short, and for the others
+    /// to within a few triples a shard.
     pub fn expected_triples(&self, output: &Output) -> Result<u64> {
         Ok(output.settings()?.part.triples(&*self.plan))
     }
