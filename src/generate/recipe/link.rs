@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use shards::{Permutation, Rng};
+use shards::Permutation;
 
 use super::MAX_DEGREE;
 use super::groups::{Entity, GroupCache, Groups, Nesting};
@@ -13,7 +13,7 @@ use super::split::Split;
 use super::spread::fraction;
 use crate::common::error::Result;
 use crate::generate::distinct::Distinct;
-use crate::generate::skew::Skew;
+use crate::generate::skew::{Skew, scale};
 
 /// Draws that may fail in a row before the rest of a subject's links are looked for one by one.
 const TRIES: usize = 16;
@@ -21,6 +21,27 @@ const TRIES: usize = 16;
 /// The links of a subject that a path can take where it leads back to their own rule. Drawing all of a hub's
 /// for each of its many visitors would cost more than the rest of the graph.
 const SEEN_BY_CIRCLE: u64 = 4;
+
+/// The random numbers of one subject. Most use one or two, so this costs less to start than a [`shards::Rng`].
+pub(super) struct Dice(u64);
+
+impl Dice {
+    #[inline]
+    fn new(key: u64, subject: u64) -> Self {
+        Self(shards::mix(subject) ^ key)
+    }
+
+    #[inline]
+    fn bits(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        shards::mix(self.0)
+    }
+
+    #[inline]
+    pub(super) fn below(&mut self, bound: u64) -> u64 {
+        scale(self.bits(), bound)
+    }
+}
 
 /// Some runs of entity numbers, counted as one.
 #[derive(Debug, Default)]
@@ -58,7 +79,7 @@ impl Window {
 /// For each step of a path, the bindings that can take it.
 pub(super) type Path = Vec<Vec<usize>>;
 /// Follows a path once, and gives the entity at its end.
-type Walk<'a> = &'a mut dyn FnMut(&mut Rng) -> Option<u64>;
+type Walk<'a> = &'a mut dyn FnMut(&mut Dice) -> Option<u64>;
 
 #[derive(Debug)]
 pub(super) struct Link {
@@ -78,6 +99,8 @@ pub(super) struct Link {
     skew_share: f64,
     is_tree: bool,
     is_one_way: bool,
+    /// Whether every target is a subject too.
+    are_all_subjects: bool,
     key: u64,
     /// The most links of one subject, and the most to one target.
     pub(super) most: [u64; 2],
@@ -117,20 +140,26 @@ struct Drawn<'a> {
 }
 
 impl Drawn<'_> {
+    /// Of two subjects, parity decides which may link to the other, so each may link to half of any run.
+    #[inline(always)]
+    fn is_wrong_way(&self, object: u64) -> bool {
+        let is_subject =
+            || self.nesting.entity(object).is_some_and(|it| self.link.subjects.contains(&it.population));
+        self.link.is_one_way
+            && (self.subject < object) == ((self.subject ^ object) & 1 == 1)
+            && (self.link.are_all_subjects || is_subject())
+    }
+
     #[inline]
     fn offer(&mut self, object: u64) -> bool {
-        // Of two subjects, parity decides which may link to the other, so each may link to half of any run.
-        let is_wrong_way = self.link.is_one_way
-            && (self.subject < object) == ((self.subject ^ object) & 1 == 1)
-            && self.nesting.entity(object).is_some_and(|it| self.link.subjects.contains(&it.population));
-        let is_new = object != self.subject && !is_wrong_way && self.distinct.insert(object);
+        let is_new = object != self.subject && !self.is_wrong_way(object) && self.distinct.insert(object);
         self.out.extend(is_new.then_some(object));
         is_new
     }
 
     /// Takes up to `count` of the first `len` of a window, and returns how many it could not.
     #[inline]
-    fn take(&mut self, mut count: u64, (window, len): (&Window, u64), key: u64, rng: &mut Rng) -> u64 {
+    fn take(&mut self, mut count: u64, (window, len): (&Window, u64), key: u64, rng: &mut Dice) -> u64 {
         let (skew, mut misses) = (&self.link.skew, 0);
         while count > 0 && len > 0 && misses < TRIES {
             let index = match misses {
@@ -138,7 +167,11 @@ impl Drawn<'_> {
                 0..4 => skew.draw(rng.bits(), len, key),
                 _ => rng.below(len),
             };
-            (count, misses) = if self.offer(window.at(index)) { (count - 1, 0) } else { (count, misses + 1) };
+            let mut object = window.at(index);
+            if self.is_wrong_way(object) {
+                object = window.at((index ^ 1).min(len - 1));
+            }
+            (count, misses) = if self.offer(object) { (count - 1, 0) } else { (count, misses + 1) };
         }
         if count > 0 {
             let order = Permutation::new(len, rng.bits());
@@ -232,6 +265,7 @@ impl Link {
             skew: Skew::new(binding.rule.skew),
             skew_share: binding.rule.skew,
             is_tree: wish.is_tree,
+            are_all_subjects: targets.iter().all(|target| subjects.contains(target)),
             subjects,
             targets,
             groups,
@@ -317,7 +351,7 @@ impl Link {
             }
             return tally;
         }
-        let rng = &mut Rng::new(self.key, number);
+        let rng = &mut Dice::new(self.key, number);
         let mut some_of = |count: u64, chance: u64| match chance {
             0 => 0,
             u64::MAX => count,
@@ -330,7 +364,7 @@ impl Link {
             drawn.take((count - following - leaving).min(SEEN_BY_CIRCLE), (window, len), visit.key, rng);
             return tally;
         }
-        let mut plain = |drawn: &mut Drawn, staying: u64, mut leaving: u64, rng: &mut Rng| {
+        let mut plain = |drawn: &mut Drawn, staying: u64, mut leaving: u64, rng: &mut Dice| {
             let missing = drawn.take(staying, (window, len), visit.key, rng);
             if self.leave > 0 {
                 leaving += missing;

@@ -2,9 +2,9 @@
 
 use shards::{Batch, Node, Rng};
 
-use super::groups::Entity;
+use super::groups::{Entity, Placement};
 use super::layout::Layout;
-use super::link::{Tally, Visit};
+use super::link::{Dice, Tally, Visit};
 use super::naming::Filled;
 use super::value::{Earlier, Form, Value};
 
@@ -18,6 +18,8 @@ pub(crate) struct Writer<'a> {
     texts: Vec<(usize, Filled)>,
     /// By population, with the last entity that was named and its node.
     names: Vec<(Filled, Option<(u64, Node)>)>,
+    /// The population of the last entity that was named.
+    last_named: usize,
     numbers: Vec<u64>,
     pub(super) tally: Tally,
 }
@@ -51,7 +53,12 @@ impl Writer<'_> {
     pub(crate) fn named(&mut self, node: Node, batch: &mut Batch) -> Node {
         let Layout { nesting, naming, .. } = self.layout;
         let Node::Entity(number) = node else { return node };
-        let Some(entity) = nesting.entity(number) else { return node };
+        let Placement { first, size, .. } = nesting.placements[self.last_named];
+        let near = Entity { population: self.last_named, index: number.wrapping_sub(first) };
+        let Some(entity) = Some(near).filter(|it| it.index < size).or_else(|| nesting.entity(number)) else {
+            return node;
+        };
+        self.last_named = entity.population;
         let Some(stencil) = &naming.stencils[entity.population] else { return node };
         let (filled, last) = &mut self.names[entity.population];
         if let Some((_, node)) = last.filter(|last| last.0 == number) {
@@ -85,7 +92,7 @@ impl Writer<'_> {
             let (mut visit, mut steps) =
                 (std::mem::take(&mut self.visits[binding]), std::mem::take(&mut self.steps[binding]));
             steps.resize(link.path.len(), Default::default());
-            let mut walk = |rng: &mut Rng| {
+            let mut walk = |rng: &mut Dice| {
                 let mut path = link.path.iter().zip(&mut steps);
                 path.try_fold(nesting.number(subject.0), |number, (step, (last, objects))| {
                     if last.replace(number) != Some(number) {
@@ -93,7 +100,7 @@ impl Writer<'_> {
                         objects.clear();
                         step.iter().for_each(|&binding| self.link(binding, entity, true, objects));
                     }
-                    objects.get(rng.index(objects.len())).copied()
+                    objects.get(rng.below(objects.len() as u64) as usize).copied()
                 })
             };
             let tally = link.draw(subject, (&mut visit, &splits[binding], nesting), Some(&mut walk), out);
@@ -209,6 +216,7 @@ impl Layout {
             steps: vec![Vec::new(); self.links.len()],
             texts: self.links.iter().map(|_| Default::default()).collect(),
             names: self.naming.stencils.iter().map(|_| Default::default()).collect(),
+            last_named: 0,
             numbers: Vec::new(),
             tally: Tally::default(),
         }

@@ -113,11 +113,14 @@ impl<'a> Shard<'a> {
     }
 
     fn share(&mut self, lane: &Lane, subjects: &Range<u64>, triples: u64) {
-        if lane.is_even && lane.floor == 0 && lane.cap == 1 {
-            let typed =
-                subjects.clone().zip(0..).filter(|&(index, _)| lane.before(index + 1) > lane.before(index));
+        if lane.is_even && triples != lane.floor * (subjects.end - subjects.start) {
+            let mut before = lane.before(subjects.start);
+            let counts = subjects.clone().zip(0..).map(|(index, subject)| {
+                let earlier = std::mem::replace(&mut before, lane.before(index + 1));
+                (subject, (before - earlier) as u32)
+            });
             self.shares.clear();
-            self.shares.extend(typed.map(|(_, subject)| (subject, 1)));
+            self.shares.extend(counts.filter(|&(_, count)| count > 0));
         } else {
             let subjects = (subjects.end - subjects.start) as usize;
             let quota = Quota { subjects, triples, floor: lane.floor, cap: lane.cap };
@@ -173,8 +176,10 @@ impl<'a> Shard<'a> {
         if let Some((cover, order)) = &objects.in_turn {
             let covered = |triples| share(cover.len().min(lane.budget), triples, lane.budget);
             for step in covered(turn.first)..covered(turn.first + turn.count) {
-                // Going through the objects in order keeps them near their subjects.
-                let near = || share(cover.len(), (step + 1) % covered(lane.budget), covered(lane.budget));
+                // Going through the objects in order keeps them near their subjects, which they may be among.
+                let step_on = u64::from(objects.stride == 1);
+                let near =
+                    || share(cover.len(), (step + step_on) % covered(lane.budget), covered(lane.budget));
                 left -= offer(cover.at(if drawing.neighbourhoods.is_some() {
                     near()
                 } else {

@@ -138,6 +138,9 @@ impl Coverer<'_, '_> {
         let size = graph[cell].size();
         let mut tried: Vec<CellId> =
             others[first..].iter().chain(&others[..first]).take(4 * TRIES).copied().collect();
+        if graph.relations[id].single[end].is_some() {
+            tried.splice(..0, graph.two_links_away(cell, id, 1 - end));
+        }
         tried.retain(|&other| !graph.has_enough(other, id, 1 - end));
         tried.sort_by_key(|&other| graph[other].size() < size);
         let link = (tried.into_iter().take(TRIES))

@@ -219,6 +219,7 @@ impl Drafter {
             target,
             Scope::Cell(link.ends[0]),
         );
+        draft.lane.is_even = graph.relations[link.relation].single[1].is_some();
         draft.demand_each(1, link.demands[0]);
         draft.demand(to.size(), link.demands[1]);
         let natural =

@@ -61,7 +61,7 @@ impl CellGraph<'_> {
     pub(super) fn two_links_away(&mut self, cell: CellId, relation: RelationId, end: usize) -> Vec<CellId> {
         let Self { neighbours, rng, cells, relations, .. } = self;
         let mut step = |from: CellId| neighbours.get(&from).map(|all| all[rng.index(all.len())]);
-        let ends = (0..WALKS).filter_map(|_| step(cell).and_then(&mut step));
+        let ends = (0..4 * WALKS).filter_map(|_| step(cell).and_then(&mut step));
         let fits = |profile: usize| relations[relation].end(end).binary_search(&profile).is_ok();
         ends.filter(|&other| other != cell && cells[other.0].profile().is_some_and(fits))
             .take(WALKS / 8)
