@@ -10,7 +10,17 @@ TRILLION = 10**12
 
 def figures(bench: Bench) -> Iterator[Figure]:
     def owl(triples: int, *flags: str | int) -> Command:
-        return [bench.kgsynth, "owl", "--triples", triples, "--compress", "zstd", "--threads", bench.threads, *flags]
+        return [
+            bench.kgsynth,
+            "owl",
+            "--triples",
+            triples,
+            "--compress",
+            "zstd",
+            "--threads",
+            bench.threads,
+            *flags,
+        ]
 
     recipe, parts = ["--recipe", "lubm"], TRILLION // TRIPLES
     example, lubm, part = best(
@@ -19,5 +29,9 @@ def figures(bench: Bench) -> Iterator[Figure]:
     yield Figure("The built-in example, .nt.zst", TRIPLES / example.seconds / 1e6, "M triples/s")
     yield Figure("`lubm`, .nt.zst", TRIPLES / lubm.seconds / 1e6, "M triples/s")
     yield Figure("`lubm` against the example", example.seconds / lubm.seconds, "times", at_least=0.75)
-    yield Figure("A part of a trillion, against a whole graph of its size", part.cpu / lubm.cpu, "times", at_most=1.5)
-    yield Figure("Peak memory of `lubm` at 1B triples", measure(owl(10**9, *recipe)).peak_mib, "MiB", at_most=128)
+    yield Figure(
+        "A part of a trillion, against a whole graph of its size", part.cpu / lubm.cpu, "times", at_most=1.5
+    )
+    yield Figure(
+        "Peak memory of `lubm` at 1B triples", measure(owl(10**9, *recipe)).peak_mib, "MiB", at_most=128
+    )

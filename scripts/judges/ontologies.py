@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import partial, wraps
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from scripts.judges.drivers import OutOfTime, closure, rdf
@@ -38,7 +39,7 @@ ORDINARY = [Size(300, 2000), Size(100, 600), Size(30, 150), Size(10, 40)]
 DENSE = [Size(40, 2000), Size(16, 400), Size(8, 80)]
 
 
-def owl(case: Case, *flags: str | int) -> dict[str, Any]:
+def owl(case: Case, *flags: str | int | Path) -> dict[str, Any]:
     return generate(case.graph, "owl", case.input, *flags)
 
 
@@ -129,7 +130,9 @@ def recipes(case: Case) -> Iterator[Verdict]:
                 lines[int(refused[1]) - 1] = ""
         triples, repeats = count_lines(case.graph)
         is_consistent = reasoner.admits(rdf.source(case.input), rdf.graph(case.graph), case.seconds)
-        said = f"seed {seed}: {sum('{ ' in line for line in lines)} rules, {triples} triples, {repeats} repeats"
+        said = (
+            f"seed {seed}: {sum('{ ' in line for line in lines)} rules, {triples} triples, {repeats} repeats"
+        )
         return passed_if(is_consistent and not repeats, said + ", inconsistent" * (not is_consistent))
 
     for seed in case.seeds:
@@ -152,7 +155,11 @@ def coverage(case: Case) -> Iterator[Verdict]:
         declared = {row["a"].value for row in rows if not rdf.is_built_in(row["a"].value)}
         if not declared:
             continue
-        unusable = {name for name in declared if re.search("unsatisfiable|can hold no|deprecated", notes.get(name, ""))}
+        unusable = {
+            name
+            for name in declared
+            if re.search("unsatisfiable|can hold no|deprecated", notes.get(name, ""))
+        }
         usable, missing = declared - unusable, sorted(declared - unusable - used)
         share = 1 - len(missing) / max(len(usable), 1)
         said = f"{kind}: {len(usable) - len(missing)} of {len(usable)} used, {len(unusable)} unusable"
@@ -167,7 +174,11 @@ def inputs(request: Request) -> Iterator[Input]:
     for path in request.paths or [EXAMPLES / "ontology.ttl"]:
         yield Input(path, [rules, coverage, hermit, dense, recipes])
     for path in request.from_corpus("ontologies", quick=3):
-        yield Input(path, [coverage, hermit] if request.is_quick else [rules, coverage, hermit, dense, recipes])
+        yield Input(
+            path, [coverage, hermit] if request.is_quick else [rules, coverage, hermit, dense, recipes]
+        )
     for seed in request.random_seeds(quick=3, full=50):
-        yield Input(request.write(f"dl-{seed}.ttl", dl_ontology(seed)), [coverage, hermit, dense, recipes], seed)
+        yield Input(
+            request.write(f"dl-{seed}.ttl", dl_ontology(seed)), [coverage, hermit, dense, recipes], seed
+        )
         yield Input(request.write(f"properties-{seed}.ttl", property_ontology(seed)), [rules, coverage], seed)

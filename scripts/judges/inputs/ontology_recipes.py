@@ -42,7 +42,9 @@ def recipe(ontology: Path, seed: int) -> list[str]:
     lines = ["version = 1", rng.choice(["", "", "others = 'omit'"])]
     for name in classes:
         table = f"class.'{name}'"
-        lines.append(rng.choice(["", f"{table}.count = {rng.randint(2, 6)}", f"{table}.iri = 'c{len(lines)}-{{n}}'"]))
+        lines.append(
+            rng.choice(["", f"{table}.count = {rng.randint(2, 6)}", f"{table}.iri = 'c{len(lines)}-{{n}}'"])
+        )
         for key in rng.sample(links, min(len(links), 3)):
             lines.append(f"{table}.'{key}' = {{ {link(rng, classes, individuals)}{rng.choice(COUNTS)} }}")
         for key in rng.sample(values, min(len(values), 2)):
