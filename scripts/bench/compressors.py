@@ -1,4 +1,4 @@
-"""Generating 100M compressed triples, beside the standard tools only compressing the same text."""
+"""Generating 30M compressed triples, beside the standard tools only compressing the same text."""
 
 import os
 import subprocess
@@ -8,7 +8,7 @@ from typing import IO
 from scripts.bench.measure import Bench, Command, Figure, best, measure
 from scripts.product import tool
 
-TRIPLES = 100_000_000
+TRIPLES = 30_000_000
 ROUNDS = 2
 
 
@@ -30,7 +30,7 @@ def drain(command: Command, stdin: IO[bytes] | None = None) -> tuple[float, int]
 
 
 def compress(text: Command, compressor: Command) -> tuple[float, int]:
-    """The text comes by pipe, as 11 GB of it would not stay in the page cache."""
+    """The text comes by pipe, as 3 GB of it would not stay in the page cache."""
     with start(text) as source:
         cost = drain(compressor, source.stdout)
     if source.returncode != 0:

@@ -308,7 +308,7 @@ fn a_faulty_model_is_refused_with_the_place_and_the_cause() {
         model.to_string()
     };
     for (text, cause) in [
-        (changed("/version", json!(2)), "this model has version 2"),
+        (changed("/version", json!(3)), "this model has version 3"),
         (changed("/classes/0", json!("a> <b")), "classes[0]: this is not an absolute IRI"),
         (changed("/stars/1/classes", json!(99)), "stars[1]: there is no such class set"),
         (changed("/stars/0/entities", json!(-1)), "stars[0].entities"),

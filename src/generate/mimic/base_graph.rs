@@ -13,6 +13,12 @@ pub(super) struct BaseGraph {
     pub(super) classes: Vec<ClassSetId>,
     /// This many entities, from the first on, are hubs with only the base graph's fraction of their links.
     pub(super) partial_hubs: usize,
+    /// For each entity, the first of those that stay in one layer with it. It is empty if each is on its own.
+    pub(super) leaders: Vec<Resource>,
+    /// The entities that all communities share, in order.
+    pub(super) shared: Vec<Resource>,
+    /// The entities that are classes, with their places among those of the model's structure.
+    pub(super) named: Vec<(Resource, u32)>,
     /// No edge is here twice.
     pub(super) edges: Vec<Edge>,
     /// No pair of subject and attribute is here twice.

@@ -13,6 +13,7 @@
 //! measures how like the real graphs the result is, so run it after changing one.
 
 mod base_graph;
+mod cycles;
 mod grow;
 mod layers;
 mod layout;
@@ -20,6 +21,7 @@ mod learn;
 mod method;
 mod plan;
 mod sampling;
+mod structure;
 mod summary;
 mod trend;
 mod validate;

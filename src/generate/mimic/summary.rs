@@ -8,9 +8,11 @@
 
 use serde::{Deserialize, Serialize};
 
+pub(super) use super::structure::{Star, Structure, StubKind};
 use crate::examine::stats::{ClassId, Figures, PredicateId};
 
-const VERSION: u64 = 1;
+/// Version 2 adds keys to version 1, which therefore still opens.
+const VERSION: u64 = 2;
 
 shards::id! {
     /// All the classes of an entity. The set may be empty.
@@ -37,6 +39,8 @@ pub(super) struct Summary {
     pub(super) link_types: Vec<LinkType>,
     /// Those of the newest release.
     pub(super) stars: Vec<Star>,
+    #[serde(default)]
+    pub(super) structure: Structure,
     /// Means over all releases.
     pub(super) simplices: Simplices,
 }
@@ -57,8 +61,10 @@ impl TryFrom<u64> for Version {
 
     fn try_from(version: u64) -> Result<Self, String> {
         match version {
-            VERSION => Ok(Self),
-            _ => Err(format!("this model has version {version}, and this kgsynth reads version {VERSION}")),
+            1..=VERSION => Ok(Self),
+            _ => Err(format!(
+                "this model has version {version}, and this kgsynth reads versions 1 to {VERSION}"
+            )),
         }
     }
 }
@@ -134,30 +140,6 @@ impl From<LinkTypeEnd> for (LinkTypeId, u8) {
     fn from(type_end: LinkTypeEnd) -> Self {
         (type_end.link_type, type_end.end)
     }
-}
-
-/// What a stub is like. A stub is one end of a link, seen from the entity that has it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct StubKind {
-    #[serde(rename = "port")]
-    pub(super) type_end: LinkTypeEnd,
-    /// The triangles of which the link is a side.
-    pub(super) triangles: u32,
-}
-
-/// All that an entity has, but for who its neighbours and what its values are.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Star {
-    pub(super) classes: ClassSetId,
-    /// Each kind of stub, with how many the entity has.
-    pub(super) links: Vec<(StubKind, u32)>,
-    /// Each attribute, with how many values the entity has.
-    pub(super) values: Vec<(AttributeId, u32)>,
-    pub(super) loops: Vec<PredicateId>,
-    /// How many entities are like this.
-    pub(super) entities: u32,
 }
 
 /// The estimates of SimplexKG.
@@ -249,12 +231,6 @@ impl LinkType {
 
     pub(super) fn edges(&self) -> usize {
         self.predicates[0].len() + self.predicates[1].len()
-    }
-}
-
-impl Star {
-    pub(super) fn degree(&self) -> u64 {
-        self.links.iter().map(|&(_, count)| u64::from(count)).sum()
     }
 }
 

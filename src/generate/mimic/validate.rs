@@ -67,6 +67,7 @@ impl Summary {
         })?;
         require(!self.stars.is_empty(), "stars: there are none")?;
         each("stars", &self.stars, |star| self.star(star))?;
+        self.validate_structure()?;
         self.simplices().map_err(|fault| format!("simplices.{fault}"))
     }
 

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 use shards::Rng;
 
+use super::acyclic::Ranks;
 use crate::examine::stats::Edge;
 use crate::generate::mimic::base_graph::{BaseGraph, MAX_TRIPLES};
 use crate::generate::mimic::sampling::choose;
@@ -43,6 +44,8 @@ fn remove_triples(base_graph: &mut BaseGraph, summary: &Summary, mut surplus: u6
         (0..base_graph.edges.len() as u32).map(Triple::Edge).chain(values).collect();
     rng.shuffle(&mut triples);
     let mut kept = vec![true; base_graph.edges.len()];
+    let classes: FxHashSet<_> = base_graph.named.iter().map(|named| named.0).collect();
+    let is_class = |entity| classes.contains(&entity);
     for triple in triples {
         let (subject, object) = match triple {
             Triple::Edge(index) => {
@@ -52,7 +55,8 @@ fn remove_triples(base_graph: &mut BaseGraph, summary: &Summary, mut surplus: u6
                 (base_graph.values[index as usize].subject, base_graph.values[index as usize].subject)
             }
         };
-        if surplus > 0 && mentions[subject] > 1 && mentions[object] > 1 {
+        let is_hierarchy = matches!(triple, Triple::Edge(_)) && is_class(subject) && is_class(object);
+        if surplus > 0 && !is_hierarchy && mentions[subject] > 1 && mentions[object] > 1 {
             surplus -= 1;
             mentions[subject] -= 1;
             mentions[object] -= u64::from(subject != object);
@@ -76,7 +80,7 @@ fn add_triples(base_graph: &mut BaseGraph, summary: &Summary, mut lack: u64, rng
     let limits: Vec<u64> = summary.attributes.iter().map(|attribute| attribute.distinct()).collect();
     let mut seen: FxHashSet<Edge> = base_graph.edges.iter().copied().collect();
     let (edges, values) = (base_graph.edges.len(), base_graph.values.len());
-    let mut failures = 0;
+    let (mut failures, ranks) = (0, Ranks::new(base_graph, summary));
     while lack > 0 && failures < MAX_FAILURES && edges + values > 0 {
         let index = rng.index(edges + values);
         let added = if let Some(values) = index.checked_sub(edges).map(|index| &mut base_graph.values[index])
@@ -88,7 +92,8 @@ fn add_triples(base_graph: &mut BaseGraph, summary: &Summary, mut lack: u64, rng
             let like = base_graph.edges[index];
             let edge =
                 choose(&members[base_graph.classes[like.object]], rng).map(|object| Edge { object, ..like });
-            let edge = edge.filter(|&edge| edge.subject != edge.object && seen.insert(edge));
+            let edge =
+                edge.filter(|&edge| edge.subject != edge.object && ranks.allow(&edge) && seen.insert(edge));
             base_graph.edges.extend(edge);
             edge.is_some()
         };

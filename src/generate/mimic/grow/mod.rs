@@ -3,7 +3,9 @@
 //! [`stars`] is the default, [`simplex`] is SimplexKG, and [`baseline`] has that paper's two baselines.
 //! [`finish`] completes the result of each, and [`fit`](fit()) brings it to a number of triples.
 
+mod acyclic;
 mod baseline;
+mod communities;
 mod finish;
 mod fit;
 mod pairing;
@@ -47,6 +49,7 @@ pub(super) fn grow(
     };
     control.check()?;
     if method == Method::Stars {
+        acyclic::drop_cycles(&mut base_graph, summary);
         structuredness::adjust(&mut base_graph, summary, forecast, rng);
     } else {
         finish::scatter_values(&mut base_graph, summary, rng);

@@ -17,6 +17,8 @@ const TRIES: u32 = 24;
 pub(super) struct LooseStub {
     pub(super) owner: Resource,
     pub(super) kind: StubKind,
+    /// The copy of a community that its link stays in, or 0.
+    pub(super) group: u32,
 }
 
 /// The unpaired stubs at one end of a link type.
@@ -33,18 +35,21 @@ pub(super) struct LooseStubs(BTreeMap<LinkTypeId, [StubList; 2]>);
 
 impl LooseStubs {
     /// An owner's stubs must be added together.
-    pub(super) fn add(&mut self, owner: Resource, kind: StubKind, mut count: usize) {
-        let LinkTypeEnd { link_type, end } = kind.type_end;
+    pub(super) fn add(&mut self, stub: LooseStub, mut count: usize) {
+        let (LinkTypeEnd { link_type, end }, owner) = (stub.kind.type_end, stub.owner);
         let list = &mut self.0.entry(link_type).or_default()[usize::from(end)];
         if list.first.last().is_none_or(|last| last.owner != owner) {
-            list.first.push(LooseStub { owner, kind });
+            list.first.push(stub);
             count -= 1;
         }
-        list.further.extend(std::iter::repeat_n(LooseStub { owner, kind }, count));
+        list.further.extend(std::iter::repeat_n(stub, count));
     }
 }
 
 impl StubList {
+    fn len(&self) -> usize {
+        self.first.len() + self.further.len()
+    }
     /// The most stubs that it can have. Where no owner has two, as for a functional property, none is given two.
     fn limit(&self) -> usize {
         if self.further.is_empty() { self.first.len() } else { usize::MAX }
@@ -67,32 +72,49 @@ pub(super) struct Pairing<'a> {
     summary: &'a Summary,
     /// The stubs expected for each entity at a link type's end 0, among sides of triangles and among other links.
     rates: FxHashMap<(LinkTypeId, bool), f64>,
+    growth: f64,
     linked: FxHashSet<Pair>,
     links: Vec<[LooseStub; 2]>,
 }
 
 impl<'a> Pairing<'a> {
-    pub(super) fn new(summary: &'a Summary, growth: f64) -> Self {
+    /// With `has_communities`, the stubs that stay in one are paired there.
+    pub(super) fn new(summary: &'a Summary, growth: f64, has_communities: bool) -> Self {
         let per_entity = growth / summary.entities() as f64;
         let mut rates = FxHashMap::default();
         for star in &summary.stars {
-            for &(kind, count) in star.links.iter().filter(|(kind, _)| kind.type_end.end == 0) {
+            for &(kind, count) in star
+                .links
+                .iter()
+                .filter(|(kind, _)| kind.type_end.end == 0 && (kind.scope == 0 || !has_communities))
+            {
                 *rates.entry((kind.type_end.link_type, kind.triangles > 0)).or_default() +=
                     f64::from(count) * f64::from(star.entities) * per_entity;
             }
         }
-        Self { summary, rates, linked: FxHashSet::default(), links: Vec::new() }
+        Self { summary, rates, growth, linked: FxHashSet::default(), links: Vec::new() }
     }
 
-    /// Pairs the stubs of `entities` entities. They are all `sides` of triangles, or none is.
-    pub(super) fn pair(&mut self, loose: LooseStubs, sides: bool, entities: usize, rng: &mut Rng) {
+    /// Pairs the stubs of `entities` entities, or with none, those of one community. They are all `sides` of
+    /// triangles, or none is.
+    pub(super) fn pair(&mut self, loose: LooseStubs, sides: bool, entities: Option<usize>, rng: &mut Rng) {
         // Sides are put in one order for all link types, so an entity's neighbours are often each other's.
         let key = sides.then(|| rng.bits());
         let rank = |end: &LooseStub| (end.kind.triangles, key.map(|key| hash(key, end.owner.0.into())));
         for (link_type, [from, to]) in loose.0 {
-            let expected = round(self.rates.get(&(link_type, sides)).unwrap_or(&0.0) * entities as f64, rng);
-            let expected = expected.min(entities * entities).max(from.first.len()).min(from.limit());
-            let (mut from, mut to) = if self.summary.link_types[link_type].is_symmetric() {
+            let is_symmetric = self.summary.link_types[link_type].is_symmetric();
+            let expected = match entities {
+                Some(entities) => {
+                    let rate = self.rates.get(&(link_type, sides)).unwrap_or(&0.0);
+                    round(rate * entities as f64, rng).min(entities * entities)
+                }
+                None => round(
+                    self.growth * if is_symmetric { from.len() } else { from.len().min(to.len()) } as f64,
+                    rng,
+                ),
+            };
+            let expected = expected.max(from.first.len()).min(from.limit());
+            let (mut from, mut to) = if is_symmetric {
                 let mut from = from.take(expected & !1, rng);
                 from.sort_by_key(|end| end.kind.triangles);
                 from.chunks_exact(2).map(|ends| (ends[0], ends[1])).unzip()

@@ -1,7 +1,7 @@
 //! Random pairing makes almost no triangles. This swaps stubs until each link is a side of as many as its
 //! stars ask for.
 //!
-//! A swap is between two links of one link type, so it changes no entity's star. One that makes matters worse is
+//! A swap is between two links of one link type and community, so it changes no entity's star. One that makes matters worse is
 //! sometimes kept, as in simulated annealing.
 
 use std::ops::Range;
@@ -49,7 +49,7 @@ impl Triangles {
 pub(super) fn rewire(graph: &mut StubGraph, goal: Triangles, rng: &mut Rng, control: &Control) -> Result<()> {
     let mut by_type_end = FxHashMap::<_, Vec<StubId>>::default();
     for (index, stub) in graph.stubs.iter().enumerate() {
-        by_type_end.entry((stub.type_end, stub.wanted > 0)).or_default().push(index.into());
+        by_type_end.entry((stub.type_end, stub.group, stub.wanted > 0)).or_default().push(index.into());
     }
     let work = BASE_WORK + WORK_PER_STUB * graph.stubs.len() as u64;
     let mut rewiring = Rewiring { graph, by_type_end, rng, control, closes_any: false };
@@ -83,8 +83,8 @@ struct Pass {
 
 struct Rewiring<'a> {
     graph: &'a mut StubGraph,
-    /// By link-type end, and by whether they want triangles.
-    by_type_end: FxHashMap<(LinkTypeEnd, bool), Vec<StubId>>,
+    /// By link-type end, by community, and by whether they want triangles.
+    by_type_end: FxHashMap<(LinkTypeEnd, u32, bool), Vec<StubId>>,
     rng: &'a mut Rng,
     control: &'a Control,
     /// Whether a link that wants no triangle may be given one.
@@ -148,10 +148,14 @@ impl Rewiring<'_> {
         })?;
         let a_stub = self.graph.stubs[a];
         let b = self.window(self.graph.stubs_at(far, a_stub.opposite));
-        let b = b.filter(|&b| self.graph.stubs[b].neighbour != neighbour).min_by_key(|&b| {
-            let stub = &self.graph.stubs[b];
-            (stub.triangles >= stub.wanted, stub.wanted.abs_diff(a_stub.wanted), stub.triangles)
-        })?;
+        let b = b
+            .filter(|&b| {
+                self.graph.stubs[b].neighbour != neighbour && self.graph.stubs[b].group == a_stub.group
+            })
+            .min_by_key(|&b| {
+                let stub = &self.graph.stubs[b];
+                (stub.triangles >= stub.wanted, stub.wanted.abs_diff(a_stub.wanted), stub.triangles)
+            })?;
         let b_stub = self.graph.stubs[b];
         if !self.graph.is_free(a_stub.neighbour, b_stub.neighbour) {
             return None;
@@ -200,8 +204,8 @@ impl Rewiring<'_> {
     }
 
     fn partner(&mut self, a: StubId) -> Option<StubId> {
-        let Stub { opposite, wanted, .. } = self.graph.stubs[a];
-        choose(self.by_type_end.get(&(opposite, wanted > 0))?, self.rng)
+        let Stub { opposite, group, wanted, .. } = self.graph.stubs[a];
+        choose(self.by_type_end.get(&(opposite, group, wanted > 0))?, self.rng)
     }
 
     /// The two, if swapping them links no entities that are linked already.

@@ -16,6 +16,8 @@ const ENTITIES_PER_PARTIAL_HUB: usize = 256;
 /// At most one entity in this many is selected for its rare classes and predicates. More would miss fewer of
 /// them, and distort the shares of the others.
 const ENTITIES_PER_RARE_STAR: usize = 16;
+/// At most one entity in this many is selected for being a class.
+const ENTITIES_PER_CLASS: usize = 2;
 
 #[derive(Clone, Copy)]
 struct Available<'a> {
@@ -47,12 +49,24 @@ fn entities(available: &[Available]) -> u64 {
 }
 
 impl<'a> StarSelector<'a> {
-    pub(super) fn new(summary: &'a Summary, layout: &Layout, hub_growth: f64) -> Self {
+    /// It selects among the stars that are in no community, or with `takes_all`, among all.
+    pub(super) fn new(summary: &'a Summary, layout: &Layout, hub_growth: f64, takes_all: bool) -> Self {
         let degrees: f64 =
             summary.stars.iter().map(|star| star.degree() as f64 * f64::from(star.entities)).sum();
         let least = hub_degree(degrees / layout.release as f64);
-        let available =
-            summary.stars.iter().map(|star| Available { star, entities: u64::from(star.entities) });
+        let named = summary
+            .stars
+            .iter()
+            .filter(|star| star.class.is_some())
+            .take(layout.layer_entities / layout.regions / ENTITIES_PER_CLASS);
+        let named = Vec::from_iter(named);
+        let is_own =
+            |star: &&Star| (takes_all || star.community.is_none()) && named.binary_search(star).is_err();
+        let available = summary
+            .stars
+            .iter()
+            .filter(is_own)
+            .map(|star| Available { star, entities: u64::from(star.entities) });
         let (mut hubs, mut others): (Vec<_>, Vec<_>) =
             available.partition(|Available { star, .. }| star.degree() >= least);
         hubs.sort_by_cached_key(|Available { star, .. }| Reverse(star.degree()));
@@ -70,6 +84,16 @@ impl<'a> StarSelector<'a> {
             }
         }
         let partial_hubs = certain.len();
+        let degree_factor = layout.fraction().min(1.0);
+        certain.extend(named.iter().map(|&star| Selected { star, degree_factor }));
+        if layout.fraction() < 1.0 && !takes_all {
+            // The communities that are selected may lack a rare class too.
+            let grouped = summary.stars.iter().filter(|star| star.community.is_some());
+            let grouped = Vec::from_iter(grouped.map(|star| Available { star, entities: 1 }));
+            let rare =
+                cover(summary, &grouped).into_iter().take(layout.layer_entities / ENTITIES_PER_RARE_STAR);
+            certain.extend(rare.map(|index| Selected { star: grouped[index].star, degree_factor: 1.0 }));
+        }
         if layout.fraction() < 1.0 {
             for index in
                 cover(summary, &others).into_iter().take(layout.layer_entities / ENTITIES_PER_RARE_STAR)
@@ -81,6 +105,16 @@ impl<'a> StarSelector<'a> {
         Self { certain, partial_hubs, hubs, others, degree_factor: layout.hub_degree_factor(hub_growth) }
     }
 
+    /// How many of a region's `size` entities it gives, if communities of so many `others` give the rest.
+    pub(super) fn share_of(&self, size: usize, release: u64, others: u64) -> usize {
+        let due = (size as f64 * (1.0 - others as f64 / release as f64)).round() as usize;
+        if entities(&self.hubs) + entities(&self.others) == 0 && others > 0 {
+            self.certain.len()
+        } else {
+            due.max(self.certain.len())
+        }
+    }
+
     /// Exactly `size` stars.
     ///
     /// The sample is systematic, over stars sorted by class, so each class has its share to within one.
@@ -88,8 +122,16 @@ impl<'a> StarSelector<'a> {
         let mut selected = self.certain.clone();
         let size = (size - selected.len()) as u64;
         let (hubs, others) = (entities(&self.hubs), entities(&self.others));
+        if hubs + others == 0 {
+            selected.extend(self.certain.iter().cycle().take(size as usize));
+            return selected;
+        }
         let expected = hubs as f64 * size as f64 / (hubs + others) as f64 / self.degree_factor;
-        let wanted = if others == 0 { size } else { (expected.round() as u64).min(size / 4) };
+        let wanted = if others == 0 {
+            size
+        } else {
+            (expected.round() as u64).min(size.saturating_sub(1).min(hubs.max(size / 4)))
+        };
         // One more or fewer of the greatest hubs would change the whole graph, so rounding falls on the least.
         let hub_shares = Apportion::new(wanted, hubs, if wanted < hubs { hubs - 1 } else { 0 });
         let other_shares = Apportion::new(size - wanted, others, rng.below(others));
@@ -120,7 +162,7 @@ fn cover(summary: &Summary, available: &[Available]) -> Vec<usize> {
     // A predicate of edges needs both ends of one link type. Its most used one is taken.
     let mut uses = FxHashMap::<_, u64>::default();
     for star in &summary.stars {
-        for &(StubKind { type_end, triangles }, count) in &star.links {
+        for &(StubKind { type_end, triangles, .. }, count) in &star.links {
             *uses.entry((type_end.link_type, triangles > 0)).or_default() += u64::from(count);
         }
     }

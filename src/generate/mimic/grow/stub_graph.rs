@@ -20,6 +20,8 @@ pub(super) struct Stub {
     pub(super) mate: StubId,
     /// The owner of its mate, or its own while it has none.
     pub(super) neighbour: Resource,
+    /// The copy of a community that its link stays in, or 0.
+    pub(super) group: u32,
     /// The link's edges.
     width: u32,
     pub(super) wanted: u32,
@@ -57,7 +59,7 @@ impl StubGraph {
         let mut starts = vec![0; entities + 1];
         let mut stubs = Vec::with_capacity(ends.len());
         for index in order {
-            let LooseStub { owner, kind } = ends[index as usize];
+            let LooseStub { owner, kind, group } = ends[index as usize];
             places[index as usize] = stubs.len().into();
             starts[owner.index() + 1] += 1;
             stubs.push(Stub {
@@ -66,6 +68,7 @@ impl StubGraph {
                 opposite: summary.opposite(kind.type_end),
                 mate: StubId(0),
                 neighbour: owner,
+                group,
                 width: summary.link_types[kind.type_end.link_type].edges() as u32,
                 wanted: kind.triangles,
                 triangles: 0,

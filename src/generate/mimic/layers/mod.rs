@@ -46,6 +46,11 @@ pub(super) struct LayeredPlan {
     filler: Filler,
     skewed: LayerSkew,
     lowest: LayerSkew,
+    shared: LayerSkew,
+    /// For each entity of the base graph, the one that decides its layer. It is empty if each decides its own.
+    leaders: Vec<Resource>,
+    /// The entities whose copy in layer 0 is a class, in order.
+    named: Vec<(Resource, shards::Term)>,
     shard_triples: u64,
 }
 
@@ -82,6 +87,11 @@ impl LayeredPlan {
     ) -> Self {
         let hub_skew = layout.hub_skew(hub_growth);
         let mut vocabulary = Vocabulary::new(base);
+        let leaders = base_graph.leaders.clone();
+        let name = |&(entity, class): &(Resource, u32)| {
+            (entity, vocabulary.term(&summary.structure.classes[class as usize].iri))
+        };
+        let named = base_graph.named.iter().map(name).collect();
         let Statements { mut statements, literals, text } =
             Statements::new(summary, base_graph, &layout, hub_skew > 0.0, key, &mut vocabulary);
         let overlaps = Overlaps::new(summary, &mut statements, &literals, layout.layers, &mut vocabulary);
@@ -97,6 +107,9 @@ impl LayeredPlan {
             filler: Filler::new(key),
             skewed: LayerSkew::new(layout.layers as f64, hub_skew),
             lowest: LayerSkew::new(layout.layers as f64 * layout.fraction(), hub_growth),
+            shared: LayerSkew::new(layout.layers as f64, summary.structure.shared_growth),
+            leaders,
+            named,
             shard_triples,
         }
     }
@@ -116,12 +129,18 @@ impl LayeredPlan {
 
     #[inline]
     fn entity(&self, resource: Resource, layer: u64) -> Node {
+        if layer == 0
+            && let Ok(place) = self.named.binary_search_by_key(&resource, |named| named.0)
+        {
+            return Node::Term(self.named[place].1);
+        }
         Node::Entity(layer * self.layout.layer_entities as u64 + u64::from(resource.0))
     }
 
     /// Which layer each copy of a network has a corner in.
     #[inline]
     fn permutation(&self, network: LinkId, corner: Resource) -> Permutation {
+        let corner = self.leaders.get(corner.index()).copied().unwrap_or(corner);
         Permutation::new(self.layout.layers, self.key ^ (u64::from(network.0) << 32 | u64::from(corner.0)))
     }
 
@@ -133,6 +152,7 @@ impl LayeredPlan {
             HubPlacement::Even => return copy,
             HubPlacement::Skewed => self.skewed,
             HubPlacement::Lowest => self.lowest,
+            HubPlacement::Shared => self.shared,
         };
         let place = libm::pow(unit(hash(self.key ^ u64::from(network.0), copy)), power);
         ((place * layers) as u64).min(self.layout.layers - 1)

@@ -1,11 +1,13 @@
 //! Sorts the links of a base graph into local networks, and decides where each network's hubs lie.
 //!
+//! A community stays whole within its layer, so the networks are those of the links between communities.
 //! All hubs of one copy of a network are in one layer, and a link between two hubs stays within its layer. So
 //! a triangle stays whole whichever layer that is, and many copies of a network can share one copy of a hub.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::examine::stats::{LinkId, Resource, Topology};
+use crate::examine::stats::{LinkId, Pair, Resource, Topology};
+use crate::generate::mimic::base_graph::BaseGraph;
 use crate::generate::mimic::layout::hub_degree;
 
 /// Which layer the hubs of each copy of a network are in.
@@ -17,39 +19,65 @@ pub(super) enum HubPlacement {
     Skewed,
     /// Only the lowest layers have any: the network has a hub that the base graph holds a fraction of.
     Lowest,
+    /// The hub is one of a stock that hardly grows, so nearly all are in layer 0.
+    Shared,
 }
 
 /// A network is named after one of its links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Layering {
     Plain(LinkId),
-    OneHub { hub: Resource, network: LinkId, placement: HubPlacement },
-    TwoHubs,
+    OneHub {
+        hub: Resource,
+        network: LinkId,
+        placement: HubPlacement,
+    },
+    /// Within a community, or between two hubs.
+    SameLayer,
 }
 
-/// By link. The first `partial_hubs` entities are kept in the lowest layers, and the other hubs are skewed if
+/// By link. The base graph's partial hubs are kept in the lowest layers, and the other hubs are skewed if
 /// `hubs_grow`.
 pub(super) fn layerings(
     topology: &Topology,
     is_bare: &[bool],
-    partial_hubs: usize,
+    base_graph: &BaseGraph,
     hubs_grow: bool,
 ) -> Vec<Layering> {
     let least = hub_degree(2.0 * topology.links().len() as f64 / topology.neighbours.len() as f64);
+    let (partial_hubs, mut is_alone) = (base_graph.partial_hubs, vec![true; is_bare.len()]);
+    let leader = |entity: Resource| base_graph.leaders.get(entity.index()).copied().unwrap_or(entity);
+    for entity in (0..is_bare.len()).map(Resource::from).filter(|&entity| leader(entity) != entity) {
+        (is_alone[entity], is_alone[leader(entity)]) = (false, false);
+    }
+    let is_shared = |entity: &Resource| base_graph.shared.binary_search(entity).is_ok();
     let is_hub = |end: &Resource| {
-        end.index() < partial_hubs || hubs_grow && u64::from(topology.neighbours[*end]) >= least
+        is_alone[*end]
+            && (end.index() < partial_hubs
+                || is_shared(end)
+                || hubs_grow && u64::from(topology.neighbours[*end]) >= least)
     };
     let hubs = |link: LinkId| topology.ends(link).into_iter().filter(is_hub);
 
     let mut parents: Vec<LinkId> = topology.links().collect();
-    topology.triangles(|_, sides| {
-        let sides = sides.into_iter().filter(|&side| hubs(side).count() < 2);
-        sides.reduce(|a, b| {
-            let (a, b) = (root(&mut parents, a), root(&mut parents, b));
-            parents[a.max(b)] = a.min(b);
-            a
-        });
-    });
+    let stays = |link: LinkId| {
+        let [a, b] = topology.ends(link);
+        leader(a) == leader(b) || hubs(link).count() == 2
+    };
+    let mut join = |a: LinkId, b: LinkId| {
+        let (a, b) = (root(&mut parents, a), root(&mut parents, b));
+        parents[a.max(b)] = a.min(b);
+        a
+    };
+    topology.triangles(|_, sides| _ = sides.into_iter().filter(|&side| !stays(side)).reduce(&mut join));
+    // The members of a community that share a neighbour share its copy too, which keeps their squares.
+    let mut firsts = FxHashMap::default();
+    for link in topology.links().filter(|&link| !stays(link)) {
+        let [a, b] = topology.ends(link);
+        if is_alone[a] != is_alone[b] {
+            join(*firsts.entry(Pair::new(leader(a), leader(b))).or_insert(link), link);
+        }
+    }
     let networks: Vec<LinkId> = topology.links().map(|link| root(&mut parents, link)).collect();
 
     let mut placements = vec![HubPlacement::Skewed; networks.len()];
@@ -63,6 +91,8 @@ pub(super) fn layerings(
             hub_links.push((is_to_non_hub, hub, link));
             if hub.index() < partial_hubs {
                 placements[networks[link]] = HubPlacement::Lowest;
+            } else if is_shared(&hub) && placements[networks[link]] == HubPlacement::Skewed {
+                placements[networks[link]] = HubPlacement::Shared;
             }
         }
     }
@@ -86,9 +116,9 @@ pub(super) fn layerings(
     let layering = |link: LinkId| {
         let (mut hubs, network) = (hubs(link), networks[link]);
         match (hubs.next(), hubs.next()) {
+            _ if stays(link) => Layering::SameLayer,
             (None, _) => Layering::Plain(network),
-            (Some(hub), None) => Layering::OneHub { hub, network, placement: placements[network] },
-            (Some(_), Some(_)) => Layering::TwoHubs,
+            (Some(hub), _) => Layering::OneHub { hub, network, placement: placements[network] },
         }
     };
     topology.links().map(layering).collect()

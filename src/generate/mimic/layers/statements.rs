@@ -26,7 +26,7 @@ pub(super) enum Object {
     Itself,
     /// With the local network of the edge.
     Entity(Resource, LinkId),
-    /// From one hub to another.
+    /// Within a community, or from one hub to another.
     SameLayer(Resource),
     ToHub(Resource, LinkId, HubPlacement),
     /// The hub is the subject and the owner is the object, so that a hub of any degree fits in shards.
@@ -56,7 +56,7 @@ pub(super) struct Statements {
 impl Statements {
     pub(super) fn new(
         summary: &Summary,
-        base_graph: BaseGraph,
+        mut base_graph: BaseGraph,
         layout: &Layout,
         hubs_grow: bool,
         key: u64,
@@ -81,12 +81,8 @@ impl Statements {
         let mut is_bare: Vec<bool> =
             base_graph.classes.iter().map(|&set| summary.class_sets[set].is_empty()).collect();
         base_graph.values.iter().for_each(|values| is_bare[values.subject] = false);
-        let topology = Topology::new(base_graph.classes.len(), base_graph.edges);
-        all.add_edges(
-            &topology,
-            layerings(&topology, &is_bare, base_graph.partial_hubs, hubs_grow),
-            &predicates,
-        );
+        let topology = Topology::new(base_graph.classes.len(), std::mem::take(&mut base_graph.edges));
+        all.add_edges(&topology, layerings(&topology, &is_bare, &base_graph, hubs_grow), &predicates);
         drop(topology);
 
         let mut holders = vec![Vec::new(); summary.attributes.len()];
@@ -123,7 +119,7 @@ impl Statements {
             for edge in topology.edges_of(link) {
                 match layering {
                     Layering::Plain(network) => add(edge.subject, edge, Object::Entity(edge.object, network)),
-                    Layering::TwoHubs => add(edge.subject, edge, Object::SameLayer(edge.object)),
+                    Layering::SameLayer => add(edge.subject, edge, Object::SameLayer(edge.object)),
                     Layering::OneHub { hub, network, placement } if hub == edge.object => {
                         add(edge.subject, edge, Object::ToHub(hub, network, placement))
                     }

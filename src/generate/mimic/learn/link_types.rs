@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 
+use super::communities::Communities;
 use super::release::Release;
 use crate::examine::stats::Resource;
 use crate::generate::mimic::summary::{LinkType, LinkTypeEnd, LinkTypeId, StubKind};
@@ -13,7 +14,10 @@ use shards::Interner;
 const MAX_CLASSED: usize = 4096;
 
 /// The link types, and each end of each link.
-pub(super) fn learn(release: &Release) -> (Vec<LinkType>, Vec<(Resource, StubKind)>) {
+pub(super) fn learn(
+    release: &Release,
+    communities: &Communities,
+) -> (Vec<LinkType>, Vec<(Resource, StubKind)>) {
     let topology = &release.indexed.topology;
     let mut link_types = Interner::<LinkTypeId, LinkType>::default();
     let mut link_type = LinkType::default();
@@ -36,8 +40,12 @@ pub(super) fn learn(release: &Release) -> (Vec<LinkType>, Vec<(Resource, StubKin
         }
         let (number, triangles) =
             (link_types.intern_ref(&link_type), rounded(release.indexed.triangles[link]));
+        let scope = communities.scope(ends);
         kinds.extend([0, 1].map(|end| {
-            (ends[usize::from(end)], StubKind { type_end: LinkTypeEnd { link_type: number, end }, triangles })
+            (
+                ends[usize::from(end)],
+                StubKind { type_end: LinkTypeEnd { link_type: number, end }, triangles, scope },
+            )
         }));
     }
 

@@ -1,13 +1,15 @@
 //! Reduces releases to a [`Summary`]. Small releases are read side by side, and large ones one at a time.
 //!
-//! [`release`] numbers each one's terms alike. [`link_types`] and [`stars`] describe the newest for the
+//! [`release`] numbers each one's terms alike. [`structure`], [`link_types`] and [`stars`] describe the newest for the
 //! default method, [`simplices`] describes all for SimplexKG, and [`bins`] describes the literals for both.
 
 mod bins;
+mod communities;
 mod link_types;
 mod release;
 mod simplices;
 mod stars;
+mod structure;
 
 use std::thread;
 
@@ -15,7 +17,7 @@ use release::{Names, Release};
 use simplices::Means;
 
 use super::Model;
-use super::summary::Summary;
+use super::summary::{Structure, Summary};
 use crate::common::control::Meter;
 use crate::common::error::{Error, Result};
 use crate::common::note::{Note, NoteKind};
@@ -55,8 +57,11 @@ pub(super) fn learn(releases: &[Vec<Input>], threads: usize, meter: &Meter<'_>) 
         }
         let release = Release::new(&dataset, &indexed, &mut names);
         if summary.releases.is_empty() {
-            let (link_types, kinds) = link_types::learn(&release);
-            (summary.link_types, summary.stars) = (link_types, stars::learn(&release, kinds));
+            let (structure, places) = structure::learn(&dataset, &release);
+            let (link_types, kinds) = link_types::learn(&release, &places.communities);
+            let (stars, communities) = stars::learn(&release, kinds, places);
+            (summary.link_types, summary.stars) = (link_types, stars);
+            summary.structure = Structure { communities, ..structure };
             notes.extend(indexed.imports_note(name));
         }
         means.add(&release, 1.0 / releases.len() as f64);

@@ -3,16 +3,22 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::release::Release;
+use super::structure::Places;
 use crate::examine::stats::Resource;
 use crate::generate::mimic::layout::hub_degree;
 use crate::generate::mimic::sampling::Apportion;
+use crate::generate::mimic::structure::{Community, CommunityId};
 use crate::generate::mimic::summary::{Star, StubKind};
 
 /// About the most stars in a model, hubs apart. It bounds the model's size. Past it, the rare ones are sampled.
 const MAX_STARS: u64 = 50_000;
 
-/// `kinds` has each end of each link.
-pub(super) fn learn(release: &Release, mut kinds: Vec<(Resource, StubKind)>) -> Vec<Star> {
+/// The stars, and the communities that they are in. `kinds` has each end of each link.
+pub(super) fn learn(
+    release: &Release,
+    mut kinds: Vec<(Resource, StubKind)>,
+    places: Places,
+) -> (Vec<Star>, Vec<Community>) {
     kinds.sort_unstable_by_key(|&(owner, _)| owner);
     let mut loops: Vec<_> = release
         .indexed
@@ -31,6 +37,9 @@ pub(super) fn learn(release: &Release, mut kinds: Vec<(Resource, StubKind)>) -> 
         star.classes = release.classes[resource];
         count_each(take(&mut kinds, resource), &mut star.links);
         count_each(take(&mut values, resource), &mut star.values);
+        (star.community, star.is_shared) =
+            (places.communities.narrowest[resource], places.is_shared[resource]);
+        star.class = places.classes.get(&resource).copied();
         star.loops.clear();
         star.loops.extend(take(&mut loops, resource));
         if let Some(count) = counts.get_mut(&star) {
@@ -41,8 +50,64 @@ pub(super) fn learn(release: &Release, mut kinds: Vec<(Resource, StubKind)>) -> 
     }
     let mut stars: Vec<Star> = counts.into_iter().map(|(star, entities)| Star { entities, ..star }).collect();
     stars.sort_unstable();
-    sample(&mut stars, MAX_STARS, hub_degree(mean_degree));
-    stars
+    let communities = sample_communities(&mut stars, places.communities.all);
+    let (mut grouped, mut others): (Vec<_>, Vec<_>) =
+        stars.into_iter().partition(|star| star.community.is_some());
+    sample(&mut others, MAX_STARS - (grouped.len() as u64).min(MAX_STARS / 2), hub_degree(mean_degree));
+    grouped.append(&mut others);
+    grouped.sort_unstable();
+    (grouped, communities)
+}
+
+/// Keeps whole communities with about as many stars as a model may have, each standing for several, and those that
+/// have the first star with a class or an attribute.
+fn sample_communities(stars: &mut Vec<Star>, all: Vec<Community>) -> Vec<Community> {
+    let step =
+        (stars.iter().filter(|star| star.community.is_some()).count() as u64).div_ceil(MAX_STARS) as u32;
+    if step <= 1 {
+        return all;
+    }
+    let mut widest = Vec::new();
+    all.iter().enumerate().for_each(|(own, it)| widest.push(it.parent.map_or(own, |parent| widest[parent])));
+    let mut sizes = vec![0u64; all.len()];
+    stars.iter().for_each(|star| {
+        star.community.into_iter().for_each(|it| sizes[widest[it]] += u64::from(star.entities))
+    });
+    let mut by_size = Vec::from_iter((0..all.len()).filter(|&it| all[it].parent.is_none()));
+    by_size.sort_by_key(|&community| sizes[community]);
+    let mut copies = vec![0; all.len()];
+    for alike in by_size.chunks(step as usize) {
+        copies[alike[alike.len() / 2]] = alike.len() as u32;
+    }
+    let features =
+        |star: &Star| Vec::from_iter(star.values.iter().map(|it| Err(it.0)).chain([Ok(star.classes)]));
+    let is_kept = |star: &Star, copies: &[u32]| star.community.is_none_or(|it| copies[widest[it]] > 0);
+    let mut seen: FxHashSet<_> =
+        stars.iter().filter(|star| is_kept(star, &copies)).flat_map(features).collect();
+    let (mut kept, mut numbers) = (Vec::new(), vec![None; all.len()]);
+    for (number, community) in all.iter().enumerate().filter(|&(it, _)| copies[widest[it]] > 0) {
+        numbers[number] = Some(CommunityId::from(kept.len()));
+        kept.push(Community {
+            parent: community.parent.and_then(|it| numbers[it]),
+            copies: copies[widest[number]],
+        });
+    }
+    stars.retain_mut(|star| {
+        let Some(community) = star.community else { return true };
+        star.community = numbers[community];
+        if star.community.is_some() {
+            star.entities = star.entities.saturating_mul(copies[widest[community]]);
+            return true;
+        }
+        // A rare star outlives its community, and its links then go anywhere.
+        star.links.iter_mut().for_each(|(kind, _)| kind.scope = 0);
+        star.links.dedup_by(|later, first| {
+            first.1 += if later.0 == first.0 { later.1 } else { 0 };
+            later.0 == first.0
+        });
+        features(star).into_iter().filter(|&feature| seen.insert(feature)).count() > 0
+    });
+    kept
 }
 
 /// Takes the items of `owner` from the front of a list that is sorted by owner.
@@ -77,7 +142,8 @@ fn sample(stars: &mut Vec<Star>, limit: u64, hub_degree: u64) {
     let mut attributes = FxHashSet::default();
     stars.retain_mut(|star| {
         let is_first = star.values.iter().filter(|values| attributes.insert(values.0)).count() > 0;
-        if u64::from(star.entities) < step && star.degree() < hub_degree && !is_first {
+        if u64::from(star.entities) < step && star.degree() < hub_degree && !is_first && star.class.is_none()
+        {
             star.entities = (shares.share(star.entities.into()) * step) as u32;
         }
         star.entities > 0
