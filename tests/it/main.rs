@@ -10,6 +10,7 @@ mod imports;
 mod input;
 mod library;
 mod mimic;
+mod mimic_structure;
 mod mimic_values;
 mod output;
 mod owl_constructs;

@@ -11,9 +11,9 @@ use crate::generate::mimic::structure::{Community, CommunityId};
 
 /// The most entities of a community at each level. Narrower ones keep more squares, and tell more of who is
 /// linked to whom.
-const SIZES: [u32; 4] = [24, 128, 1024, 8192];
+const SIZES: [u32; 4] = [32, 160, 1024, 8192];
 /// A smaller community would as good as name the ends of its links.
-const FEWEST: u32 = 8;
+const FEWEST: u32 = 16;
 /// A community is no more than this part of the graph, so that the source shows several.
 const REPEATS: u32 = 4;
 /// Later rounds move few nodes.
@@ -94,10 +94,13 @@ impl Level {
     }
 }
 
-/// For each level from the narrowest, the label of each resource.
-pub(super) fn labels(topology: &Topology) -> Vec<Vec<u32>> {
+/// For each level from the narrowest, the label of each resource. Links to those that are apart play no part.
+pub(super) fn labels(topology: &Topology, is_apart: impl Fn(Resource) -> bool) -> Vec<Vec<u32>> {
     let resources = topology.neighbours.len();
-    let ends = topology.links().map(|link| topology.ends(link));
+    let ends = topology
+        .links()
+        .map(|link| topology.ends(link))
+        .filter(|ends| !ends.iter().any(|&end| is_apart(end)));
     let mut links = Vec::from_iter(ends.flat_map(|[a, b]| [(a.0, b.0, 1), (b.0, a.0, 1)]));
     links.sort_unstable();
     let all_degrees = links.len() as f64;

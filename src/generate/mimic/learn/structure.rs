@@ -32,9 +32,14 @@ pub(super) struct Places {
 /// The structure, as yet without its communities.
 pub(super) fn learn(dataset: &Dataset, release: &Release) -> (Structure, Places) {
     let topology = &release.indexed.topology;
-    let levels = communities::labels(topology);
-    let loyalty = communities::loyalty(topology, &levels);
+    let mut levels = communities::labels(topology, |_| false);
+    let mut loyalty = communities::loyalty(topology, &levels);
     let (is_shared, shared_growth) = shared(release, &loyalty);
+    if is_shared.contains(&true) {
+        // They have drawn together some entities that have nothing else in common.
+        levels = communities::labels(topology, |resource| is_shared[resource]);
+        loyalty = communities::loyalty(topology, &levels);
+    }
     let (classes, named) = named_classes(dataset, release);
     let is_apart = |resource: Resource| is_shared[resource] || classes.contains_key(&resource);
     let communities = Communities::new(topology, &levels, &loyalty, is_apart);
