@@ -116,9 +116,10 @@ pub mod schema {
 }
 
 pub mod stats {
-    //! The structure of a graph from any source, alone or beside another's. Start with [`measure`].
+    //! The structure of a graph from any source, alone or beside another's. Start with [`measure`] or
+    //! [`compare`].
 
-    pub use crate::examine::stats::{Distance, Figures, Measurements, measure};
+    pub use crate::examine::stats::{Comparison, Distance, Figures, Measurements, compare, measure};
 }
 
 #[cfg(doctest)]

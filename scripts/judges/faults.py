@@ -70,6 +70,13 @@ def set_in_json(changes: dict[str, object], output: Output) -> None:
     output.ended.stdout = json.dumps(json.loads(output.ended.stdout) | changes)
 
 
+def add_row(output: Output) -> None:
+    answers = json.loads(output.ended.stdout)["answers"]
+    for query in answers["queries"]:
+        query["rows"] += 1
+    set_in_json({"answers": answers}, output)
+
+
 def drop_evidence(output: Output) -> None:
     findings = json.loads(output.ended.stdout)["findings"]
     for finding in findings:
@@ -170,6 +177,7 @@ RANDOM_SHAPES_FAULT = Fault(
 RANDOM_SHAPES_SEED = 1
 SERIES_FAULTS = [
     Fault("a wrong figure", mimic.stats, "stats", partial(set_in_json, {"max_in": 0}), "max_in is"),
+    Fault("a wrong count", mimic.answers, "stats", add_row, "rows, not"),
     Fault("an unlike graph", mimic.methods, "mimic", use_baseline, "stars structuredness"),
     Fault("an unlike graph", mimic.scale, "mimic", use_baseline, "times the size"),
 ]

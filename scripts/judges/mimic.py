@@ -10,6 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 
+import pyoxigraph as ox
+
+from scripts.judges.drivers import rdf
 from scripts.judges.drivers.structure import Figures, mean_relative_error, measure, structuredness_error
 from scripts.judges.inputs.releases import releases
 from scripts.judges.trial import Case, Input, Request, Verdict, passed_if
@@ -21,6 +24,7 @@ MAX_RELATIVE_ERROR = 0.15
 # For the series that the SimplexKG paper has too, where its bpbc has an error of 0.184.
 MAX_BPBC_ERROR = {"isc": 0.2}
 SCALE = 100
+MOST_ROWS = 200_000
 
 
 class Series:
@@ -51,6 +55,32 @@ def stats(case: Case) -> Iterator[Verdict]:
     wrong = [key for key, value in theirs.items() if not math.isclose(ours[key], value, rel_tol=1e-9)]
     said = "".join(f"; {key} is {theirs[key]}, not {ours[key]}" for key in wrong)
     yield passed_if(not wrong, f"{len(theirs) - len(wrong)} of {len(theirs)} figures agree{said}")
+
+
+def as_written(triple: ox.Triple) -> ox.Triple:
+    """Hides a datatype from Oxigraph, which would store `1.0` as `1`."""
+    value = triple.object
+    if isinstance(value, ox.Literal) and not value.language:
+        value = ox.Literal(value.value, datatype=ox.NamedNode(value.datatype.value + "-as-written"))
+    return ox.Triple(triple.subject, triple.predicate, value)
+
+
+def answers(case: Case) -> Iterator[Verdict]:
+    """The queries of `kgsynth stats --against` have the rows that Oxigraph finds."""
+    oldest, newest = min(case.input.iterdir()), max(case.input.iterdir())
+    queries = json.loads(kgsynth("stats", oldest, "--against", newest, "--json"))["answers"]["queries"]
+    for graph, key in [(oldest, "rows"), (newest, "against_rows")]:
+        triples = list(rdf.parse(graph, is_source=True))
+        typed, written = rdf.store(triples), rdf.store([as_written(triple) for triple in triples])
+        asked = [query for query in queries if not query["estimated"] and query[key] <= MOST_ROWS]
+        wrong = []
+        for query in asked:
+            counting = query["sparql"].replace("SELECT *", "SELECT (COUNT(*) AS ?rows)", 1)
+            rows = int(rdf.select(typed if query["family"] == "order" else written, counting)[0][0].value)
+            if rows != query[key]:
+                wrong.append(f"; {query['description']} has {rows} rows, not {query[key]}")
+        said = f"{len(asked) - len(wrong)} of {len(asked)} counts agree in {graph.name}{''.join(wrong)}"
+        yield passed_if(bool(asked) and not wrong, said)
 
 
 def methods(case: Case) -> Iterator[Verdict]:
@@ -107,6 +137,6 @@ def random_series(request: Request, seed: int) -> Path:
 
 def inputs(request: Request) -> Iterator[Input]:
     for path in [*(request.paths or [example_series(request)]), *request.from_corpus("versions", quick=1)]:
-        yield Input(path, [stats, methods, scale])
+        yield Input(path, [stats, answers, methods, scale])
     for seed in request.random_seeds(quick=1, full=10):
-        yield Input(random_series(request, seed), [stats, methods, scale], seed)
+        yield Input(random_series(request, seed), [stats, answers, methods, scale], seed)

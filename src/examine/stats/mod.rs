@@ -2,12 +2,15 @@
 //!
 //! [`IndexedGraph`] sorts a dataset's triples into types, values and edges, and measures its [`Figures`]; `mimic`
 //! learns from both. [`Measurements`] is what `kgsynth stats` shows, as a [`table`], as JSON or as a [`page`].
+//! A [`Comparison`] has those of two graphs, and the sizes of their [`answers`] to the same queries.
 //!
 //! An *edge* is a triple between two resources whose predicate is not `rdf:type`. A *link* is a pair of distinct
 //! resources with all the edges between them, in either direction.
 
+mod answers;
 mod chart;
 mod coherence;
+mod comparison;
 mod figures;
 mod ids;
 mod indexed;
@@ -19,7 +22,9 @@ mod topology;
 use serde::Serialize;
 use serde_json::json;
 
+use answers::Answers;
 pub(crate) use coherence::Coherence;
+pub use comparison::{Comparison, compare};
 pub use figures::{Distance, Figures};
 pub(crate) use ids::{ClassId, LinkId, PredicateId, Resource};
 pub(crate) use indexed::IndexedGraph;
@@ -47,37 +52,56 @@ const JSON_VERSION: u32 = 1;
 /// # Ok::<(), kgsynth::Error>(())
 /// ```
 pub fn measure(graph: &[Input], control: &Control) -> Result<Measurements> {
+    load(graph, control, |_, _| Ok(())).map(|(measurements, ())| measurements)
+}
+
+/// Measures a graph, and lets `also` work on it before it is dropped.
+fn load<T>(
+    graph: &[Input],
+    control: &Control,
+    also: impl FnOnce(&Dataset, &Measurements) -> Result<T>,
+) -> Result<(Measurements, T)> {
     let (threads, parts) = (control.thread_count()?.get(), graph_inputs(graph)?);
     let meter = control.begin(Stage::Reading, None)?;
     let name = graph.iter().map(Input::name).collect::<Vec<_>>().join(", ");
-    let measurements = Measurements::new(name, &Dataset::load(&parts, threads, &meter)?);
-    control.check().map(|()| measurements)
+    let dataset = Dataset::load(&parts, threads, &meter)?;
+    let measurements = Measurements::new(name, &dataset);
+    control.check()?;
+    also(&dataset, &measurements).map(|result| (measurements, result))
 }
 
 impl Measurements {
-    /// The text that `kgsynth stats` prints, for this graph alone or beside another.
+    /// The text that `kgsynth stats` prints, for this graph alone or beside another. The sizes of answers
+    /// need [`compare`].
     pub fn to_table(&self, against: Option<&Self>) -> String {
-        table::table(self, against)
+        table::table(self, against, None)
     }
 
     /// The same as one HTML page with charts, which loads nothing and runs nothing.
     pub fn to_html(&self, against: Option<&Self>) -> String {
-        page::page(self, against)
+        page::page(self, against, None)
     }
 
     /// The JSON that `kgsynth stats --json` prints.
     pub fn to_json(&self, against: Option<&Self>) -> String {
-        #[derive(Serialize)]
-        struct Versioned<'a> {
-            version: u32,
-            #[serde(flatten)]
-            graph: &'a Measurements,
-        }
-        let mut json = json!(Versioned { version: JSON_VERSION, graph: self });
-        if let Some(against) = against {
-            json["against"] = json!(against);
-            json["errors"] = json!(self.figures.distance(&against.figures));
-        }
-        format!("{json:#}\n")
+        json(self, against, None)
     }
+}
+
+fn json(graph: &Measurements, against: Option<&Measurements>, answers: Option<&Answers>) -> String {
+    #[derive(Serialize)]
+    struct Versioned<'a> {
+        version: u32,
+        #[serde(flatten)]
+        graph: &'a Measurements,
+    }
+    let mut json = json!(Versioned { version: JSON_VERSION, graph });
+    if let Some(against) = against {
+        json["against"] = json!(against);
+        json["errors"] = json!(graph.figures.distance(&against.figures));
+    }
+    if let Some(answers) = answers {
+        json["answers"] = answers.to_json();
+    }
+    format!("{json:#}\n")
 }

@@ -1,13 +1,20 @@
 //! The figures as one HTML page that loads nothing and runs nothing.
 
+use super::answers::{Answer, Answers};
 use super::chart::{bars, degree_plot, escape};
 use super::measurements::{Counts, Measurements, side_by_side};
-use super::table::{count_rows, figure_rows, heading};
+use super::table::{
+    FAMILY_HEADING, QUERY_HEADING, count_rows, family_rows, figure_rows, heading, percent, query_row,
+};
 
 /// Classes or predicates in a chart. The table under it has them all.
 const CHARTED: usize = 20;
 
-pub(super) fn page(graph: &Measurements, against: Option<&Measurements>) -> String {
+pub(super) fn page(
+    graph: &Measurements,
+    against: Option<&Measurements>,
+    answers: Option<&Answers>,
+) -> String {
     let graphs: Vec<&Measurements> = [graph].into_iter().chain(against).collect();
     let key = |(index, (graph, role)): (usize, (&&Measurements, &str))| {
         format!("<li><i class='g{index}'></i><b>{role}</b> {}</li>", escape(&graph.name))
@@ -21,6 +28,7 @@ pub(super) fn page(graph: &Measurements, against: Option<&Measurements>) -> Stri
     let out = degree_plot("out-degree", &graphs.iter().map(|graph| &graph.out_degrees).collect::<Vec<_>>());
     let classes = counts("class", &graphs, |graph| &graph.classes, |graph| graph.figures.resources);
     let predicates = counts("predicate", &graphs, |graph| &graph.predicates, |graph| graph.figures.triples);
+    let answers = answers.map(answer_sizes).unwrap_or_default();
     let (title, style) = (escape(&graph.name), include_str!("page.css"));
     format!(
         "<!doctype html>
@@ -36,7 +44,7 @@ pub(super) fn page(graph: &Measurements, against: Option<&Measurements>) -> Stri
 <h1>Graph structure</h1>
 <ul class='legend'>{legend}</ul>
 <div class='pair'><section><h2>Figures</h2>{figures}</section><section class='errors'>{errors}</section></div>
-<h2>Degrees</h2>
+{answers}<h2>Degrees</h2>
 <p>The share of resources that have at least each degree, on log scales.</p>
 <div class='pair'><section>{into}</section><section>{out}</section></div>
 <div class='pair'>
@@ -45,6 +53,35 @@ pub(super) fn page(graph: &Measurements, against: Option<&Measurements>) -> Stri
 </div>
 </body>
 </html>
+"
+    )
+}
+
+fn answer_sizes(answers: &Answers) -> String {
+    let Some(share) = answers.within_2x().map(percent) else {
+        return "<h2>Answer sizes</h2>\n<p>No query has enough rows to compare.</p>\n".to_owned();
+    };
+    let families = table(FAMILY_HEADING.map(String::from).into(), family_rows(answers));
+    let row = |answer: &Answer| {
+        let (cells, sparql) = (query_row(answer), escape(&answer.sparql));
+        let query =
+            format!("<details><summary>{}</summary><code>{sparql}</code></details>", escape(&cells[0]));
+        format!("<tr><td>{query}</td><td>{}</td></tr>\n", cells[1..].join("</td><td>"))
+    };
+    let queries = |title: &str, rows: String| {
+        let heading = QUERY_HEADING[1..].join("</th><th>");
+        format!("<table class='queries'><tr><th>{title}</th><th>{heading}</th></tr>\n{rows}</table>")
+    };
+    let worst: String = answers.worst().map(row).collect();
+    let worst = if worst.is_empty() { worst } else { queries(QUERY_HEADING[0], worst) };
+    let (count, all) = (answers.0.len(), queries("query", answers.0.iter().map(row).collect()));
+    format!(
+        "<h2>Answer sizes</h2>
+<p>The rows of the same queries in both graphs. A q-error is the factor by which rows per resource differ, so 1 is
+perfect. A family shows its median, and ~ marks an estimate.</p>
+<div class='pair'><section>{families}</section>
+<section class='errors'><p class='error'><b>{share}</b> answers within 2x</p></section></div>
+{worst}<details><summary>Rows of all {count}</summary>{all}</details>
 "
     )
 }

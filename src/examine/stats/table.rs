@@ -1,5 +1,6 @@
 //! The figures as text, in columns.
 
+use super::answers::{Answer, Answers, Rows};
 use super::figures::difference;
 use super::measurements::{Counts, Measurements, side_by_side};
 use crate::common::grouped;
@@ -32,7 +33,35 @@ pub(super) fn heading(title: &str, graphs: &[&Measurements]) -> Vec<String> {
     cells[..2 * graphs.len()].iter().map(|&cell| cell.to_owned()).collect()
 }
 
-pub(super) fn table(graph: &Measurements, against: Option<&Measurements>) -> String {
+pub(super) const FAMILY_HEADING: [&str; 4] = ["family of queries", "queries", "q-error", "within 2x"];
+pub(super) const QUERY_HEADING: [&str; 4] = ["worst query", "graph", "against", "q-error"];
+
+/// Each family's number of queries, median q-error and share within 2x.
+pub(super) fn family_rows(answers: &Answers) -> Vec<Vec<String>> {
+    let families = answers.families();
+    let rows = families.iter().map(|own| {
+        let median = format!("{:.2}", own.median_q_error);
+        vec![own.family.name().to_owned(), own.queries.to_string(), median, percent(own.within_2x)]
+    });
+    rows.collect()
+}
+
+/// A query in words, its rows in each graph, and its q-error.
+pub(super) fn query_row(answer: &Answer) -> Vec<String> {
+    let cell = |rows: Rows| format!("{}{}", if rows.is_estimate { "~" } else { "" }, grouped(rows.count));
+    let label = format!("{}: {}", answer.family.name(), answer.description);
+    vec![label, cell(answer.rows), cell(answer.against), format!("{:.2}", answer.q_error)]
+}
+
+pub(super) fn percent(share: f64) -> String {
+    format!("{:.0}%", 100.0 * share)
+}
+
+pub(super) fn table(
+    graph: &Measurements,
+    against: Option<&Measurements>,
+    answers: Option<&Answers>,
+) -> String {
     let graphs: Vec<&Measurements> = [graph].into_iter().chain(against).collect();
     let mut figures = figure_rows(&graphs);
     let mut text = format!("graph: {}\n", graph.name);
@@ -42,16 +71,26 @@ pub(super) fn table(graph: &Measurements, against: Option<&Measurements>) -> Str
             graph.figures.distance(&against.figures).rows().map(|row| vec![row.label.to_owned(), row.text()]),
         );
     }
+    let share = answers.and_then(Answers::within_2x);
+    figures.extend(share.map(|share| vec!["answers within 2x".to_owned(), percent(share)]));
+    let with_sparql = |answer: &Answer| {
+        let mut row = query_row(answer);
+        row[0] += &format!("\n    {}", answer.sparql);
+        row
+    };
+    let worst = answers.into_iter().flat_map(Answers::worst).map(with_sparql).collect();
     let sections = [
-        ("figure", figures),
-        ("class", count_rows(&graphs, |graph| &graph.classes)),
-        ("predicate", count_rows(&graphs, |graph| &graph.predicates)),
+        (heading("figure", &graphs), figures),
+        (FAMILY_HEADING.map(String::from).into(), answers.map(family_rows).unwrap_or_default()),
+        (QUERY_HEADING.map(String::from).into(), worst),
+        (heading("class", &graphs), count_rows(&graphs, |graph| &graph.classes)),
+        (heading("predicate", &graphs), count_rows(&graphs, |graph| &graph.predicates)),
     ];
     let cells = sections.iter().flat_map(|(_, rows)| rows).flat_map(|row| &row[1..]);
     let width = cells.map(String::len).fold("difference".len(), usize::max);
-    for (title, rows) in sections.iter().filter(|(_, rows)| !rows.is_empty()) {
+    for (heading, rows) in sections.iter().filter(|(_, rows)| !rows.is_empty()) {
         text.push('\n');
-        for row in [&heading(title, &graphs)].into_iter().chain(rows) {
+        for row in [heading].into_iter().chain(rows) {
             // Names come last, so that a long IRI moves no number.
             for column in 1..2 * graphs.len() {
                 text += &format!("{:>width$}  ", row.get(column).map_or("", String::as_str));
