@@ -136,6 +136,15 @@ fn a_costly_count_is_estimated() {
 }
 
 #[test]
+fn a_missing_graph_is_reported_before_the_other_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    turtle_file(folder.path(), "bad.ttl", ":a :b .");
+    let run =
+        kgsynth().current_dir(&folder).args(["stats", "none.ttl", "--against", "bad.ttl"]).assert().code(2);
+    assert!(run.get_output().stderr.starts_with(b"error: none.ttl: "), "{run}");
+}
+
+#[test]
 fn an_empty_graph_has_figures_of_zero() {
     let folder = tempfile::tempdir().unwrap();
     turtle_file(folder.path(), "a.ttl", "");

@@ -3,7 +3,7 @@
 use super::answers::{Answers, Reference};
 use super::{Measurements, json, load, page, table};
 use crate::common::control::Control;
-use crate::common::error::Result;
+use crate::common::error::{Error, Result};
 use crate::read::Input;
 use crate::write::parts::graph_inputs;
 
@@ -32,8 +32,12 @@ pub struct Comparison {
 /// # Ok::<(), kgsynth::Error>(())
 /// ```
 pub fn compare(graph: &[Input], against: &[Input], control: &Control) -> Result<Comparison> {
-    // A faulty manifest shows before a long read and not after it.
-    graph_inputs(graph)?;
+    // A mistyped name or a faulty manifest shows before a long read and not after it.
+    for part in graph_inputs(graph)? {
+        if let Some(Err(error)) = part.file().map(std::fs::metadata) {
+            return Err(Error::from(error).in_file(part.name()));
+        }
+    }
     let (against, reference) = load(against, control, |dataset, measured| {
         Reference::draw(dataset, measured.figures.resources, control)
     })?;

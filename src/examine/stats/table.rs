@@ -33,7 +33,7 @@ pub(super) fn heading(title: &str, graphs: &[&Measurements]) -> Vec<String> {
     cells[..2 * graphs.len()].iter().map(|&cell| cell.to_owned()).collect()
 }
 
-pub(super) const FAMILY_HEADING: [&str; 4] = ["family of queries", "queries", "q-error", "within 2x"];
+pub(super) const FAMILY_HEADING: [&str; 4] = ["family of queries", "queries", "median q", "within 2x"];
 pub(super) const QUERY_HEADING: [&str; 4] = ["worst query", "graph", "against", "q-error"];
 
 /// Each family's number of queries, median q-error and share within 2x.
