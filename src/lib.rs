@@ -38,7 +38,7 @@ pub use common::error::{Error, ErrorKind};
 pub use common::implied::Implied;
 pub use common::note::{Note, NoteKind};
 pub use common::options::Options;
-pub use generate::mimic::{Method, MimicOptions, Model};
+pub use generate::mimic::{LearnOptions, Method, MimicOptions, Model};
 pub use generate::owl::{Ontology, OwlOptions};
 pub use generate::recipe::Recipe;
 pub use generate::shacl::{ShaclOptions, Shapes, Violations};

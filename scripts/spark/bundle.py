@@ -12,7 +12,7 @@ from pathlib import Path
 from scripts.product import binary
 
 # The flags of the generators that take no value. Any other is followed by one.
-SWITCHES = {"--strict", "--check", "--checksum", "--ignore-individuals"}
+SWITCHES = {"--strict", "--check", "--checksum", "--ignore-individuals", "--iri-forms"}
 CATALOG = "catalog-v001.xml"
 
 

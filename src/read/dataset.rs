@@ -20,13 +20,15 @@ pub(crate) struct Dataset {
     nodes: usize,
     triples: Vec<[TermId; 3]>,
     digests: Vec<Digest>,
+    prefixes: Vec<(String, String)>,
     notes: Vec<Note>,
 }
 
 impl Dataset {
     pub(crate) fn load(inputs: &[Input], threads: usize, meter: &Meter<'_>) -> Result<Self> {
         let builder = DictionaryBuilder::new();
-        let Scan { visitors, digests, notes, .. } = scan(inputs, threads, meter, || Loader::new(&builder))?;
+        let Scan { visitors, digests, prefixes, notes } =
+            scan(inputs, threads, meter, || Loader::new(&builder))?;
         let mut shares = visitors.into_iter().map(|loader| loader.triples);
         let mut triples = shares.next().unwrap_or_default();
         shares.for_each(|share| triples.extend(share));
@@ -41,7 +43,7 @@ impl Dataset {
         triples.shrink_to_fit();
         meter.control.check()?;
         let (iris, nodes) = (dictionary.iris(), dictionary.nodes());
-        Ok(Self { dictionary, iris, nodes, triples, digests, notes })
+        Ok(Self { dictionary, iris, nodes, triples, digests, prefixes, notes })
     }
 
     /// Sorted by subject, predicate and object.
@@ -95,6 +97,10 @@ impl Dataset {
 
     pub(crate) fn digests(&self) -> &[Digest] {
         &self.digests
+    }
+
+    pub(crate) fn prefixes(&self) -> &[(String, String)] {
+        &self.prefixes
     }
 
     pub(crate) fn notes(&self) -> &[Note] {

@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use kgsynth::{Control, Method, MimicOptions, Model, file, parts};
+use kgsynth::{Control, LearnOptions, Method, MimicOptions, Model, file, parts};
 
 use crate::arguments::{bad_flag, input, inputs, is_dash};
 use crate::generate::Shared;
@@ -32,6 +32,12 @@ pub(crate) struct Args {
     /// Write the learnt model as JSON; with no size and no -o, write no graph
     #[arg(long, value_name = "FILE", conflicts_with = "model")]
     save_model: Option<PathBuf>,
+    /// Keep the real values of this property, text or IRIs, with their frequencies; may be repeated
+    #[arg(long, value_name = "PROPERTY", conflicts_with = "model")]
+    keep: Vec<String>,
+    /// Give entities made-up IRIs of the length and form that those of their classes have
+    #[arg(long, conflicts_with = "model")]
+    iri_forms: bool,
     #[command(flatten)]
     shared: Shared,
 }
@@ -64,7 +70,8 @@ impl Args {
 
 fn learn(args: &Args, job: &Job) -> Result<Model> {
     let releases = inputs(&args.releases)?;
-    let learn = || Model::learn_with(&releases, &job.control);
+    let options = args.keep.iter().fold(LearnOptions::new().iri_forms(args.iri_forms), LearnOptions::keep);
+    let learn = || Model::learn_with_options(&releases, &options, &job.control);
     let Some(path) = &args.save_model else { return learn() };
     if is_dash(path) {
         if args.wants_graph() {

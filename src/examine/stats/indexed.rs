@@ -8,6 +8,8 @@ use crate::read::{Dataset, TermId};
 
 /// Resources, classes and predicates are each numbered from 0, in the order of their terms.
 pub(crate) struct IndexedGraph {
+    /// By resource.
+    pub(crate) terms: Vec<TermId>,
     pub(crate) classes: Vec<TermId>,
     pub(crate) predicates: Vec<TermId>,
     /// Sorted.
@@ -45,6 +47,14 @@ impl Numbering {
 
 impl IndexedGraph {
     pub(crate) fn new(dataset: &Dataset) -> Self {
+        Self::with_constants(dataset, &[])
+    }
+
+    /// The IRIs that are objects of `predicates` count as values, as literals do.
+    pub(crate) fn with_constants(dataset: &Dataset, predicates: &[TermId]) -> Self {
+        let is_value = |predicate, object| {
+            dataset.is_literal(object) || predicates.contains(&predicate) && dataset.is_iri(object)
+        };
         const RESOURCE: u8 = 1;
         const CLASS: u8 = 2;
         const PREDICATE: u8 = 4;
@@ -60,7 +70,7 @@ impl IndexedGraph {
                 marks[object.index()] |= CLASS;
             } else {
                 marks[predicate.index()] |= PREDICATE;
-                marks[object.index()] |= if dataset.is_literal(object) { 0 } else { RESOURCE };
+                marks[object.index()] |= if is_value(predicate, object) { 0 } else { RESOURCE };
             }
         }
         let [resources, classes, predicates] =
@@ -80,9 +90,10 @@ impl IndexedGraph {
                     types.push((subject, class));
                     continue;
                 }
+                let is_value = is_value(predicate, object);
                 let predicate = PredicateId(predicates.of(predicate));
                 own_predicates.push(predicate);
-                if dataset.is_literal(object) {
+                if is_value {
                     values.push((subject, predicate, object));
                 } else {
                     edges.push(Edge { subject, predicate, object: Resource(resources.of(object)) });
@@ -117,6 +128,7 @@ impl IndexedGraph {
         let (classes, predicates) = (classes.terms, predicates.terms);
         let imports = dataset.triples().len() - figures.triples as usize;
         Self {
+            terms: resources.terms,
             classes,
             predicates,
             types,

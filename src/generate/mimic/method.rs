@@ -1,4 +1,4 @@
-//! The options of `mimic` alone: which of the seven methods grows the graph.
+//! The options of `mimic` alone: what a model keeps, and which of the seven methods grows the graph.
 
 /// How a graph is grown from a [`Model`](crate::Model).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -63,6 +63,36 @@ impl MimicOptions {
     /// The default is [`Method::Stars`].
     pub fn method(mut self, method: Method) -> Self {
         self.method = method;
+        self
+    }
+}
+
+/// What [`Model::learn_with_options`](crate::Model::learn_with_options) keeps of the real graph, besides its
+/// statistics.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct LearnOptions {
+    pub(crate) kept: Vec<String>,
+    pub(crate) iri_forms: bool,
+}
+
+impl LearnOptions {
+    /// The defaults, which keep no text and no entity's IRI.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Keeps the real values of one more property, literals or IRIs, with their frequencies. It is named by its
+    /// IRI, its prefixed name or its local name.
+    pub fn keep(mut self, property: impl Into<String>) -> Self {
+        self.kept.push(property.into());
+        self
+    }
+
+    /// Whether entities get made-up IRIs of the length and form that those of their classes have, in place of
+    /// numbers under [`Options::base`](crate::Options::base).
+    pub fn iri_forms(mut self, iri_forms: bool) -> Self {
+        self.iri_forms = iri_forms;
         self
     }
 }

@@ -14,12 +14,14 @@
 
 mod base_graph;
 mod cycles;
+mod forms;
 mod grow;
 mod layers;
 mod layout;
 mod learn;
 mod method;
 mod plan;
+mod rules;
 mod sampling;
 mod structure;
 mod summary;
@@ -29,7 +31,7 @@ mod validate;
 use std::fmt;
 use std::io::{self, BufWriter, Write};
 
-pub use method::{Method, MimicOptions};
+pub use method::{LearnOptions, Method, MimicOptions};
 use summary::Summary;
 
 use crate::common::control::{Control, Stage};
@@ -40,7 +42,8 @@ use crate::{Graph, Note, Options};
 
 /// The statistics of a real graph, from which graphs like it can be made at any size.
 ///
-/// It holds the IRIs of classes, predicates and datatypes, but no other IRI and no text of the graph.
+/// It holds the IRIs of classes, predicates and datatypes, but no other IRI and no text of the graph, unless
+/// [`LearnOptions::keep`] asks for them.
 ///
 /// ```
 /// use kgsynth::{Input, MimicOptions, Model, Options};
@@ -65,9 +68,14 @@ impl Model {
 
     /// As [`learn`](Self::learn), with a number of threads, progress and cancellation.
     pub fn learn_with(releases: &[Input], control: &Control) -> Result<Self> {
+        Self::learn_with_options(releases, &LearnOptions::new(), control)
+    }
+
+    /// As [`learn_with`](Self::learn_with), keeping more of the graph than a model does by default.
+    pub fn learn_with_options(releases: &[Input], options: &LearnOptions, control: &Control) -> Result<Self> {
         let releases = releases.chunks(1).map(graph_inputs).collect::<Result<Vec<_>>>()?;
         let threads = control.thread_count()?.get();
-        learn::learn(&releases, threads, &control.begin(Stage::Reading, None)?)
+        learn::learn(&releases, options, threads, &control.begin(Stage::Reading, None)?)
     }
 
     /// Reads what [`save`](Self::save) wrote.

@@ -3,16 +3,25 @@
 //! An entity's [`Star`] is all that it has, but for who its neighbours and what its values are. It counts the
 //! entity's stubs for each end of each [`LinkType`], and its values for each [`Attribute`].
 //!
-//! The only text here is the IRIs of classes, predicates and datatypes, language tags, and the numbers and
-//! dates at the borders of value ranges.
+//! The only text here is the IRIs of classes, predicates and datatypes, language tags, the numbers and dates at
+//! the borders of value ranges, the punctuation of common forms, and the values that the user asked to keep.
 
 use serde::{Deserialize, Serialize};
 
+use super::forms::{Piece, Script};
+use super::rules::Rules;
 pub(super) use super::structure::{Star, Structure, StubKind};
+use crate::common::iri::{owl, rdf, xsd};
 use crate::examine::stats::{ClassId, Figures, PredicateId};
 
 /// Version 2 adds keys to version 1, which therefore still opens.
 const VERSION: u64 = 2;
+/// The most forms of IRIs in a model. The rarest are dropped.
+pub(super) const MAX_IRI_FORMS: usize = 256;
+/// The namespaces of datatypes whose syntax is known. Any text will do for the others.
+const KNOWN: [&str; 4] = [xsd!(""), rdf!(""), owl!(""), "http://www.opengis.net/ont/geosparql#"];
+/// Fewer values than this often all differ by chance.
+const FEWEST_UNIQUE: u64 = 20;
 
 shards::id! {
     /// All the classes of an entity. The set may be empty.
@@ -41,6 +50,12 @@ pub(super) struct Summary {
     pub(super) stars: Vec<Star>,
     #[serde(default)]
     pub(super) structure: Structure,
+    /// Those of the newest release.
+    #[serde(default)]
+    pub(super) rules: Rules,
+    /// The commonest first. If there are none, entities are named by their numbers.
+    #[serde(default)]
+    pub(super) iri_forms: Vec<IriForm>,
     /// Means over all releases.
     pub(super) simplices: Simplices,
 }
@@ -75,7 +90,10 @@ impl TryFrom<u64> for Version {
 pub(super) struct Attribute {
     pub(super) predicate: PredicateId,
     pub(super) tag: Tag,
-    /// In rising order.
+    /// That of the texts that have no form.
+    #[serde(default, skip_serializing_if = "Script::is_latin")]
+    pub(super) script: Script,
+    /// The forms, then the ranges in rising order.
     #[serde(rename = "bands")]
     pub(super) bins: Vec<Bin>,
 }
@@ -85,6 +103,18 @@ pub(super) struct Attribute {
 pub(super) enum Tag {
     Datatype(String),
     Language(String),
+    /// The objects of a kept property that are IRIs.
+    Iri,
+}
+
+/// The form of some entities' IRIs.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct IriForm {
+    /// None for the entities whose classes have no form of their own.
+    pub(super) classes: Option<ClassSetId>,
+    pub(super) form: Vec<Piece>,
+    pub(super) entities: u64,
 }
 
 /// One bin of the histogram of an attribute's values.
@@ -98,8 +128,11 @@ pub(super) struct Bin {
     pub(super) distinct: u64,
     /// Values that are used more than once.
     pub(super) repeated: u64,
-    /// The uses of the most used value.
+    /// The uses of the most used value that is not among the common ones.
     pub(super) most: u64,
+    /// The uses of each value that has a large share of the attribute's, or that is kept. The greatest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) common: Vec<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -109,6 +142,10 @@ pub(super) enum Range {
     Length { least: u32, most: u32 },
     /// Numbers, dates, times and truth values.
     Value { least: String, most: String },
+    /// Texts of one form.
+    Form(Vec<Piece>),
+    /// The real values, the most used first. The attribute has no other bin.
+    Kept(Vec<String>),
 }
 
 /// A kind of link: the classes at its two ends, and all the edges between them.
@@ -218,7 +255,45 @@ pub(super) fn is_code_list(distinct: u64, uses: u64) -> bool {
     distinct <= 32 && uses >= 10 * distinct
 }
 
+impl Tag {
+    /// Whether any text is a value.
+    pub(super) fn is_text(&self) -> bool {
+        match self {
+            Self::Datatype(iri) => iri == xsd!("string") || !KNOWN.iter().any(|known| iri.starts_with(known)),
+            Self::Language(_) => true,
+            Self::Iri => false,
+        }
+    }
+
+    /// Whether any text that has the form of a value is a value too.
+    pub(super) fn has_forms(&self) -> bool {
+        let is_loose = |iri: &str| matches!(iri, xsd!("anyURI") | xsd!("token") | xsd!("normalizedString"));
+        self.is_text() || matches!(self, Self::Datatype(iri) if is_loose(iri))
+    }
+}
+
 impl Attribute {
+    pub(super) fn datatype(&self) -> Option<&str> {
+        if let Tag::Datatype(iri) = &self.tag { Some(iri) } else { None }
+    }
+
+    pub(super) fn is_text(&self) -> bool {
+        self.tag.is_text()
+    }
+
+    pub(super) fn is_kept(&self) -> bool {
+        matches!(self.bins[0].range, Range::Kept(_))
+    }
+
+    /// Whether no two triples have one value, and so none of the graph's may.
+    pub(super) fn is_unique(&self) -> bool {
+        !self.is_kept() && self.uses() >= FEWEST_UNIQUE && self.uses() == self.distinct()
+    }
+
+    pub(super) fn uses(&self) -> u64 {
+        self.bins.iter().map(|bin| bin.uses).sum()
+    }
+
     pub(super) fn distinct(&self) -> u64 {
         self.bins.iter().map(|bin| bin.distinct).sum()
     }

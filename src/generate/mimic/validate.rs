@@ -3,7 +3,11 @@
 use std::collections::HashSet;
 use std::hash::Hash;
 
-use super::summary::{Attribute, Category, ClassSetId, EdgeKind, LinkTypeEnd, Range, Star, Summary, Tag};
+use super::forms::{gives_iris, is_sound};
+use super::rules::{Between, MAX_RULES};
+use super::summary::{
+    Attribute, Category, ClassSetId, EdgeKind, LinkTypeEnd, MAX_IRI_FORMS, Range, Star, Summary, Tag,
+};
 use crate::common::iri::{self, rdf};
 use crate::examine::stats::PredicateId;
 
@@ -68,6 +72,12 @@ impl Summary {
         require(!self.stars.is_empty(), "stars: there are none")?;
         each("stars", &self.stars, |star| self.star(star))?;
         self.validate_structure()?;
+        self.rules().map_err(|fault| format!("rules.{fault}"))?;
+        require(self.iri_forms.len() <= MAX_IRI_FORMS, "iri_forms: there are too many")?;
+        each("iri_forms", &self.iri_forms, |iris| {
+            iris.classes.into_iter().try_for_each(|set| self.class_set(set))?;
+            require(is_sound(&iris.form) && gives_iris(&iris.form), "this is not the form of an IRI")
+        })?;
         self.simplices().map_err(|fault| format!("simplices.{fault}"))
     }
 
@@ -89,6 +99,13 @@ impl Summary {
             Tag::Datatype(iri) => {
                 require(iri::is_valid(iri) && iri != rdf!("langString"), "this is not a datatype")
             }
+            Tag::Iri => {
+                let are_iris = |range: &Range| matches!(range, Range::Kept(all) if all.iter().all(|iri| iri::is_valid(iri)));
+                require(
+                    attribute.bins.iter().all(|bin| are_iris(&bin.range)),
+                    "the values must be absolute IRIs",
+                )
+            }
             Tag::Language(tag) => {
                 let literal = oxrdf::Literal::new_language_tagged_literal("", tag);
                 require(
@@ -101,7 +118,42 @@ impl Summary {
         each("bands", &attribute.bins, |bin| {
             let counts = [bin.repeated, bin.distinct, bin.uses, MAX_USES];
             require(bin.distinct > 0 && counts.is_sorted() && bin.most <= bin.uses, "the counts disagree")?;
-            require(!matches!(bin.range, Range::Length { least, most } if least > most), "the range is empty")
+            let common = bin.common.iter().fold(0, |sum: u64, &uses| sum.saturating_add(uses));
+            require(common <= bin.uses && bin.common.len() as u64 <= bin.distinct, "the counts disagree")?;
+            match &bin.range {
+                Range::Length { least, most } => require(least <= most, "the range is empty"),
+                Range::Value { .. } => Ok(()),
+                Range::Form(form) => require(is_sound(form), "this is not a form"),
+                Range::Kept(values) => {
+                    require(attribute.bins.len() == 1, "kept values must be the only band")?;
+                    let has_counts = values.len() as u64 == bin.distinct && values.len() == bin.common.len();
+                    require(has_counts, "the counts disagree")?;
+                    let mut seen = HashSet::new();
+                    each("kept", values, |value| once(&mut seen, value))
+                }
+            }
+        })
+    }
+
+    fn rules(&self) -> Validity {
+        let between = |Between { own, step, other }| {
+            require(own.max(other).index() < self.attributes.len(), "there is no such attribute")?;
+            step.map_or(require(own != other, "a value is tied to itself"), |step| {
+                self.predicate_list(&[step.predicate])
+            })
+        };
+        require(self.rules.equal.len() <= MAX_RULES, "equal: there are too many")?;
+        require(self.rules.ordered.len() <= MAX_RULES, "ordered: there are too many")?;
+        each("equal", &self.rules.equal, |rule| {
+            between(rule.between)
+                .and(require((0.0..=1.0).contains(&rule.confidence), "the confidence must be from 0 to 1"))
+        })?;
+        each("ordered", &self.rules.ordered, |rule| {
+            let is_sane =
+                rule.gaps.len() > 1 && rule.gaps.is_sorted() && rule.gaps.iter().all(|gap| gap.abs() < 1e16);
+            between(rule.between)?;
+            require(is_sane, "there must be two gaps or more, in rising order")?;
+            require((1e-6..=1e16).contains(&rule.unit), "the unit is out of range")
         })
     }
 

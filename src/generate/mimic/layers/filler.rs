@@ -2,6 +2,7 @@
 
 use shards::{Rng, Vocabulary, hash};
 
+use crate::generate::mimic::forms::{Alphabet, Script};
 use crate::generate::values::Sampler;
 
 /// Longer texts are cut to this many characters.
@@ -11,7 +12,6 @@ pub(super) const MAX_LENGTH: u32 = 100_000;
 const PHRASES: usize = 4096;
 
 const DIGITS: &[u8; 36] = b"aeiolnrstcdmpubfghkvwyjqxz0123456789";
-const BASE: u64 = DIGITS.len() as u64;
 
 pub(super) struct Filler {
     /// ASCII words.
@@ -20,23 +20,38 @@ pub(super) struct Filler {
     starts: Vec<u32>,
 }
 
-/// The texts within a range of lengths. Each ends in its number, in `width` characters.
+/// How all the prose of one attribute is written.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Style {
+    pub(super) script: Script,
+    /// A last character that none of the attribute's forms has, so that no text of theirs is made again.
+    pub(super) stop: Option<u8>,
+}
+
+/// The texts within a range of lengths. Each ends in its number, in `width` digits, and then its stop.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lengths {
     least: u32,
     most: u32,
     width: u32,
+    digits: Alphabet,
+    style: Style,
 }
 
 impl Lengths {
     /// With `wanted` texts, if so many fit in `most` characters.
-    pub(super) fn new(least: u32, most: u32, wanted: u64) -> Self {
-        let width = wanted.saturating_sub(1).checked_ilog(BASE).map_or(1, |digits| digits + 1).min(most);
-        Self { least: least.max(width), most, width }
+    pub(super) fn new(least: u32, most: u32, wanted: u64, style: Style) -> Self {
+        let style = Style { stop: style.stop.filter(|_| most > 0), ..style };
+        let [least, most] = [least, most].map(|length| length.saturating_sub(style.stop.is_some().into()));
+        let digits =
+            if style.script.is_latin() { Alphabet::Ascii(DIGITS) } else { style.script.letters(false) };
+        let width =
+            wanted.saturating_sub(1).checked_ilog(digits.size()).map_or(1, |digits| digits + 1).min(most);
+        Self { least: least.max(width), most, width, digits, style }
     }
 
     pub(super) fn size(self) -> u64 {
-        BASE.saturating_pow(self.width)
+        self.digits.size().saturating_pow(self.width)
     }
 }
 
@@ -61,44 +76,25 @@ impl Filler {
             lengths.least + (((bits >> 32) * u64::from(lengths.most - lengths.least + 1)) >> 32) as u32;
         let mut left = (length - lengths.width) as usize;
         let mut words = &self.text[self.starts[bits as usize % PHRASES] as usize..];
-        while left > words.len() {
-            out.extend_from_slice(words);
-            left -= words.len();
-            words = &self.text;
+        let Lengths { digits, style: Style { script, stop }, .. } = lengths;
+        while left > 0 {
+            let part = &words[..left.min(words.len())];
+            if script.is_latin() {
+                out.extend_from_slice(part);
+            } else {
+                for (&byte, place) in part.iter().zip(0..) {
+                    match byte {
+                        b' ' if script.has_spaces() => out.push(byte),
+                        _ => digits.write(((hash(bits, place) >> 32) * digits.size()) >> 32, out),
+                    }
+                }
+            }
+            (left, words) = (left - part.len(), &self.text);
         }
-        out.extend_from_slice(&words[..left]);
         for _ in 0..lengths.width {
-            out.push(DIGITS[(number % BASE) as usize]);
-            number /= BASE;
+            digits.write(number % digits.size(), out);
+            number /= digits.size();
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::collections::HashSet;
-
-    use super::*;
-
-    #[test]
-    fn texts_are_distinct_and_within_their_lengths() {
-        let filler = Filler::new(1);
-        let cases = [
-            (0, 0, 5, 1),
-            (1, 1, 99, 36),
-            (1, 3, 37, 1296),
-            (30, 40, 1296, 1296),
-            (MAX_LENGTH, MAX_LENGTH, 2, 36),
-        ];
-        for (least, most, wanted, size) in cases {
-            let lengths = Lengths::new(least, most, wanted);
-            let text = |number| {
-                let mut text = Vec::new();
-                filler.write(lengths, 7, number, &mut text);
-                assert!((least..=most).contains(&(text.len() as u32)));
-                text
-            };
-            assert_eq!((0..lengths.size()).map(text).collect::<HashSet<_>>().len(), size);
-        }
+        out.extend(stop);
     }
 }

@@ -7,21 +7,26 @@
 //! triple follows from its number.
 //!
 //! [`statements`] lists one layer's triples, [`networks`] finds the networks and places their hubs, and
-//! [`literals`] gives the values.
+//! [`values`] gives the values.
 
 mod filler;
+mod iris;
 mod literals;
 mod networks;
+mod offsets;
 mod overlaps;
+mod patterns;
 mod source;
 mod statements;
+mod ties;
+mod values;
 
-use filler::Filler;
-use literals::Literals;
+use iris::Iris;
 use networks::HubPlacement;
 use overlaps::Overlaps;
 use shards::{Batch, Node, Permutation, Plan, SHARD_TRIPLES, Vocabulary, hash};
 use statements::{Object, Statement, Statements};
+use values::{Hop, Values};
 
 use super::base_graph::BaseGraph;
 use super::layout::Layout;
@@ -39,11 +44,11 @@ pub(super) struct LayeredPlan {
     /// The base graph's triples, by subject. The graph is these for each layer, then `spare` for each spare
     /// entity.
     statements: Vec<Statement>,
-    spare: std::ops::Range<usize>,
-    /// By attribute.
-    literals: Vec<Option<Literals>>,
+    spare: Vec<Statement>,
+    values: Values,
     overlaps: Overlaps,
-    filler: Filler,
+    /// None if entities are named by their numbers.
+    iris: Option<Iris>,
     skewed: LayerSkew,
     lowest: LayerSkew,
     shared: LayerSkew,
@@ -92,19 +97,23 @@ impl LayeredPlan {
             (entity, vocabulary.term(&summary.structure.classes[class as usize].iri))
         };
         let named = base_graph.named.iter().map(name).collect();
-        let Statements { mut statements, literals, text } =
+        let mut classes = base_graph.classes.clone();
+        let Statements { mut statements, mut spare, values, text } =
             Statements::new(summary, base_graph, &layout, hub_skew > 0.0, key, &mut vocabulary);
-        let overlaps = Overlaps::new(summary, &mut statements, &literals, layout.layers, &mut vocabulary);
+        let overlaps = Overlaps::new(summary, [&mut statements, &mut spare], &values, &mut vocabulary);
+        // Spare entities are the copies of one more entity of the base graph.
+        classes.extend(spare.first().map(|statement| classes[statement.owner]));
+        let iris = Iris::new(&summary.iri_forms, &classes, layout.layers, key);
         let shard_triples = (SHARD_TEXT * statements.len() as u64 / text.max(1)).clamp(1, SHARD_TRIPLES);
         Self {
             vocabulary,
             key,
             layout,
-            spare: statements::typical(&statements),
             statements,
-            literals,
+            spare,
+            values,
             overlaps,
-            filler: Filler::new(key),
+            iris,
             skewed: LayerSkew::new(layout.layers as f64, hub_skew),
             lowest: LayerSkew::new(layout.layers as f64 * layout.fraction(), hub_growth),
             shared: LayerSkew::new(layout.layers as f64, summary.structure.shared_growth),
@@ -124,17 +133,29 @@ impl LayeredPlan {
 
     /// Less those that would repeat a value.
     pub(super) fn expected_triples(&self) -> u64 {
-        self.triples() - self.overlaps.shortfall(&self.literals, &self.filler)
+        self.triples()
+            - self.overlaps.shortfall(&self.values, &|hop, layer| self.across(hop, layer))
+                * self.layout.layers
     }
 
     #[inline]
-    fn entity(&self, resource: Resource, layer: u64) -> Node {
+    fn entity(&self, resource: Resource, layer: u64, batch: &mut Batch) -> Node {
         if layer == 0
             && let Ok(place) = self.named.binary_search_by_key(&resource, |named| named.0)
         {
             return Node::Term(self.named[place].1);
         }
-        Node::Entity(layer * self.layout.layer_entities as u64 + u64::from(resource.0))
+        match &self.iris {
+            Some(iris) => iris.node(resource.index(), layer, batch),
+            None => Node::Entity(layer * self.layout.layer_entities as u64 + u64::from(resource.0)),
+        }
+    }
+
+    fn spare_entity(&self, number: u64, batch: &mut Batch) -> Node {
+        match &self.iris {
+            Some(iris) => iris.node(self.layout.layer_entities, number, batch),
+            None => Node::Entity(self.layout.entities() - 1 - number),
+        }
     }
 
     /// Which layer each copy of a network has a corner in.
@@ -158,33 +179,41 @@ impl LayeredPlan {
         ((place * layers) as u64).min(self.layout.layers - 1)
     }
 
+    /// The layer in which an edge ends, if it starts in `layer`.
+    #[inline]
+    fn across(&self, Hop { from, object }: Hop, layer: u64) -> u64 {
+        match object {
+            Object::Entity(other, network) if self.layout.layers > 1 => {
+                self.permutation(network, other).apply(self.permutation(network, from).invert(layer))
+            }
+            Object::ToHub(_, network, placement) | Object::FromHub(_, network, placement) => {
+                self.hub_layer(network, placement, from, layer)
+            }
+            _ => layer,
+        }
+    }
+
     /// Adds a statement in one layer, with `own` for its owner.
     #[inline]
     fn add(&self, statement: &Statement, own: Node, layer: u64, drawn: &mut Drawn, batch: &mut Batch) {
+        let across = |hop, layer| self.across(hop, layer);
+        let hop = Hop { from: statement.owner, object: statement.object };
         let object = match statement.object {
             Object::Class(class) => Node::Term(class),
             Object::Itself => own,
-            Object::Entity(other, _) if self.layout.layers == 1 => self.entity(other, 0),
-            Object::Entity(other, network) => {
-                let copy = self.permutation(network, statement.owner).invert(layer);
-                self.entity(other, self.permutation(network, other).apply(copy))
+            Object::Entity(other, _) | Object::SameLayer(other) | Object::ToHub(other, ..) => {
+                self.entity(other, across(hop, layer), batch)
             }
-            Object::SameLayer(other) => self.entity(other, layer),
-            Object::ToHub(hub, network, placement) => {
-                self.entity(hub, self.hub_layer(network, placement, statement.owner, layer))
-            }
-            Object::FromHub(hub, network, placement) => {
-                let hub = self.entity(hub, self.hub_layer(network, placement, statement.owner, layer));
+            Object::FromHub(hub, ..) => {
+                let hub = self.entity(hub, across(hop, layer), batch);
                 return batch.push(hub, statement.predicate, own);
             }
-            Object::Value { attribute, first, index, count } => {
-                let Some(literals) = &self.literals[attribute] else { return };
-                let first = u64::from(first) * self.layout.layers + layer * u64::from(count);
-                literals.node(literals.rank(first, index.into(), count.into()), &self.filler, batch)
+            Object::Value(slot) => {
+                self.values.node(self.values.attribute(slot), self.values.text(slot, layer, &across, batch))
             }
             Object::InOverlap { overlap, index } => {
                 if drawn.of != Some((overlap, layer)) {
-                    drawn.values = self.overlaps.values(overlap, layer, &self.literals, &self.filler, batch);
+                    drawn.values = self.overlaps.values(overlap, layer, &self.values, &across, batch);
                     drawn.of = Some((overlap, layer));
                 }
                 let Some(value) = drawn.values[index as usize] else { return };
@@ -214,16 +243,20 @@ impl Plan for LayeredPlan {
         while next < end {
             let (statements, position) = match next.checked_sub(self.layered_triples()) {
                 None => (&self.statements[..], next),
-                Some(position) => (&self.statements[self.spare.clone()], position),
+                Some(position) => (&self.spare[..], position),
             };
             let (layer, start) =
                 (position / statements.len() as u64, (position % statements.len() as u64) as usize);
-            let spare = (position < next).then(|| Node::Entity(self.layout.entities() - 1 - layer));
-            for statement in statements[start..].iter().take((end - next) as usize) {
-                let own = spare.unwrap_or_else(|| self.entity(statement.owner, layer));
-                self.add(statement, own, layer, &mut drawn, batch);
-                next += 1;
+            let is_spare = position < next;
+            let statements = &statements[start..statements.len().min(start + (end - next) as usize)];
+            for statements in statements.chunk_by(|a, b| a.owner == b.owner) {
+                let own = match is_spare {
+                    true => self.spare_entity(layer, batch),
+                    false => self.entity(statements[0].owner, layer, batch),
+                };
+                statements.iter().for_each(|statement| self.add(statement, own, layer, &mut drawn, batch));
             }
+            next += statements.len() as u64;
         }
     }
 }

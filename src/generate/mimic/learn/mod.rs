@@ -1,25 +1,32 @@
 //! Reduces releases to a [`Summary`]. Small releases are read side by side, and large ones one at a time.
 //!
 //! [`release`] numbers each one's terms alike. [`structure`], [`link_types`] and [`stars`] describe the newest for the
-//! default method, [`simplices`] describes all for SimplexKG, and [`bins`] describes the literals for both.
+//! default method, [`simplices`] describes all for SimplexKG, and [`bins`] describes the literals for both,
+//! with their [`forms`]. [`rules`] finds the values that depend on each other.
 
 mod bins;
 mod communities;
+mod forms;
+mod iri_forms;
 mod link_types;
 mod release;
+mod rules;
 mod simplices;
 mod stars;
 mod structure;
 
+use std::collections::BTreeSet;
 use std::thread;
 
 use release::{Names, Release};
 use simplices::Means;
 
-use super::Model;
 use super::summary::{Structure, Summary};
+use super::{LearnOptions, Model};
 use crate::common::control::Meter;
 use crate::common::error::{Error, Result};
+use crate::common::iri::{owl, rdf};
+use crate::common::lookup;
 use crate::common::note::{Note, NoteKind};
 use crate::examine::stats::IndexedGraph;
 use crate::read::{Dataset, Input};
@@ -28,7 +35,12 @@ use crate::read::{Dataset, Input};
 const BATCH_BYTES: u64 = 64 << 20;
 
 /// Each of `releases` is the files of one release, oldest first.
-pub(super) fn learn(releases: &[Vec<Input>], threads: usize, meter: &Meter<'_>) -> Result<Model> {
+pub(super) fn learn(
+    releases: &[Vec<Input>],
+    options: &LearnOptions,
+    threads: usize,
+    meter: &Meter<'_>,
+) -> Result<Model> {
     if releases.is_empty() {
         return Err(Error::option("there is no release to learn from"));
     }
@@ -41,7 +53,17 @@ pub(super) fn learn(releases: &[Vec<Input>], threads: usize, meter: &Meter<'_>) 
         if read.is_empty() {
             let batch;
             (unread, batch) = unread.split_at(unread.len() - batch_size(unread, threads));
-            read = read_batch(batch, threads, meter)?;
+            let datasets = side_by_side(batch.iter(), |files| {
+                Dataset::load(files, threads.div_ceil(batch.len()), meter)
+            })?;
+            if let Some(newest) = datasets.last().filter(|_| summary.releases.is_empty()) {
+                names.kept = kept(newest, &options.kept)?;
+            }
+            read = side_by_side(datasets.into_iter(), |dataset| {
+                let kept: Vec<_> = names.kept.iter().filter_map(|iri| dataset.find(iri)).collect();
+                let indexed = IndexedGraph::with_constants(&dataset, &kept);
+                Ok((dataset, indexed))
+            })?;
         }
         let Some((dataset, indexed)) = read.pop() else { break };
         meter.control.check()?;
@@ -63,6 +85,14 @@ pub(super) fn learn(releases: &[Vec<Input>], threads: usize, meter: &Meter<'_>) 
             (summary.link_types, summary.stars) = (link_types, stars);
             summary.structure = Structure { communities, ..structure };
             notes.extend(indexed.imports_note(name));
+            summary.rules = rules::learn(&dataset, &release, &names.attributes);
+            if options.iri_forms {
+                summary.iri_forms = iri_forms::learn(&dataset, &release);
+                if summary.iri_forms.is_empty() {
+                    let subject = format!("the form of the IRIs in {name}");
+                    notes.push(Note::new(NoteKind::LeftOut, subject, "too few have any one form"));
+                }
+            }
         }
         means.add(&release, 1.0 / releases.len() as f64);
         summary.releases.insert(0, indexed.figures.clone());
@@ -89,21 +119,38 @@ fn batch_size(releases: &[Vec<Input>], threads: usize) -> usize {
     fitting.count().max(1)
 }
 
-fn read_batch(
-    batch: &[Vec<Input>],
-    threads: usize,
-    meter: &Meter<'_>,
-) -> Result<Vec<(Dataset, IndexedGraph)>> {
-    let read = |files: &[Input]| {
-        let dataset = Dataset::load(files, threads.div_ceil(batch.len()), meter)?;
-        let indexed = IndexedGraph::new(&dataset);
-        Ok((dataset, indexed))
+/// The IRIs of the properties that are named to be kept.
+fn kept(newest: &Dataset, names: &[String]) -> Result<Vec<String>> {
+    if names.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut predicates = BTreeSet::new();
+    predicates.extend(newest.triples().iter().map(|triple| triple[1]));
+    let iris: Vec<&str> = predicates.into_iter().filter_map(|term| newest.iri(term)).collect();
+    let find = |name: &String| match lookup::find(
+        name,
+        "the newest release has no property",
+        &iris,
+        newest.prefixes(),
+    )? {
+        rdf!("type") => Err(Error::option("rdf:type need not be kept, since classes always are")),
+        owl!("imports") => {
+            Err(Error::option("owl:imports cannot be kept, since it tells a loader what to fetch"))
+        }
+        iri => Ok(iri.to_owned()),
     };
+    names.iter().map(find).collect()
+}
+
+/// Does `work` on each item in a thread of its own.
+fn side_by_side<T: Send, R: Send>(
+    items: impl Iterator<Item = T>,
+    work: impl Fn(T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
     thread::scope(|scope| {
-        let readers: Vec<_> = batch
-            .iter()
-            .map(|files| thread::Builder::new().spawn_scoped(scope, move || read(files)))
-            .collect();
+        let work = &work;
+        let readers: Vec<_> =
+            items.map(|item| thread::Builder::new().spawn_scoped(scope, move || work(item))).collect();
         readers
             .into_iter()
             .map(|reader| reader?.join().map_err(|_| Error::internal("a reading thread panicked"))?)

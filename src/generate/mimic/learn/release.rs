@@ -1,7 +1,7 @@
 //! Numbers the classes, predicates and attributes of each release alike, so that their statistics can be
 //! combined.
 
-use super::bins::bins;
+use super::bins::describe;
 use crate::examine::stats::{ClassId, IndexedGraph, PredicateId, Resource};
 use crate::generate::mimic::summary::{Attribute, AttributeId, ClassSetId, Summary, Tag};
 use crate::read::{Dataset, TermId};
@@ -14,7 +14,9 @@ pub(super) struct Names {
     predicates: Interner<PredicateId, String>,
     class_sets: Interner<ClassSetId, Vec<ClassId>>,
     attribute_numbers: Interner<AttributeId, (PredicateId, Tag)>,
-    attributes: Vec<Attribute>,
+    pub(super) attributes: Vec<Attribute>,
+    /// The IRIs of the properties whose values are kept.
+    pub(super) kept: Vec<String>,
 }
 
 pub(super) struct Release<'a> {
@@ -23,7 +25,7 @@ pub(super) struct Release<'a> {
     pub(super) predicates: Vec<PredicateId>,
     /// By resource.
     pub(super) classes: Vec<ClassSetId>,
-    /// One for each literal triple, sorted by subject.
+    /// One for each of the values of `indexed`, and so sorted by subject.
     pub(super) values: Vec<(Resource, AttributeId)>,
 }
 
@@ -64,35 +66,38 @@ impl Names {
     ) -> Vec<(Resource, AttributeId)> {
         let mut kinds = Interner::<AttributeId, _>::default();
         let kind_of = |&(subject, predicate, term): &(Resource, PredicateId, TermId)| {
-            let literal = dataset.literal(term)?;
-            let tag = literal.language().ok_or(literal.datatype().as_str());
-            Some((subject, kinds.intern_ref(&(predicates[predicate], tag))))
+            // A language, a datatype, or neither for an IRI.
+            let tag =
+                dataset.literal(term).map(|literal| literal.language().ok_or(literal.datatype().as_str()));
+            (subject, kinds.intern_ref(&(predicates[predicate], tag)))
         };
-        let mut values: Vec<_> = indexed.values.iter().filter_map(kind_of).collect();
+        let mut values: Vec<_> = indexed.values.iter().map(kind_of).collect();
         let (kinds, places) = kinds.into_sorted();
 
         let described = self.attributes.len();
-        let mut shared = Vec::new();
+        let (mut shared, mut new) = (Vec::new(), Vec::new());
         for (predicate, tag) in kinds {
-            let tag = tag.map_or_else(
-                |iri| Tag::Datatype(iri.to_owned()),
-                |language| Tag::Language(language.to_owned()),
-            );
+            let tag = match tag {
+                Some(Ok(language)) => Tag::Language(language.to_owned()),
+                Some(Err(iri)) => Tag::Datatype(iri.to_owned()),
+                None => Tag::Iri,
+            };
             let number = self.attribute_numbers.intern_ref(&(predicate, tag.clone()));
-            if number.index() == self.attributes.len() {
-                self.attributes.push(Attribute { predicate, tag, bins: Vec::new() });
+            if number.index() >= described {
+                new.push((predicate, tag));
             }
             shared.push(number);
         }
-        let mut terms = vec![Vec::new(); self.attributes.len() - described];
+        let mut terms = vec![Vec::new(); new.len()];
         for ((_, attribute), &(_, _, term)) in values.iter_mut().zip(&indexed.values) {
             *attribute = shared[places[*attribute]];
             if let Some(new) = attribute.index().checked_sub(described) {
                 terms[new].push(term);
             }
         }
-        for (attribute, terms) in self.attributes[described..].iter_mut().zip(terms) {
-            attribute.bins = bins(dataset, &attribute.tag, terms);
+        for ((predicate, tag), terms) in new.into_iter().zip(terms) {
+            let is_kept = self.kept.contains(&self.predicates[predicate]);
+            self.attributes.push(describe(dataset, predicate, tag, terms, is_kept));
         }
         values
     }
