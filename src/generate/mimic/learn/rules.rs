@@ -173,10 +173,23 @@ fn equal(sample: &Sample, attributes: &[Attribute]) -> Vec<Equal> {
             }
         }
     });
+    // What holds in each of many languages may have few cases in any one, so they count together.
+    let family = |Between { own, step, other }| {
+        let (own, other): (&Attribute, &Attribute) = (&attributes[own], &attributes[other]);
+        (own.predicate, step, other.predicate, own.tag == other.tag)
+    };
+    let mut families = FxHashMap::<_, f64>::default();
+    matches.iter().for_each(|(&between, count)| *families.entry(family(between)).or_default() += count);
+    let fewest = |between| {
+        let family = family(between);
+        if family.3 && families[&family] >= 4.0 * MIN_EQUAL { 2.0 } else { MIN_EQUAL }
+    };
     // For each candidate: the other attribute, its chance, the values that could match, and those expected to.
     let mut candidates = FxHashMap::<_, Vec<(AttributeId, f64, f64, f64)>>::default();
     let mut chances = FxHashMap::default();
-    for (&Between { own, step, other }, _) in matches.iter().filter(|(_, count)| **count >= MIN_EQUAL) {
+    for (&Between { own, step, other }, _) in
+        matches.iter().filter(|(between, count)| **count >= fewest(**between))
+    {
         // Made-up texts of two attributes never meet by chance, so those that did in the source need a rule.
         let by_chance = own == other || !attributes[own].is_text() && !attributes[other].is_text();
         let of_pair =
@@ -203,7 +216,7 @@ fn equal(sample: &Sample, attributes: &[Attribute]) -> Vec<Equal> {
             let surplus = matches[&between].min(possible) - expected;
             let deviation = (expected * (1.0 - expected / possible)).max(0.0).sqrt();
             let confidence = (100.0 * surplus / (possible - expected)).round() / 100.0;
-            if surplus >= MIN_EQUAL.max(4.0 * deviation) && confidence > 0.0 {
+            if surplus >= fewest(between).max(4.0 * deviation) && confidence > 0.0 {
                 let weight = sample.weight(attributes, between, surplus);
                 found.insert(between, (weight, Equal { between, confidence }));
             }
