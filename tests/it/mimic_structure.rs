@@ -78,7 +78,7 @@ fn a_relation_without_cycles_gets_none() {
 #[test]
 fn classes_keep_their_place_in_their_hierarchy() {
     let folder = schools();
-    said(&folder, "mimic real.ttl --save-model model.json");
+    said(&folder, "mimic real.ttl --keep from --save-model model.json");
     for size in ["--entities 200", "--entities 20000", "--triples 50k"] {
         let facts = Facts::of(&folder, &format!("mimic --model model.json {size}"));
         let above = facts.out("subClassOf");

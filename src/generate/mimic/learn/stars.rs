@@ -157,7 +157,8 @@ mod tests {
 
     #[test]
     fn sampling_keeps_the_hubs_and_the_number_of_entities() {
-        let kind = StubKind { type_end: LinkTypeEnd { link_type: LinkTypeId(0), end: 0 }, triangles: 0 };
+        let kind =
+            StubKind { type_end: LinkTypeEnd { link_type: LinkTypeId(0), end: 0 }, triangles: 0, scope: 0 };
         let star = |degree| Star { links: vec![(kind, degree)], entities: 1, ..Star::default() };
         let mut stars: Vec<Star> = (1..=1000).map(star).collect();
         sample(&mut stars, 100, 991);

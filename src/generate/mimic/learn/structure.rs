@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::communities::{self, Communities};
 use super::release::Release;
-use crate::common::iri::{owl, rdf, rdfs};
+use crate::common::iri::rdfs;
 use crate::examine::stats::{PredicateId, Resource};
 use crate::generate::mimic::cycles::has_cycle;
 use crate::generate::mimic::structure::{NamedClass, Structure};
@@ -88,21 +88,16 @@ fn shared(release: &Release, loyalty: &[f64]) -> (Vec<bool>, f64) {
 }
 
 fn named_classes(dataset: &Dataset, release: &Release) -> (BTreeMap<Resource, u32>, Vec<NamedClass>) {
-    let [is_a, imports, subclass_of] =
-        [rdf!("type"), owl!("imports"), rdfs!("subClassOf")].map(|iri| dataset.find(iri));
-    // Resources are numbered in the order of their terms.
-    let mut is_resource = vec![false; dataset.len()];
+    let (subclass_of, resources) = (dataset.find(rdfs!("subClassOf")), &release.indexed.terms);
+    let is_resource = |term: TermId| resources.binary_search(&term).is_ok() && dataset.is_iri(term);
     let mut above = BTreeMap::<TermId, Vec<TermId>>::new();
-    for &[subject, predicate, object] in dataset.triples().iter().filter(|triple| Some(triple[1]) != imports)
-    {
-        is_resource[subject.index()] = true;
-        is_resource[object.index()] |= Some(predicate) != is_a && !dataset.is_literal(object);
-        if Some(predicate) == subclass_of && dataset.is_iri(object) {
+    for &[subject, predicate, object] in dataset.triples() {
+        if Some(predicate) == subclass_of && is_resource(object) {
             above.entry(subject).or_default().push(object);
         }
     }
     let mut pending = release.indexed.classes.clone();
-    pending.retain(|&class| is_resource[class.index()] && dataset.is_iri(class));
+    pending.retain(|&class| is_resource(class));
     let mut named = std::collections::BTreeSet::new();
     while let Some(class) = pending.pop() {
         if named.insert(class) {
@@ -111,8 +106,8 @@ fn named_classes(dataset: &Dataset, release: &Release) -> (BTreeMap<Resource, u3
     }
     let named = Vec::from_iter(named.iter().copied().filter(|_| named.len() <= MAX_NAMED));
     let place = |class: &TermId| named.binary_search(class).ok().map(|place| place as u32);
-    let resources = (0..dataset.len()).filter(|&term| is_resource[term]).zip(release.indexed.resources());
-    let places = resources.filter_map(|(term, resource)| Some((resource, place(&term.into())?))).collect();
+    let places = resources.iter().zip(release.indexed.resources());
+    let places = places.filter_map(|(term, resource)| Some((resource, place(term)?))).collect();
     let class = |class: &TermId| NamedClass {
         iri: dataset.iri(*class).unwrap_or_default().to_owned(),
         above: above.get(class).into_iter().flatten().filter_map(place).collect(),
