@@ -77,15 +77,29 @@ pub(super) fn learn(
             let subject = format!("every rdf:type in {name} whose class is not an IRI ({unnamed} in all)");
             notes.push(Note::new(NoteKind::LeftOut, subject, "a class needs a name to be kept"));
         }
-        let release = Release::new(&dataset, &indexed, &mut names);
-        if summary.releases.is_empty() {
-            let (structure, places) = structure::learn(&dataset, &release);
+        let (is_newest, weight) = (summary.releases.is_empty(), 1.0 / releases.len() as f64);
+        let (levels, release) = together(
+            threads,
+            || is_newest.then(|| communities::labels(&indexed.topology, |_| false)),
+            || Release::new(&dataset, &indexed, &mut names),
+        )?;
+        let learn_links = |levels| {
+            let (structure, places) = structure::learn(&dataset, &release, levels);
             let (link_types, kinds) = link_types::learn(&release, &places.communities);
             let (stars, communities) = stars::learn(&release, kinds, places);
-            (summary.link_types, summary.stars) = (link_types, stars);
-            summary.structure = Structure { communities, ..structure };
+            (link_types, stars, Structure { communities, ..structure })
+        };
+        let (links, rules) = together(
+            threads,
+            || levels.map(learn_links),
+            || {
+                means.add(&release, weight);
+                is_newest.then(|| rules::learn(&dataset, &release, &names.attributes))
+            },
+        )?;
+        if let Some((links, rules)) = links.zip(rules) {
+            ((summary.link_types, summary.stars, summary.structure), summary.rules) = (links, rules);
             notes.extend(indexed.imports_note(name));
-            summary.rules = rules::learn(&dataset, &release, &names.attributes);
             if options.iri_forms {
                 summary.iri_forms = iri_forms::learn(&dataset, &release);
                 if summary.iri_forms.is_empty() {
@@ -94,7 +108,6 @@ pub(super) fn learn(
                 }
             }
         }
-        means.add(&release, 1.0 / releases.len() as f64);
         summary.releases.insert(0, indexed.figures.clone());
         digests.splice(..0, dataset.digests().iter().cloned());
         notes.extend_from_slice(dataset.notes());
@@ -140,6 +153,21 @@ fn kept(newest: &Dataset, names: &[String]) -> Result<Vec<String>> {
         iri => Ok(iri.to_owned()),
     };
     names.iter().map(find).collect()
+}
+
+/// Does two things, at once if there are threads for both.
+fn together<A: Send, B>(
+    threads: usize,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B,
+) -> Result<(A, B)> {
+    if threads == 1 {
+        return Ok((a(), b()));
+    }
+    thread::scope(|scope| {
+        let (a, b) = (thread::Builder::new().spawn_scoped(scope, a)?, b());
+        Ok((a.join().map_err(|_| Error::internal("a learning thread panicked"))?, b))
+    })
 }
 
 /// Does `work` on each item in a thread of its own.

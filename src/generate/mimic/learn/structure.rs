@@ -29,10 +29,10 @@ pub(super) struct Places {
     pub(super) classes: BTreeMap<Resource, u32>,
 }
 
-/// The structure, as yet without its communities.
-pub(super) fn learn(dataset: &Dataset, release: &Release) -> (Structure, Places) {
+/// The structure, as yet without its communities. `levels` are the [`communities::labels`] of the whole release.
+pub(super) fn learn(dataset: &Dataset, release: &Release, mut levels: Vec<Vec<u32>>) -> (Structure, Places) {
     let topology = &release.indexed.topology;
-    let mut levels = communities::labels(topology, |_| false);
+
     let mut loyalty = communities::loyalty(topology, &levels);
     let (is_shared, shared_growth) = shared(release, &loyalty);
     if is_shared.contains(&true) {
