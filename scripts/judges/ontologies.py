@@ -148,7 +148,11 @@ def coverage(case: Case) -> Iterator[Verdict]:
     for line in case.graph.read_text().splitlines():
         _, predicate, value = line.split(" ", 3)[:3]
         used.add((value if predicate == str(rdf.TYPE) else predicate)[1:-1])
-    upwards = "SELECT DISTINCT * { ?a (rdfs:subClassOf|owl:equivalentClass|^owl:equivalentClass)+ ?b }"
+    # A class that its subclasses cover has no direct members, and is often tied to them only by a union.
+    member = "rdf:rest*/rdf:first"
+    steps = "rdfs:subClassOf|owl:equivalentClass|^owl:equivalentClass"
+    steps += f"|^((owl:unionOf|owl:disjointUnionOf)/{member})|owl:intersectionOf/{member}"
+    upwards = f"SELECT DISTINCT * {{ ?a ({steps})+ ?b }}"
     used |= {row["b"].value for row in rdf.select(ontology, upwards) if row["a"].value in used}
     for kind in ["Class", "ObjectProperty", "DatatypeProperty"]:
         rows = rdf.select(ontology, f"SELECT ?a {{ ?a a owl:{kind} FILTER isIRI(?a) }}")

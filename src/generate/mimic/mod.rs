@@ -9,7 +9,7 @@
 //! As in `stats`, an *edge* is a triple between two entities, and a *link* is a pair of entities with all the
 //! edges between them. [`summary`] defines the other terms.
 //!
-//! The thresholds here were chosen by hand, unless a comment names a source. `scripts/judge_mimic.py`
+//! The thresholds here were chosen by hand, unless a comment names a source. `scripts/judges/mimic.py`
 //! measures how like the real graphs the result is, so run it after changing one.
 
 mod base_graph;
