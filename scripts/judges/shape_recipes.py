@@ -4,12 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from scripts.judges.drivers import NoAnswer
-from scripts.judges.drivers.shacl import validate
 from scripts.judges.inputs.shape_recipes import ONTOLOGY, recipe
 from scripts.judges.inputs.shapes import shapes
-from scripts.judges.shapes import has_lost_target_node, listed, shacl, some_of
-from scripts.judges.trial import Case, Input, Request, Verdict, count_lines, passed_if, skipped
+from scripts.judges.shapes import finds_what_is_listed, shacl
+from scripts.judges.trial import Case, Input, Request, Verdict
 from scripts.product import ProductError
 
 ENTITIES = 40
@@ -42,25 +40,12 @@ def random(case: Case) -> Iterator[Verdict]:
     is_broken = seed % 4 == 3
     lines = recipe(seed, case.input.read_text().removesuffix(ONTOLOGY)).splitlines()
     flags = ["--implied", IMPLIED[seed % 3], *(["--violations", "0.2"] if is_broken else [])]
-    try:
-        report = grant(case, lines, "--entities", ENTITIES, "--seed", seed, *flags)
-    except ProductError as error:
-        if "no shape can be satisfied" not in str(error):
-            raise
-        yield skipped("kgsynth calls the shapes unsatisfiable")
-        return
-    if has_lost_target_node(report):
-        yield skipped("kgsynth calls the shape of a target node unsatisfiable")
-        return
-    try:
-        found = validate(case.input, case.graph).results
-    except NoAnswer as error:
-        yield skipped(str(error))
-        return
-    ours, (triples, repeats) = listed(case) if is_broken else set(), count_lines(case.graph)
-    said = f"{len(report['achieved']['recipe'])} wishes, {len(ours)} listed, {len(found)} found "
-    said += f"in {triples} triples, {repeats} repeats"
-    yield passed_if(found == ours and not repeats, said + some_of(found ^ ours))
+    yield finds_what_is_listed(
+        case,
+        lambda: grant(case, lines, "--entities", ENTITIES, "--seed", seed, *flags),
+        is_broken,
+        preface=lambda report: f"{len(report['achieved']['recipe'])} wishes, ",
+    )
 
 
 def inputs(request: Request) -> Iterator[Input]:

@@ -1,7 +1,7 @@
 """Judges `kgsynth shacl`: pySHACL finds its graphs valid, or finds just the violations that it lists."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from scripts.judges.drivers import NoAnswer
@@ -68,30 +68,36 @@ def size(case: Case) -> Iterator[Verdict]:
     yield passed_if(is_right, f"{triples} of {TRIPLES} triples, {reported} reported, {repeats} repeats")
 
 
+def finds_what_is_listed(
+    case: Case,
+    write: Callable[[], dict[str, Any]],
+    is_broken: bool,
+    preface: Callable[[dict[str, Any]], str] = lambda _: "",
+) -> Verdict:
+    """Has pySHACL rule on a graph from random shapes. `write` makes the graph and returns its report."""
+    try:
+        report = write()
+    except ProductError as error:
+        if "no shape can be satisfied" not in str(error):
+            raise
+        return skipped("kgsynth calls the shapes unsatisfiable")
+    if has_lost_target_node(report):
+        return skipped("kgsynth calls the shape of a target node unsatisfiable")
+    try:
+        found = validate(case.input, case.graph).results
+    except NoAnswer as error:
+        return skipped(str(error))
+    ours, (triples, repeats) = listed(case) if is_broken else set(), count_lines(case.graph)
+    said = f"{preface(report)}{len(ours)} listed, {len(found)} found in {triples} triples, {repeats} repeats"
+    return passed_if(found == ours and not repeats, said + some_of(found ^ ours))
+
+
 def random(case: Case) -> Iterator[Verdict]:
     """Validity alone, since random shapes may rule out a size or a class. Odd seeds ask for violations."""
     seed = case.seeds[0]
     is_broken = seed % 2 == 1
-    try:
-        report = shacl(
-            case, "--entities", 30, "--seed", seed, *(["--violations", "0.3"] if is_broken else [])
-        )
-    except ProductError as error:
-        if "no shape can be satisfied" not in str(error):
-            raise
-        yield skipped("kgsynth calls the shapes unsatisfiable")
-        return
-    if has_lost_target_node(report):
-        yield skipped("kgsynth calls the shape of a target node unsatisfiable")
-        return
-    try:
-        found = validate(case.input, case.graph).results
-    except NoAnswer as error:
-        yield skipped(str(error))
-        return
-    ours, (triples, repeats) = listed(case) if is_broken else set(), count_lines(case.graph)
-    said = f"{len(ours)} listed, {len(found)} found in {triples} triples, {repeats} repeats"
-    yield passed_if(found == ours and not repeats, said + some_of(found ^ ours))
+    flags = ["--violations", "0.3"] if is_broken else []
+    yield finds_what_is_listed(case, lambda: shacl(case, "--entities", 30, "--seed", seed, *flags), is_broken)
 
 
 def inputs(request: Request) -> Iterator[Input]:
