@@ -7,13 +7,14 @@ use oxrdf::{Literal, NamedNode};
 use rustc_hash::FxHashSet;
 use shards::Rng;
 
-use super::pair::{End, Line, part};
+use super::pair::{End, Line};
 use super::phrase::{Phrase, person};
 use super::prose::Prose;
 use super::scale::Scale;
 use super::spelling::Spelling;
 use super::value::Value;
 use crate::common::iri::rdf;
+use crate::generate::skew::scale;
 
 #[derive(Clone, Debug)]
 pub(super) enum Form {
@@ -49,7 +50,7 @@ impl Form {
                     Some(end) => end.share(entity_key, Line::Even, rng),
                     None => rng.bits(),
                 };
-                part(share, table.literals.len() as u64)
+                scale(share, table.literals.len() as u64)
             }
         }
     }

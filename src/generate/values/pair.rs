@@ -7,6 +7,7 @@ use shards::Rng;
 
 use super::topic::{ANYTHING, Topic, is_among};
 use crate::common::iri::xsd;
+use crate::generate::skew::scale;
 
 /// The years of births and deaths. Ages are those at the end of the last.
 const LIVES: (i64, i64) = (1930, 2025);
@@ -142,12 +143,6 @@ fn parts(word: &str) -> Vec<&str> {
     split.filter(|_| !is_end(word)).map_or_else(|| vec![word], |(a, b)| vec![a, b])
 }
 
-/// A share of a whole. Shares are fractions of 2^64.
-#[inline]
-pub(super) fn part(share: u64, whole: u64) -> u64 {
-    ((u128::from(share) * u128::from(whole)) >> 64) as u64
-}
-
 /// A share that is spread over eight octaves.
 #[inline]
 pub(super) fn small(bits: u64) -> u64 {
@@ -192,23 +187,23 @@ impl End {
         match self {
             Self::Lower => {
                 let (earliest, middle) = around();
-                middle - part(gap(), middle - earliest)
+                middle - scale(gap(), middle - earliest)
             }
             Self::Middle => around().1,
             Self::Upper => {
                 let middle = around().1;
-                middle + part(gap(), !middle)
+                middle + scale(gap(), !middle)
             }
             Self::Event => {
                 let earliest = around().0;
-                earliest + part(rng.bits(), !earliest)
+                earliest + scale(rng.bits(), !earliest)
             }
             Self::Birth => birth(entity_key),
             Self::Death => {
                 // It comes after every event of which the entity has a date.
                 let middle = events(entity_key).1;
-                let after = middle + part(rng.bits() | 1 << 61, !middle);
-                YEAR * BEFORE_EVENTS + part(after, YEAR * EVENT_YEARS)
+                let after = middle + scale(rng.bits() | 1 << 61, !middle);
+                YEAR * BEFORE_EVENTS + scale(after, YEAR * EVENT_YEARS)
             }
             Self::Age => {
                 let year = u64::MAX / BIRTH_YEARS;
@@ -225,7 +220,7 @@ impl End {
 fn events(entity_key: u64) -> (u64, u64) {
     let years = (birth(entity_key) / YEAR + AGES.0 as u64 - 1).saturating_sub(BEFORE_EVENTS);
     let earliest = years * (u64::MAX / EVENT_YEARS);
-    (earliest, earliest + part(shards::hash(entity_key, 3), !earliest))
+    (earliest, earliest + scale(shards::hash(entity_key, 3), !earliest))
 }
 
 const BEFORE_EVENTS: u64 = (ANYTHING.years.0 - LIVES.0) as u64;
@@ -238,8 +233,8 @@ const BIRTH_YEARS: u64 = (AGES.1 - AGES.0 + 1) as u64;
 #[inline]
 fn birth(entity_key: u64) -> u64 {
     let bits = shards::hash(entity_key, 4);
-    let year = part(bits.max(bits.rotate_left(21)), BIRTH_YEARS);
+    let year = scale(bits.max(bits.rotate_left(21)), BIRTH_YEARS);
     // Leap days move the turn of a year by up to half a day, so births keep clear of it.
     let margin = YEAR / 512;
-    year * YEAR + margin + part(bits.rotate_left(42), YEAR - 2 * margin)
+    year * YEAR + margin + scale(bits.rotate_left(42), YEAR - 2 * margin)
 }

@@ -9,11 +9,12 @@ use shards::{Batch, Node, Rng, Tag, Vocabulary};
 
 use super::form::{Form, LiteralType};
 use super::kind;
-use super::pair::{End, part};
+use super::pair::End;
 use super::phrase::{Personal, Phrase};
 use super::search::Search;
 use super::space::Space;
 use super::topic::{self, Hint, Topic};
+use crate::generate::skew::scale;
 
 /// Some values of a space, numbered from 0. Distinct indexes give distinct values. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -119,7 +120,7 @@ impl Sampler {
             [only] => only,
             // Values of different branches have no order, so both of a pair take the same.
             branches if self.end.is_some() => {
-                &branches[part(shards::hash(entity_key, 5), branches.len() as u64) as usize]
+                &branches[scale(shards::hash(entity_key, 5), branches.len() as u64) as usize]
             }
             branches => &branches[rng.index(branches.len())],
         };

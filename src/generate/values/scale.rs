@@ -8,11 +8,12 @@ use shards::Rng;
 
 use super::axis::Axis;
 use super::datatype::{Datatype, Families, Family};
-use super::pair::{End, Line, part, small};
+use super::pair::{End, Line, small};
 use super::probe::{Boundaries, Probe};
 use super::space::Space;
 use super::topic::Topic;
 use super::value::{Point, Value};
+use crate::generate::skew::scale;
 
 /// The most values on a scale.
 const LARGEST: i128 = 1 << 62;
@@ -45,7 +46,7 @@ impl Scale {
             None if self.skewed => small(rng.bits()),
             None => rng.bits(),
         };
-        part(share, self.size)
+        scale(share, self.size)
     }
 
     #[inline]
