@@ -44,7 +44,8 @@ pub(crate) fn json<T: DeserializeOwned>(input: &Input) -> Result<(T, Digest)> {
     Ok((value, digest))
 }
 
-/// A file in one of our own formats, the `kind` that messages name. Another version is refused as such.
+/// A file in one of our own formats, the `kind` that messages name. Any version from 1 to `version` is read as
+/// `T`, and another is refused as such.
 pub(crate) fn versioned_json<T: DeserializeOwned>(input: &Input, kind: &str, version: u32) -> Result<T> {
     #[derive(Deserialize)]
     #[serde(expecting = "a JSON object")]
@@ -54,8 +55,9 @@ pub(crate) fn versioned_json<T: DeserializeOwned>(input: &Input, kind: &str, ver
     // The text is kept because stdin can be read only once.
     let input = Input::bytes(input.name(), text(input)?.0);
     let found = json::<Versioned>(&input)?.0.version;
-    if found != version {
-        let cause = format!("this {kind} has version {found}, and this kgsynth reads version {version}");
+    if !(1..=version).contains(&found) {
+        let known = if version == 1 { "version 1".to_owned() } else { format!("versions 1 to {version}") };
+        let cause = format!("this {kind} has version {found}, and this kgsynth reads {known}");
         return Err(Error::input(input.name(), cause));
     }
     Ok(json(&input)?.0)

@@ -66,6 +66,8 @@ impl Drawing<'_> {
             predicates,
             class: found.node(b'k').and_then(|class| self.sample.node(class).iri()).map(str::to_owned),
             has_answer: true,
+            rows: None,
+            answer: None,
         })
     }
 

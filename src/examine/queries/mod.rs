@@ -5,6 +5,7 @@
 //! them. Those triples are one of the query's answers, which is how we know that it has any. [`drawing`] takes
 //! the templates in turn, and the resulting [`workload`] goes to a [`folder`].
 
+pub(crate) mod answer;
 mod drawing;
 mod folder;
 mod node;
@@ -15,7 +16,8 @@ mod sampling;
 mod search;
 mod sparql;
 mod templates;
-mod workload;
+mod term;
+pub(crate) mod workload;
 
 use std::path::Path;
 
@@ -128,6 +130,6 @@ impl<'a> Source<'a> {
             return Err(Error::input(self.name, "this graph has no triples that a query could ask for"));
         }
         notes.sort();
-        Ok(Workload::new(options.seed, options.clauses(), queries, notes))
+        Ok(Workload::new(options.seed, options.clauses(), None, queries, notes))
     }
 }

@@ -5,13 +5,15 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::answer::Answer;
 use super::templates::{QueryTemplate, Reach};
 use crate::common::error::{Error, Result};
 use crate::common::iri;
 use crate::common::note::Note;
 use crate::read::{self, Input};
 
-const WORKLOAD_VERSION: u32 = 1;
+/// Version 1 has no size and no answers.
+const WORKLOAD_VERSION: u32 = 2;
 
 /// The name of the record in a workload's folder.
 pub(super) const RECORD: &str = "workload.json";
@@ -33,7 +35,35 @@ struct Record {
     seed: u64,
     #[serde(flatten)]
     clauses: Clauses,
+    #[serde(flatten)]
+    size: Option<Size>,
     queries: Vec<Query>,
+}
+
+/// What a store that holds the graph may count.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Size {
+    pub(crate) triples: u64,
+    /// The triples that are left if equal values, such as `1` and `01`, are merged.
+    pub(crate) triples_by_value: u64,
+}
+
+/// What kind of result a query has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Select,
+    Ask,
+    Construct,
+}
+
+impl Form {
+    pub(crate) fn of(sparql: &str) -> Self {
+        match sparql.split_whitespace().next() {
+            Some("ASK") => Self::Ask,
+            Some("CONSTRUCT") => Self::Construct,
+            _ => Self::Select,
+        }
+    }
 }
 
 /// What is added to every query.
@@ -41,6 +71,18 @@ struct Record {
 pub(super) struct Clauses {
     pub(super) graph: Option<String>,
     pub(super) limit: Option<u64>,
+}
+
+impl Clauses {
+    /// An `ASK` gets no `LIMIT`, and nor does a query that has its own.
+    pub(super) fn add_to(&self, sparql: &str) -> String {
+        let from = self.graph.as_ref().map(|graph| format!("FROM <{graph}>\n")).unwrap_or_default();
+        let (first, rest) = sparql.split_once('\n').unwrap_or_default();
+        let is_limited = rest.lines().last().is_some_and(|line| line.starts_with("LIMIT"));
+        let limit = self.limit.filter(|_| !is_limited && Form::of(first) != Form::Ask);
+        let limit = limit.map(|limit| format!("LIMIT {limit}\n")).unwrap_or_default();
+        format!("{first}\n{from}{rest}\n{limit}")
+    }
 }
 
 /// One query of a [`Workload`].
@@ -61,6 +103,10 @@ pub struct Query {
     pub has_answer: bool,
     /// Its text without `FROM` and `LIMIT`, which [`Workload::text`] adds.
     pub sparql: String,
+    /// The number of rows in the right answer, if that was computed. A `CONSTRUCT` has one for each triple, and
+    /// an `ASK` has one if it is true.
+    pub rows: Option<u64>,
+    pub(crate) answer: Option<Answer>,
 }
 
 impl Query {
@@ -83,13 +129,27 @@ impl Query {
         if self.predicates.len() != template.slots() {
             return Some(format!("{} takes {} predicates", template.name, template.slots()));
         }
+        if self.rows.is_some() != self.answer.is_some() {
+            return Some("it has only one of `rows` and `answer`".to_owned());
+        }
+        if let Some(answer) = &self.answer
+            && let Some(row) = answer.kept.iter().flatten().find(|row| answer.terms(row).is_none())
+        {
+            return Some(format!("{row:?} is not a row of its answer"));
+        }
         self.vocabulary().find(|iri| !iri::is_valid(iri)).map(|iri| format!("{iri:?} is not an absolute IRI"))
     }
 }
 
 impl Workload {
-    pub(super) fn new(seed: u64, clauses: Clauses, queries: Vec<Query>, notes: Vec<Note>) -> Self {
-        Self { record: Record { version: WORKLOAD_VERSION, seed, clauses, queries }, notes }
+    pub(super) fn new(
+        seed: u64,
+        clauses: Clauses,
+        size: Option<Size>,
+        queries: Vec<Query>,
+        notes: Vec<Note>,
+    ) -> Self {
+        Self { record: Record { version: WORKLOAD_VERSION, seed, clauses, size, queries }, notes }
     }
 
     /// Reads a `workload.json`, or the one in a folder. See [`write`](crate::queries::write) for an example.
@@ -114,11 +174,17 @@ impl Workload {
 
     /// The text to send to a store, as in the query's `.rq` file.
     pub fn text(&self, query: &Query) -> String {
-        let Clauses { graph, limit } = &self.record.clauses;
-        let from = graph.as_ref().map(|graph| format!("FROM <{graph}>\n")).unwrap_or_default();
-        let limit = limit.map(|limit| format!("LIMIT {limit}\n")).unwrap_or_default();
-        let (select, rest) = query.sparql.split_once('\n').unwrap_or_default();
-        format!("{select}\n{from}{rest}\n{limit}")
+        self.record.clauses.add_to(&query.sparql)
+    }
+
+    pub(crate) fn size(&self) -> Option<Size> {
+        self.record.size
+    }
+
+    /// The query that counts the graph's triples, as `?count`.
+    pub(crate) fn count_query(&self) -> String {
+        let clauses = Clauses { limit: None, ..self.record.clauses.clone() };
+        clauses.add_to("SELECT (COUNT(*) AS ?count)\nWHERE { ?s ?p ?o }")
     }
 
     /// The templates that were left out, and other things to know of the drawing. A loaded workload has none.
