@@ -23,9 +23,10 @@
 //!
 //! The modules hold the rest of what the `kgsynth` command does, which is itself a client of this API. A
 //! [`Control`] gives any long call its threads, a progress callback and a way to cancel it. The library prints
-//! nothing, catches no signal and never uses the network.
+//! nothing and catches no signal. Only the module `bench` uses the network.
 //!
-//! The default feature `cli` builds the command. A program should turn it off with `default-features = false`.
+//! The default feature `cli` builds the command, and `bench` the module of that name with its HTTP client. A
+//! program should set `default-features = false`, and add `features = ["bench"]` if it needs that.
 
 mod common;
 mod examine;
@@ -48,6 +49,17 @@ pub use read::Input;
 pub use write::graph::Graph;
 pub use write::output::{Compression, Output, Syntax};
 pub use write::report::Report;
+
+#[cfg(feature = "bench")]
+pub mod bench {
+    //! Runs a [`Workload`](crate::queries::Workload) against a SPARQL endpoint, checks each answer and times the
+    //! right ones. Start with [`Bench`].
+
+    pub use crate::examine::bench::{
+        Bench, BenchOptions, Endpoint, Latency, QueryResult, Results, Stop, Summary, TemplateResult,
+        TripleCount, Verdict, Verdicts, page, table,
+    };
+}
 
 pub mod check {
     //! Finds where a graph from any source contradicts an OWL ontology. Start with [`Checker`].

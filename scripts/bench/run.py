@@ -28,6 +28,7 @@ BENCHMARKS = [
     "pygraft",
     "shacl",
     "queries",
+    "runner",
     "schema",
     "refusals",
 ]

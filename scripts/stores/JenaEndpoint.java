@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
+import java.util.concurrent.Executors;
 import org.apache.jena.query.Dataset;
 import org.apache.jena.query.Query;
 import org.apache.jena.query.QueryExecution;
@@ -12,6 +13,8 @@ import org.apache.jena.query.QueryExecutionFactory;
 import org.apache.jena.query.QueryFactory;
 import org.apache.jena.query.ResultSetFormatter;
 import org.apache.jena.query.Syntax;
+import org.apache.jena.riot.Lang;
+import org.apache.jena.riot.RDFDataMgr;
 import org.apache.jena.system.Txn;
 import org.apache.jena.tdb2.TDB2Factory;
 
@@ -22,6 +25,7 @@ class JenaEndpoint {
         Dataset dataset = TDB2Factory.connectDataset(args[0]);
         HttpServer server = HttpServer.create(new InetSocketAddress("127.0.0.1", Integer.parseInt(args[1])), 0);
         server.createContext("/", exchange -> respond(dataset, exchange));
+        server.setExecutor(Executors.newCachedThreadPool());
         server.start();
     }
 
@@ -29,17 +33,21 @@ class JenaEndpoint {
         String form = new String(exchange.getRequestBody().readAllBytes(), StandardCharsets.UTF_8);
         ByteArrayOutputStream body = new ByteArrayOutputStream();
         int status = 200;
+        String type;
         try {
             String text = URLDecoder.decode(form.substring("query=".length()), StandardCharsets.UTF_8);
             // The standard's grammar, without Jena's extensions.
             Query query = QueryFactory.create(text, Syntax.syntaxSPARQL_11);
             Txn.executeRead(dataset, () -> answer(dataset, query, body));
-        } catch (RuntimeException error) {
+            type = query.isConstructType() ? "application/n-triples" : "application/sparql-results+json";
+        } catch (RuntimeException | StackOverflowError error) {
+            type = "text/plain";
             status = 400;
             body.reset();
             body.writeBytes(error.toString().getBytes(StandardCharsets.UTF_8));
         }
-        exchange.sendResponseHeaders(status, body.size());
+        exchange.getResponseHeaders().set("Content-Type", type);
+        exchange.sendResponseHeaders(status, body.size() == 0 ? -1 : body.size());
         body.writeTo(exchange.getResponseBody());
         exchange.close();
     }
@@ -48,6 +56,8 @@ class JenaEndpoint {
         try (QueryExecution execution = QueryExecutionFactory.create(query, dataset)) {
             if (query.isAskType()) {
                 ResultSetFormatter.outputAsJSON(body, execution.execAsk());
+            } else if (query.isConstructType()) {
+                RDFDataMgr.write(body, execution.execConstruct(), Lang.NTRIPLES);
             } else {
                 ResultSetFormatter.outputAsJSON(body, execution.execSelect());
             }

@@ -1,97 +1,45 @@
-"""From an ontology to a table of each store's load time and queries per second.
+"""From an ontology to a table of each store's load time, right answers and queries per second.
 
-usage: python -m scripts.stores.benchmark [ONTOLOGY ...] [--triples N] [--stores NAME ...]
+usage: python -m scripts.stores.benchmark [ONTOLOGY ...] [--triples N] [--stores NAME ...] [--html FILE]
 
-One client sends each query over HTTP and reads the whole answer. The first mix warms the store up and is not
-timed; a query that a store refuses there is left out for all stores, so that they do the same work.
+The stores are loaded and served one after another, and `kgsynth bench` runs the same workload against each.
 """
 
 import argparse
-import json
-import statistics
 import sys
 import tempfile
-import time
-from contextlib import ExitStack
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from scripts.product import kgsynth
 from scripts.stores.known import STORES
-from scripts.stores.store import Endpoint, StoreError
-
-REACHES = ["selective", "medium", "broad"]
+from scripts.stores.store import StoreError
 
 
-@dataclass(frozen=True)
-class Query:
-    name: str
-    reach: str
-    text: str
-
-
-@dataclass
-class Contender:
-    name: str
-    load_seconds: float
-    endpoint: Endpoint
-    mixes: list[dict[Query, float]] = field(default_factory=list)
-
-    def accepts(self, query: Query) -> bool:
-        try:
-            self.endpoint.fetch(query.text)
-        except StoreError as error:
-            print(f"{query.name} is left out, as {self.name} refuses it: {error}", file=sys.stderr)
-            return False
-        return True
-
-    def seconds(self, query: Query) -> float:
-        started = time.perf_counter()
-        self.endpoint.fetch(query.text)
-        return time.perf_counter() - started
-
-    def rates(self, queries: list[Query]) -> list[float]:
-        """Queries per second, in each mix."""
-        return [len(queries) / sum(mix[query] for query in queries) for mix in self.mixes]
-
-    def row(self, triples: int, queries: list[Query]) -> str:
-        rates = self.rates(queries)
-        cells = [self.name, f"{self.load_seconds:.1f}", f"{triples / self.load_seconds:,.0f}"]
-        cells.append(f"{statistics.median(rates):.0f} ({min(rates):.0f} to {max(rates):.0f})")
-        for group in ([query for query in queries if query.reach == reach] for reach in REACHES):
-            cells.append(f"{statistics.median(self.rates(group)):.0f}" if group else "")
-        return f"| {' | '.join(cells)} |"
-
-
-def read_workload(folder: Path) -> list[Query]:
-    entries = json.loads((folder / "workload.json").read_text())["queries"]
-    return [
-        Query(each["name"], each["reach"], (folder / f"{each['name']}.rq").read_text()) for each in entries
-    ]
-
-
-def compare(args: argparse.Namespace, work: Path, servers: ExitStack) -> None:
-    graph, seed = work / "graph", ["--seed", args.seed]
+def compare(args: argparse.Namespace, work: Path) -> None:
+    graph, workload, seed = work / "graph", work / "workload", ["--seed", args.seed]
     kgsynth("owl", *args.ontology, "--triples", args.triples, *seed, "--parts", 4, "-o", graph / "kg.nt.gz")
-    kgsynth("queries", graph, "-o", work / "queries", *seed, "--count", args.count, "--limit", args.limit)
-    triples = json.loads((graph / "kg.manifest.json").read_text())["triples"]
-    contenders = []
-    for name in args.stores:
+    count = ["--count", args.count] if args.count else []
+    limit = ["--limit", args.limit] if args.limit else []
+    kgsynth("queries", graph, "-o", workload, *seed, *count, *limit)
+    flags = [*seed, "--mixes", args.mixes, "--clients", args.clients, "--time-limit", args.time_limit]
+    records = {name: work / f"{name}.json" for name in args.stores}
+    print("| Store | Load, s | Triples/s | Queries | Right a second | p50, ms | p95, ms |")
+    print("|---|--:|--:|---|--:|--:|--:|")
+    for name, record in records.items():
         store = STORES[name](work / name)
         seconds = store.load(sorted(graph.glob("*.gz")))
-        contenders.append(Contender(name, seconds, servers.enter_context(store.serve())))
-        if (counted := contenders[-1].endpoint.count()) != triples:
-            raise StoreError(f"{name} counts {counted} of {triples} triples")
-    queries = read_workload(work / "queries")
-    queries = [query for query in queries if all(each.accepts(query) for each in contenders)]
-    # The stores take turns, so that a busy spell falls on all alike.
-    for _ in range(args.mixes):
-        for each in contenders:
-            each.mixes.append({query: each.seconds(query) for query in queries})
-    print(f"{triples:,} triples, {len(queries)} queries, median and range of {args.mixes} mixes\n")
-    print("| Store | Load, s | Triples/s | Queries/s | Selective | Medium | Broad |\n|---" + "|--:" * 6 + "|")
-    for each in contenders:
-        print(each.row(triples, queries))
+        with store.serve() as endpoint:
+            _, results = endpoint.bench(workload, record, "--name", name, *flags)
+        triples, summary = results["triples"], results["all"]
+        if triples["fault"]:
+            raise StoreError(f"{name}: {triples['fault']}")
+        verdicts = [f"{n} {verdict.replace('_', ' ')}" for verdict, n in summary["queries"].items() if n]
+        cells = [name, f"{seconds:.1f}", f"{triples['counted'] / seconds:,.0f}", ", ".join(verdicts)]
+        cells.append(f"{summary['queries_per_second']:,.1f}")
+        cells += [f"{summary['latency_ms'][p]:,.1f}" if summary["latency_ms"] else "" for p in ("p50", "p95")]
+        print(f"| {' | '.join(cells)} |", flush=True)
+    page = ["--html", args.html] if args.html else []
+    print("\n" + kgsynth("bench", "--compare", *records.values(), *page), end="")
 
 
 def main() -> None:
@@ -100,15 +48,16 @@ def main() -> None:
     parser.add_argument("--stores", nargs="+", choices=STORES, default=list(STORES))
     parser.add_argument("--triples", default="1M")
     parser.add_argument("--seed", default="0")
-    parser.add_argument("--count", default="64", help="queries in a mix")
-    parser.add_argument("--limit", default="1000", help="the most rows in an answer")
-    parser.add_argument("--mixes", type=int, default=5)
+    parser.add_argument("--count", help="as for `kgsynth queries`")
+    parser.add_argument("--limit", help="as for `kgsynth queries`")
+    parser.add_argument("--mixes", default="3")
+    parser.add_argument("--clients", default="1")
+    parser.add_argument("--time-limit", default="60", metavar="SECONDS")
+    parser.add_argument("--html", type=Path, metavar="FILE", help="a page with the stores side by side")
     args = parser.parse_args()
-    if args.mixes < 1:
-        parser.error("--mixes must be at least 1")
     try:
-        with tempfile.TemporaryDirectory() as folder, ExitStack() as servers:
-            compare(args, Path(folder), servers)
+        with tempfile.TemporaryDirectory() as folder:
+            compare(args, Path(folder))
     except (StoreError, RuntimeError, TimeoutError) as error:
         sys.exit(str(error))
 

@@ -18,7 +18,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from pyoxigraph import QueryResultsFormat, QuerySolutions, Store
+from pyoxigraph import QueryResultsFormat, QueryTriples, RdfFormat, Store
 
 from scripts.product import kgsynth
 from scripts.stores.oxigraph import Oxigraph
@@ -38,7 +38,9 @@ class Subject:
     def __init__(self, graph: Path, workload: Path, folder: Path, seed: int) -> None:
         Oxigraph(folder).load([graph])
         self.store = Store.read_only(str(folder / "db"))
-        kgsynth("queries", graph, "--like", workload, "--seed", seed, "-o", folder / "queries")
+        kgsynth(
+            "queries", graph, "--like", workload, "--no-answers", "--seed", seed, "-o", folder / "queries"
+        )
         lines = (folder / "queries" / "queries.txt").read_text().splitlines()
         self.texts = [lines[start : start + DRAWS] for start in range(0, len(lines), DRAWS)]
         self.least: dict[str, float] = {}
@@ -54,8 +56,10 @@ class Subject:
     def seconds(self, text: str) -> float:
         started = time.thread_time()
         solutions = self.store.query(text)
-        assert isinstance(solutions, QuerySolutions)
-        solutions.serialize(format=QueryResultsFormat.TSV)
+        if isinstance(solutions, QueryTriples):
+            solutions.serialize(format=RdfFormat.N_TRIPLES)
+        else:
+            solutions.serialize(format=QueryResultsFormat.TSV)
         return time.thread_time() - started
 
     def take_rates(self) -> list[float]:
@@ -75,7 +79,9 @@ def log_error(rates: Sequence[float], real: Sequence[float]) -> float:
 
 def repeated_workload(graph: Path, folder: Path, seed: int) -> Path:
     """The record of a workload that lists each query once for each draw, for `--like` to fill."""
-    kgsynth("queries", graph, "-o", folder, "--count", QUERIES, "--limit", LIMIT, "--seed", seed)
+    kgsynth(
+        "queries", graph, "-o", folder, "--no-answers", "--count", QUERIES, "--limit", LIMIT, "--seed", seed
+    )
     path = folder / "workload.json"
     record = json.loads(path.read_text())
     record["queries"] = [

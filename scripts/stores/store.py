@@ -12,12 +12,14 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 from urllib.parse import urlencode
+
+from scripts.product import run
 
 LOOPBACK = "127.0.0.1"
 START_SECONDS = 180
-QUERY_SECONDS = 120
+
 
 Command = Sequence[str | Path]
 
@@ -26,37 +28,31 @@ class StoreError(Exception):
     """A store failed, warned or refused."""
 
 
-class BadQuery(StoreError):
-    """A store could not parse a query."""
-
-
 @dataclass(frozen=True)
 class Endpoint:
     port: int
     path: str
     default_graph: str | None = None
 
-    def fetch(self, query: str) -> bytes:
-        """The whole answer, as SPARQL JSON."""
-        form = {"query": query} | ({"default-graph-uri": self.default_graph} if self.default_graph else {})
-        headers = {
-            "Accept": "application/sparql-results+json",
-            "Content-Type": "application/x-www-form-urlencoded",
-        }
-        with closing(HTTPConnection(LOOPBACK, self.port, timeout=QUERY_SECONDS)) as connection:
-            connection.request("POST", self.path, urlencode(form).encode(), headers)
-            response = connection.getresponse()
-            body = response.read()
-        if response.status != 200:
-            cause = body[:200].decode(errors="replace").partition("\n")[0]
-            raise (BadQuery if response.status == 400 else StoreError)(f"HTTP {response.status}: {cause}")
-        return body
+    def url(self) -> str:
+        graph = f"?{urlencode({'default-graph-uri': self.default_graph})}" if self.default_graph else ""
+        return f"http://{LOOPBACK}:{self.port}{self.path}{graph}"
 
-    def rows(self, query: str) -> list[dict[str, dict[str, str]]]:
-        return list(json.loads(self.fetch(query))["results"]["bindings"])
+    def is_up(self) -> bool:
+        headers = {"Content-Type": "application/x-www-form-urlencoded"}
+        try:
+            with closing(HTTPConnection(LOOPBACK, self.port, timeout=START_SECONDS)) as connection:
+                connection.request("POST", self.path, urlencode({"query": "ASK {}"}), headers)
+                return connection.getresponse().status == 200
+        except OSError:
+            return False
 
-    def count(self) -> int:
-        return int(self.rows("SELECT (COUNT(*) AS ?n) WHERE { ?s ?p ?o }")[0]["n"]["value"])
+    def bench(self, workload: Path, record: Path, *flags: str | float | Path) -> tuple[bool, dict[str, Any]]:
+        """Runs `kgsynth bench`. Returns whether the store passed, and the results, which stay in `record`."""
+        ended = run("bench", workload, "--endpoint", self.url(), "--json", record, *flags)
+        if ended.returncode not in (0, 1):
+            raise StoreError(ended.stderr)
+        return ended.returncode == 0, json.loads(record.read_text())
 
 
 class Store(ABC):
@@ -80,12 +76,12 @@ class Store(ABC):
 def run_loader(command: Command, stdin: IO[bytes] | None = None) -> tuple[float, list[str]]:
     """The seconds that a command took, and the lines that it wrote."""
     started = time.perf_counter()
-    run = subprocess.run(
+    ended = subprocess.run(
         command, stdin=stdin or subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
     )
-    said = run.stdout.decode(errors="replace")
-    if run.returncode != 0:
-        raise StoreError(f"{command[0]} exited with {run.returncode}:\n{said[-2000:]}")
+    said = ended.stdout.decode(errors="replace")
+    if ended.returncode != 0:
+        raise StoreError(f"{command[0]} exited with {ended.returncode}:\n{said[-2000:]}")
     return time.perf_counter() - started, said.splitlines()
 
 
@@ -112,7 +108,7 @@ def server(command: Command, folder: Path, endpoint: Endpoint) -> Iterator[Endpo
         process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=out)
     try:
         deadline = time.monotonic() + START_SECONDS
-        while not answers(endpoint):
+        while not endpoint.is_up():
             if process.poll() is not None or time.monotonic() > deadline:
                 raise StoreError(f"{command[0]} did not start:\n{log.read_text(errors='replace')[-2000:]}")
             time.sleep(0.1)
@@ -124,10 +120,3 @@ def server(command: Command, folder: Path, endpoint: Endpoint) -> Iterator[Endpo
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
-
-
-def answers(endpoint: Endpoint) -> bool:
-    try:
-        return bool(endpoint.fetch("ASK {}"))
-    except (OSError, StoreError):
-        return False

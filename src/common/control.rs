@@ -88,6 +88,8 @@ pub enum Stage {
     Writing,
     /// Comparing parts with their checksums. It counts parts.
     Verifying,
+    /// Sending a workload to a store. It counts replies, those of the warm-up too.
+    Querying,
 }
 
 impl Control {

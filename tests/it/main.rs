@@ -1,5 +1,6 @@
 //! Tests through the real binary and the public API. They share one executable to save link time.
 
+mod bench;
 mod check;
 mod compatibility;
 mod digests;

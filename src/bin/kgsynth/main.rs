@@ -4,6 +4,7 @@
 //! Each subcommand has a module. [`generate`] has what the three generators share.
 
 mod arguments;
+mod bench;
 mod check;
 mod count;
 mod generate;
@@ -66,6 +67,8 @@ enum Command {
     Check(check::Args),
     /// Write a SPARQL workload whose queries have answers in a graph
     Queries(queries::Args),
+    /// Run a workload against a SPARQL endpoint, check its answers and time them
+    Bench(bench::Args),
     /// Name the parts of a manifest that are missing or damaged
     Verify(verify::Args),
     /// Print a completion script for a shell
@@ -98,6 +101,7 @@ impl Command {
             Self::Pygraft(args) => pygraft::run(args, control),
             Self::Check(args) => check::run(args, control),
             Self::Queries(args) => queries::run(args, control),
+            Self::Bench(args) => bench::run(args, control),
             Self::Verify(args) => verify::run(args, control),
             Self::Completions { shell } => completions(shell),
         }

@@ -1,6 +1,23 @@
 //! Makes the signals that end a run remove its unfinished files and locks first.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use kgsynth::Control;
+
+static IS_DEFERRED: AtomicBool = AtomicBool::new(false);
+static IS_PENDING: AtomicBool = AtomicBool::new(false);
+
+/// Runs `work`, which a signal only cancels, so that it can report how far it came. The signal ends the process
+/// when `work` returns, or after some seconds if it does not.
+pub(crate) fn deferred<T>(work: impl FnOnce() -> T) -> T {
+    IS_DEFERRED.store(true, Ordering::SeqCst);
+    let result = work();
+    IS_DEFERRED.store(false, Ordering::SeqCst);
+    while IS_PENDING.load(Ordering::SeqCst) {
+        std::thread::park();
+    }
+    result
+}
 
 #[cfg(unix)]
 pub(crate) fn install(control: Control) {
@@ -15,6 +32,11 @@ pub(crate) fn install(control: Control) {
     std::thread::spawn(move || {
         // Catching SIGXFSZ and doing nothing turns a file size limit into an ordinary write error.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+            IS_PENDING.store(true, Ordering::SeqCst);
+            for _ in (0..500).take_while(|_| IS_DEFERRED.load(Ordering::SeqCst)) {
+                control.cancel();
+                std::thread::sleep(std::time::Duration::from_millis(10));
+            }
             control.abort();
             signal_hook::low_level::emulate_default_handler(signal).ok();
         }

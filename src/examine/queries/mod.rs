@@ -16,7 +16,7 @@ mod sampling;
 mod search;
 mod sparql;
 mod templates;
-mod term;
+pub(crate) mod term;
 pub(crate) mod workload;
 
 use std::path::Path;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::common::grouped;
 use crate::common::iri::local_name;
+use crate::examine::html::escape;
 
 // A plot's size, and the borders of the area inside its labels.
 const WIDTH: f64 = 480.0;
@@ -12,11 +13,6 @@ const LEFT: f64 = 62.0;
 const RIGHT: f64 = WIDTH - 24.0;
 const TOP: f64 = 12.0;
 const BOTTOM: f64 = HEIGHT - 44.0;
-
-pub(super) fn escape(text: &str) -> String {
-    let escapes = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
-    escapes.into_iter().fold(text.to_owned(), |text, (plain, escaped)| text.replace(plain, escaped))
-}
 
 /// The share of resources that have at least a degree.
 struct Point {

@@ -1,11 +1,12 @@
 //! The figures as one HTML page that loads nothing and runs nothing.
 
 use super::answers::{Answer, Answers};
-use super::chart::{bars, degree_plot, escape};
+use super::chart::{bars, degree_plot};
 use super::measurements::{Counts, Measurements, side_by_side};
 use super::table::{
     FAMILY_HEADING, QUERY_HEADING, count_rows, family_rows, figure_rows, heading, percent, query_row,
 };
+use crate::examine::html::{document, escape, table};
 
 /// Classes or predicates in a chart. The table under it has them all.
 const CHARTED: usize = 20;
@@ -29,19 +30,8 @@ pub(super) fn page(
     let classes = counts("class", &graphs, |graph| &graph.classes, |graph| graph.figures.resources);
     let predicates = counts("predicate", &graphs, |graph| &graph.predicates, |graph| graph.figures.triples);
     let answers = answers.map(answer_sizes).unwrap_or_default();
-    let (title, style) = (escape(&graph.name), include_str!("page.css"));
-    format!(
-        "<!doctype html>
-<html lang='en'>
-<head>
-<meta charset='utf-8'>
-<meta name='viewport' content='width=device-width, initial-scale=1'>
-<title>Structure of {title}</title>
-<style>
-{style}</style>
-</head>
-<body>
-<h1>Graph structure</h1>
+    let body = format!(
+        "<h1>Graph structure</h1>
 <ul class='legend'>{legend}</ul>
 <div class='pair'><section><h2>Figures</h2>{figures}</section><section class='errors'>{errors}</section></div>
 {answers}<h2>Degrees</h2>
@@ -51,10 +41,9 @@ pub(super) fn page(
 <section><h2>Classes</h2><p>The share of resources in each of the most used.</p>{classes}</section>
 <section><h2>Predicates</h2><p>The share of triples with each of the most used.</p>{predicates}</section>
 </div>
-</body>
-</html>
 "
-    )
+    );
+    document(&format!("Structure of {}", graph.name), "", &body)
 }
 
 fn answer_sizes(answers: &Answers) -> String {
@@ -100,16 +89,4 @@ fn counts(
     let chart = bars(&rows[..rows.len().min(CHARTED)], &totals);
     let all = table(heading(title, graphs), count_rows(graphs, counts));
     format!("{chart}<details><summary>Counts of all {}</summary>{all}</details>", rows.len())
-}
-
-fn table(heading: Vec<String>, rows: Vec<Vec<String>>) -> String {
-    let row = |tag: &str, cells: &[String]| {
-        let cells: String = cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect();
-        format!("<tr>{cells}</tr>\n")
-    };
-    format!(
-        "<table>{}{}</table>",
-        row("th", &heading),
-        rows.iter().map(|cells| row("td", cells)).collect::<String>()
-    )
 }

@@ -1,0 +1,28 @@
+//! Runs a workload against a store, checks each answer and times the right ones.
+//!
+//! A [`client`] sends requests to an [`endpoint`], [`reply`] turns what comes back into rows as it arrives, and
+//! [`judge`] compares those with the workload's answer. The [`runner`] gives each client a thread and the next
+//! query of the mix, and enters what happened in a [`ledger`]. That is summed up as [`results`], which
+//! [`table`](mod@table) and [`page`](mod@page) show. All that a server says passes through [`secrets`] first.
+
+mod chart;
+mod client;
+mod endpoint;
+mod judge;
+mod ledger;
+mod options;
+mod page;
+mod reply;
+mod results;
+mod runner;
+mod secrets;
+mod table;
+
+pub use endpoint::Endpoint;
+pub use options::BenchOptions;
+pub use page::page;
+pub use results::{
+    Latency, QueryResult, Results, Stop, Summary, TemplateResult, TripleCount, Verdict, Verdicts,
+};
+pub use runner::Bench;
+pub use table::table;
