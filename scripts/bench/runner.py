@@ -61,7 +61,9 @@ def workload(folder: Path, rows: int) -> Path:
     """One query whose answer is the stub's. The digest is computed here, so each reply is checked in full."""
     digest = 0
     for n in range(rows):
-        iri, text = xxh3_64_intdigest(f"{SUBJECT}{n}") | 1, xxh3_64_intdigest(f"name {n}") & ~15 | 6
+        # The ids of src/examine/queries/term.rs.
+        iri = xxh3_64_intdigest(f"{SUBJECT}{n}".encode()) | 1
+        text = xxh3_64_intdigest(f"name {n}".encode()) & ~15 | 6
         digest += mix(mix(mix(0) ^ iri) ^ text)
     record: dict[str, Any] = json.loads((folder / "workload" / "workload.json").read_text())
     answer = {"variables": ["s", "o"], "digest": f"{digest % 2**64:016x}", "kept": None}
