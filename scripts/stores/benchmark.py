@@ -23,7 +23,7 @@ def compare(args: argparse.Namespace, work: Path) -> None:
     kgsynth("queries", graph, "-o", workload, *seed, *count, *limit)
     flags = [*seed, "--mixes", args.mixes, "--clients", args.clients, "--time-limit", args.time_limit]
     records = {name: work / f"{name}.json" for name in args.stores}
-    print("| Store | Load, s | Triples/s | Queries | Right a second | p50, ms | p95, ms |")
+    print("| Store | Load, s | Triples/s | Queries | Queries/s | p50, ms | p95, ms |")
     print("|---|--:|--:|---|--:|--:|--:|")
     for name, record in records.items():
         store = STORES[name](work / name)

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use super::workload::{RECORD, Workload};
 use crate::common::control::Control;
 use crate::common::error::{Error, Result};
+use crate::common::sorted;
 use crate::read::Input;
 use crate::write::file::{Lock, sync, sync_folder};
 use crate::write::report::write_json;
@@ -49,24 +50,33 @@ impl Folder {
         write_json(workload, &mut record)?;
         let contents = files.iter().map(|(name, text)| (name.as_str(), text.as_bytes()));
         let contents: Vec<_> = contents.chain([(RECORD, &record[..])]).collect();
+        let subfolders = sorted(files.iter().filter_map(|(name, _)| subfolder(name)));
         let replace = || {
             let aside = tempfile::Builder::new().prefix(".kgsynth-").tempdir_in(&self.path)?;
+            subfolders.iter().try_for_each(|name| fs::create_dir(aside.path().join(name)))?;
             contents.iter().try_for_each(|(name, bytes)| fs::write(aside.path().join(name), bytes))?;
             for (name, _) in &contents {
                 sync(&fs::File::options().write(true).open(aside.path().join(name))?)?;
             }
+            subfolders.iter().try_for_each(|name| fs::create_dir_all(self.path.join(name)))?;
             stale.iter().try_for_each(|name| fs::remove_file(self.path.join(name)))?;
             contents
                 .iter()
                 .try_for_each(|(name, _)| fs::rename(aside.path().join(name), self.path.join(name)))
         };
         control.uninterrupted(|_| replace().map_err(|error| Error::io(self.path.display(), error)))?;
+        subfolders.iter().for_each(|name| sync_folder(&self.path.join(name)));
         sync_folder(&self.path);
         Ok(())
     }
 
     /// Nothing is lost if the file is absent, is as we wrote it, or already holds the `new` text.
     fn may_replace(&self, name: &str, new: Option<&String>) -> Result<()> {
+        if let Some(above) = subfolder(name).map(|name| self.path.join(name))
+            && above.symlink_metadata().is_ok_and(|found| !found.is_dir())
+        {
+            return Err(foreign(&above));
+        }
         let path = self.path.join(name);
         let Ok(found) = path.symlink_metadata() else { return Ok(()) };
         let holds = |text: &String| {
@@ -85,6 +95,10 @@ impl Drop for Folder {
             fs::remove_dir(&self.path).ok();
         }
     }
+}
+
+fn subfolder(name: &str) -> Option<&str> {
+    name.split_once('/').map(|(subfolder, _)| subfolder)
 }
 
 fn foreign(path: &Path) -> Error {

@@ -7,6 +7,7 @@
 
 pub(crate) mod answer;
 mod drawing;
+mod exports;
 mod folder;
 mod node;
 mod options;

@@ -196,12 +196,17 @@ impl Workload {
         self.record.clauses.limit
     }
 
-    /// The names and contents of the files of queries: one for each, and one with a line for each.
+    /// The names and contents of the files of queries: one for each, one with a line for each, and those for
+    /// other runners, some of which are in a subfolder.
     pub(super) fn files(&self) -> Vec<(String, String)> {
         let file = |query: &Query| (format!("{}.rq", query.name), self.text(query));
         let mut files: Vec<_> = self.queries().iter().map(file).collect();
         let line = |text: &str| text.lines().map(str::trim_start).collect::<Vec<_>>().join(" ") + "\n";
         files.push(("queries.txt".to_owned(), files.iter().map(|(_, text)| line(text)).collect()));
+        // A folder of version 1 has none of these, so files of their names there are someone else's.
+        if self.record.version > 1 {
+            files.extend(super::exports::files(self));
+        }
         files
     }
 }
