@@ -83,7 +83,7 @@ pub(super) fn percentiles(runs: &[Results]) -> String {
 
 /// A band for each template, in which each run has a dot at its median and a line from its least time to its p95.
 pub(super) fn templates(runs: &[Results]) -> String {
-    let (top, left, right) = (22.0, 190.0, WIDTH - 210.0);
+    let (top, left, right) = (22.0, 220.0, WIDTH - 180.0);
     let latencies = runs.iter().flat_map(|run| &run.templates).filter_map(|it| it.summary.latency_ms);
     let Some(scale) = Scale::around(latencies.flat_map(|it| [it.min, it.p95]), (left, right)) else {
         return NOTHING.to_owned();
@@ -112,12 +112,12 @@ pub(super) fn templates(runs: &[Results]) -> String {
                 let [from, at, to] = [latency.min, latency.p50, latency.p95].map(|ms| scale.place(ms));
                 marks += &format!(
                     "<path class='range' d='M{from:.1} {y}H{to:.1}'/><circle cx='{at:.1}' cy='{y}' r='4'/>\
-                     <text class='small' x='{to:.1}' y='{y}' dx='8' dy='3.5'>{}</text>",
+                     <text class='small' x='{from:.1}' y='{y}' dx='-8' dy='3.5' text-anchor='end'>{}</text>",
                     figure(latency.p50)
                 );
             }
             if verdicts.counts().any(|(verdict, _)| verdict.is_fault()) {
-                let x = right + 44.0;
+                let x = right + 14.0;
                 marks += &format!("<text class='small flag' x='{x}' y='{y}' dy='3.5'>✕ {verdicts}</text>");
             }
             marks += "</g>";
