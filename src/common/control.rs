@@ -88,6 +88,10 @@ pub enum Stage {
     Writing,
     /// Comparing parts with their checksums. It counts parts.
     Verifying,
+    /// Sorting a graph on disk. It counts triples.
+    Sorting,
+    /// Finding queries and their answers. It counts queries.
+    Answering,
 }
 
 impl Control {

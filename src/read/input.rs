@@ -3,7 +3,7 @@
 
 use std::fmt::{self, Write};
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, Cursor, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use sha2::{Digest as _, Sha256};
 use super::decode::Decoded;
 use super::decompress::decompress;
 use super::fault::Fault;
-use crate::common::control::Control;
+
 use crate::common::error::{Error, Result};
 use crate::common::note::Note;
 
@@ -28,8 +28,8 @@ const RDF_EXTENSIONS: [&str; 12] =
 pub struct Input {
     name: String,
     source: Source,
-    /// The SHA-256 that a manifest records for it.
-    recorded: Option<String>,
+    /// The SHA-256 and the triples that a manifest records for it.
+    recorded: Option<(String, u64)>,
     /// What is to be said to whoever reads it as RDF.
     pub(super) notes: Vec<Note>,
 }
@@ -39,8 +39,6 @@ enum Source {
     Path(PathBuf),
     Stdin,
     Bytes(Arc<[u8]>),
-    /// A nameless copy of a stream.
-    Spool(Arc<File>),
 }
 
 /// Identifies an input by the hash of its bytes as stored, so `sha256sum` gives the same.
@@ -80,8 +78,12 @@ impl Input {
     }
 
     /// Makes reading fail unless the stored bytes have this SHA-256.
-    pub(crate) fn recorded_as(self, sha256: String) -> Self {
-        Self { recorded: Some(sha256), ..self }
+    pub(crate) fn recorded_as(self, sha256: String, triples: u64) -> Self {
+        Self { recorded: Some((sha256, triples)), ..self }
+    }
+
+    pub(crate) fn recorded_triples(&self) -> Option<u64> {
+        self.recorded.as_ref().map(|(_, triples)| *triples)
     }
 
     /// Adds to the notes that reading it gives.
@@ -93,24 +95,8 @@ impl Input {
     pub(crate) fn file(&self) -> Option<&std::path::Path> {
         match &self.source {
             Source::Path(path) => Some(path),
-            Source::Stdin | Source::Bytes(_) | Source::Spool(_) => None,
+            Source::Stdin | Source::Bytes(_) => None,
         }
-    }
-
-    /// The same input, fit to be read many times. A pipe is first copied to a nameless file in `folder`.
-    pub(crate) fn spooled(self, folder: &std::path::Path, control: &Control) -> Result<Self> {
-        if !matches!(self.source, Source::Stdin)
-            && !self.file().is_some_and(|path| path.exists() && !path.is_file())
-        {
-            return Ok(self);
-        }
-        let mut stream = self.open().map_err(|error| Error::io(&self.name, error))?;
-        let copy = tempfile::tempfile_in(folder)
-            .and_then(|copy| io::copy(&mut stream, &mut control.stoppable(&copy)).and(Ok(copy)));
-        let copy = copy.map_err(|error| {
-            Error::io(format_args!("a copy of {} in {}", self.name, folder.display()), error)
-        })?;
-        Ok(Self { source: Source::Spool(Arc::new(copy)), ..self.clone() })
     }
 
     /// The extension in lower case, looking past that of a compressor.
@@ -148,7 +134,7 @@ impl Input {
             let _ = write!(hex, "{byte:02x}");
             hex
         });
-        if self.recorded.as_ref().is_some_and(|recorded| *recorded != sha256) {
+        if self.recorded.as_ref().is_some_and(|(recorded, _)| *recorded != sha256) {
             return Err(Error::input(
                 &self.name,
                 "its checksum is not the one that it was written with: it is damaged or changed",
@@ -165,10 +151,6 @@ impl Input {
             Source::Path(path) => Box::new(File::open(path)?),
             Source::Stdin => Box::new(io::stdin()),
             Source::Bytes(data) => Box::new(Cursor::new(data)),
-            Source::Spool(file) => {
-                (&**file).rewind()?;
-                Box::new(&**file)
-            }
         })
     }
 }

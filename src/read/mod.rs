@@ -45,7 +45,7 @@ pub(crate) use {
     document::{Document, Id},
     input::Digest,
     normalize::BASE as DEFAULT_BASE,
-    scan::scan,
+    scan::{Scan, scan},
     visitor::Visitor,
     whole::{json, text, versioned_json},
 };

@@ -114,7 +114,7 @@ fn completions(shell: clap_complete::Shell) -> Result<Status> {
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;
-    let control = terminal::show_progress(Control::new(), "triples read");
+    let control = terminal::show_progress(Control::new());
     signals::install(control.clone());
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| command.run(control))) {
         Ok(Ok(Status::Success)) => ExitCode::SUCCESS,

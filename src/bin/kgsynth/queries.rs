@@ -38,20 +38,28 @@ pub(crate) struct Args {
     /// Query this named graph, with FROM
     #[arg(long, value_name = "IRI")]
     graph: Option<String>,
-    /// Threads that read [default: the cores available]
+    /// Leave out the answers, and only estimate each query's size
+    #[arg(long)]
+    no_answers: bool,
+
+    /// The folder for temporary files, about 80 bytes for each triple [default: the output folder]
+    #[arg(long, value_name = "DIR")]
+    temp_dir: Option<PathBuf>,
+
+    /// Threads [default: the cores available]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
 }
 
 pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
-    let mut options = QueryOptions::new().count(args.count).seed(args.seed);
+    let mut options = QueryOptions::new().count(args.count).seed(args.seed).answers(!args.no_answers);
+    options = args.temp_dir.into_iter().fold(options, QueryOptions::temp_dir);
     options = args.limit.into_iter().fold(options, QueryOptions::limit);
     options = args.graph.into_iter().fold(options, QueryOptions::graph);
     if let Some(earlier) = args.like {
         options = options.like(Workload::load(&Input::path(earlier))?);
     }
-    let control =
-        terminal::show_progress(with_threads(control, args.threads), "triples read, in three passes");
+    let control = with_threads(control, args.threads);
     let workload = queries::write(&inputs(&args.files)?, &args.output, &options, &control)?;
     terminal::warn_all(workload.notes());
     terminal::say(format_args!("wrote {} queries to {}", workload.queries().len(), args.output.display()));

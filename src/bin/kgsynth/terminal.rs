@@ -42,8 +42,8 @@ fn label(kind: NoteKind) -> &'static str {
     if kind == NoteKind::LeftOut { "note" } else { "warning" }
 }
 
-/// Shows each stage while it lasts. `read_unit` is what the count of reading is called.
-pub(crate) fn show_progress(control: Control, read_unit: &'static str) -> Control {
+/// Shows each stage while it lasts.
+pub(crate) fn show_progress(control: Control) -> Control {
     let shown = Mutex::new(None);
     control.on_progress(move |Progress { stage, done, total, is_last, .. }| {
         let mut shown = shown.lock();
@@ -52,8 +52,11 @@ pub(crate) fn show_progress(control: Control, read_unit: &'static str) -> Contro
         } else if stage != Stage::Planning {
             let bar = shown.get_or_insert_with(|| match (stage, total) {
                 (Stage::Verifying, Some(total)) => progress_bar(total, "parts"),
+                (Stage::Reading, Some(total)) => progress_bar(total, "triples read"),
+                (Stage::Sorting, Some(total)) => progress_bar(total, "triples sorted"),
+                (Stage::Answering, Some(total)) => progress_bar(total, "queries"),
                 (_, Some(total)) => progress_bar(total, "triples"),
-                (_, None) => spinner(read_unit),
+                (_, None) => spinner("triples read"),
             });
             if done > 0 {
                 bar.set_position(done);

@@ -1,27 +1,31 @@
-//! Writes SPARQL queries that are known to have answers in a graph, without holding the graph or running them.
+//! Writes SPARQL queries for a graph, with their right answers, without a store and in bounded memory.
 //!
-//! [`sampling`] reads the graph and keeps a bounded [`sample`] of its neighbourhoods. For each of the
-//! [`templates`], [`search`] finds triples of the sample that fit, and [`sparql`] writes the query around
-//! them. Those triples are one of the query's answers, which is how we know that it has any. [`drawing`] takes
-//! the templates in turn, and the resulting [`workload`] goes to a [`folder`].
+//! The graph is sorted into an [`index`] on disk, of which [`sampling`] keeps a bounded [`sample`]. For each of the
+//! [`templates`], [`search`] finds triples of the sample that fit, [`sparql`] writes a query around them, and
+//! [`curation`] has [`solve`] tell which of those are alike in size. [`drawing`] takes the templates in turn,
+//! [`naming`] looks up the terms, and the resulting [`workload`] goes to a [`folder`].
 
 pub(crate) mod answer;
+mod curation;
 mod drawing;
 mod folder;
+mod index;
+mod naming;
 mod node;
 mod options;
 mod regex;
 mod sample;
 mod sampling;
 mod search;
+mod solve;
 mod sparql;
+mod template;
 mod templates;
 mod term;
+mod threads;
 pub(crate) mod workload;
 
 use std::path::Path;
-
-use shards::Rng;
 
 use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, Result};
@@ -29,16 +33,18 @@ use crate::read::Input;
 use crate::write::parts::graph_inputs;
 use drawing::Drawing;
 use folder::Folder;
+use index::{Index, Scratch};
+use solve::Solver;
 
 pub use {
     options::QueryOptions,
-    templates::Reach,
+    template::Reach,
     workload::{Query, Workload},
 };
 
 /// Draws a workload from the merge of `graph`. A folder or a manifest stands for its parts.
 ///
-/// The graph is read three times and is not held in memory. A pipe is first copied to a temporary file.
+/// The graph is read once, into [temporary files](QueryOptions::temp_dir), and is not held in memory.
 ///
 /// ```
 /// use kgsynth::queries::{self, QueryOptions};
@@ -47,7 +53,7 @@ pub use {
 /// let graph = [Input::bytes("g.ttl", "<x:ann> <x:knows> <x:bo> . <x:bo> <x:age> 30 .")];
 /// let workload = queries::draw(&graph, &QueryOptions::new().count(1).limit(5), &Control::new())?;
 /// let query = &workload.queries()[0];
-/// assert_eq!(query.name, "001-chain-forward");
+/// assert_eq!((&*query.name, query.rows), ("001-chain-forward", Some(1)));
 /// assert_eq!(
 ///     workload.text(query),
 ///     "SELECT *\nWHERE {\n  <x:ann> <x:knows> ?b .\n  ?b <x:age> ?v .\n}\nLIMIT 5\n"
@@ -55,14 +61,14 @@ pub use {
 /// # Ok::<(), kgsynth::Error>(())
 /// ```
 pub fn draw(graph: &[Input], options: &QueryOptions, control: &Control) -> Result<Workload> {
-    Source::open(graph, options, control)?.draw(&std::env::temp_dir(), options, control)
+    Unread::open(graph, options, control)?.draw(&std::env::temp_dir(), options, control)
 }
 
 /// As [`draw`], and writes the workload to a folder: an `.rq` file for each query, `queries.txt` and
 /// `workload.json`.
 ///
 /// It replaces an earlier workload there, but no file that was edited or that it did not write. The folder is
-/// locked before the graph is read, and holds the copy of a pipe.
+/// locked before the graph is read, and by default holds the temporary files.
 ///
 /// ```
 /// use kgsynth::queries::{self, QueryOptions, Workload};
@@ -85,51 +91,52 @@ pub fn write(
     options: &QueryOptions,
     control: &Control,
 ) -> Result<Workload> {
-    let source = Source::open(graph, options, control)?;
+    let unread = Unread::open(graph, options, control)?;
     let opened = Folder::open(folder.as_ref(), control)?;
-    let workload = source.draw(folder.as_ref(), options, control)?;
+    let workload = unread.draw(folder.as_ref(), options, control)?;
     opened.write(&workload, control)?;
     Ok(workload)
 }
 
 /// A graph that is yet to be read. Opening it finds the faults that should show before a folder is made.
-struct Source<'a> {
+struct Unread<'a> {
     name: &'a str,
     files: Vec<Input>,
-    threads: usize,
 }
 
-impl<'a> Source<'a> {
+impl<'a> Unread<'a> {
     fn open(graph: &'a [Input], options: &QueryOptions, control: &Control) -> Result<Self> {
         control.check()?;
         options.validate()?;
         let name =
             graph.first().ok_or_else(|| Error::option("there is no graph to draw queries from"))?.name();
-        Ok(Self { name, threads: control.thread_count()?.get(), files: graph_inputs(graph)? })
+        control.thread_count()?;
+        Ok(Self { name, files: graph_inputs(graph)? })
     }
 
-    /// A pipe is copied to the folder `scratch`.
-    fn draw(self, scratch: &Path, options: &QueryOptions, control: &Control) -> Result<Workload> {
-        let files = self.files.into_iter().map(|input| input.spooled(scratch, control));
-        let files = files.collect::<Result<Vec<_>>>()?;
-        let earlier = options.like.as_ref().map(Workload::queries);
-        let wanted: Vec<&str> = earlier.into_iter().flatten().flat_map(Query::vocabulary).collect();
-        let meter = control.begin(Stage::Reading, None)?;
-        let (sample, mut notes) = sampling::sample(&files, options.seed, &wanted, self.threads, &meter)?;
-        let mut drawing =
-            Drawing { sample: &sample, rng: Rng::new(options.seed, 0), control, notes: &mut notes };
-        let queries = match earlier {
-            None => drawing.fresh(options.count as usize),
-            Some(earlier) => earlier
-                .iter()
-                .map(|query| control.check().map(|()| drawing.like(query)))
-                .collect::<Result<_>>()?,
+    /// Temporary files go to `folder`, unless the options name another.
+    fn draw(self, folder: &Path, options: &QueryOptions, control: &Control) -> Result<Workload> {
+        let scratch = &Scratch(options.temp_dir.as_deref().unwrap_or(folder).to_owned());
+        let (index, mut notes) = Index::build(&self.files, scratch, control)?;
+        let (earlier, clauses) = (options.like.as_ref().map(Workload::queries), options.clauses());
+        let meter =
+            control.begin(Stage::Answering, Some(earlier.map_or(options.count, |all| all.len() as u64)))?;
+        let wanted = earlier.into_iter().flatten().flat_map(Query::vocabulary).map(term::iri_id);
+        let sample = sampling::sample(&index, options.seed, &crate::common::sorted(wanted), control);
+        let sample = &sample.map_err(|error| scratch.explain(error))?;
+        let solver = Solver { index: &index, scratch, control, limit: clauses.limit };
+        let source = curation::Source { sample, solver, has_answers: options.has_answers };
+        let mut drawing = Drawing { source, seed: options.seed, meter: &meter, notes: &mut notes };
+        let drawn = match earlier {
+            None => drawing.fresh(options.count as usize)?,
+            Some(earlier) => drawing.like(earlier)?,
         };
-        control.check()?;
-        if queries.is_empty() {
+        if drawn.is_empty() {
             return Err(Error::input(self.name, "this graph has no triples that a query could ask for"));
         }
+        let queries = naming::queries(drawn, earlier.unwrap_or_default(), &drawing.source);
+        let queries = queries.map_err(|error| scratch.explain(error))?;
         notes.sort();
-        Ok(Workload::new(options.seed, options.clauses(), None, queries, notes))
+        Ok(Workload::new(options.seed, clauses, Some(index.size), queries, notes))
     }
 }

@@ -1,5 +1,7 @@
 //! The choices about one workload.
 
+use std::path::PathBuf;
+
 use super::workload::{Clauses, Workload};
 use crate::common::error::{Error, Result};
 use crate::common::iri;
@@ -14,19 +16,29 @@ pub struct QueryOptions {
     pub(super) count: u64,
     pub(super) seed: u64,
     pub(super) like: Option<Workload>,
+    pub(super) has_answers: bool,
+    pub(super) temp_dir: Option<PathBuf>,
     limit: Option<u64>,
     graph: Option<String>,
 }
 
 impl Default for QueryOptions {
     fn default() -> Self {
-        Self { count: Self::DEFAULT_COUNT, seed: 0, like: None, limit: None, graph: None }
+        Self {
+            count: Self::DEFAULT_COUNT,
+            seed: 0,
+            like: None,
+            has_answers: true,
+            temp_dir: None,
+            limit: None,
+            graph: None,
+        }
     }
 }
 
 impl QueryOptions {
     /// The number of queries, unless [`count`](Self::count) says otherwise.
-    pub const DEFAULT_COUNT: u64 = 100;
+    pub const DEFAULT_COUNT: u64 = 300;
 
     /// The defaults.
     pub fn new() -> Self {
@@ -64,12 +76,28 @@ impl QueryOptions {
         self
     }
 
+    /// Whether to work out each query's answer, which is the default. Without that, sizes are only estimated.
+    pub fn answers(mut self, has_answers: bool) -> Self {
+        self.has_answers = has_answers;
+        self
+    }
+
+    /// The folder for temporary files, which take about 80 bytes for each triple. The default is the workload's
+    /// folder, or the system's if there is none.
+    pub fn temp_dir(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.temp_dir = Some(folder.into());
+        self
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
         if !(1..=MAX_QUERIES).contains(&self.count) {
             return Err(Error::option(format!("--count {} is outside 1 to {MAX_QUERIES}", self.count)));
         }
         if self.limit == Some(0) {
             return Err(Error::option("--limit 0 would leave every query without an answer"));
+        }
+        if let Some(folder) = self.temp_dir.as_ref().filter(|folder| !folder.is_dir()) {
+            return Err(Error::option("--temp-dir must be a folder that exists").in_file(folder.display()));
         }
         match &self.graph {
             Some(name) if !iri::is_valid(name) => {

@@ -1,4 +1,4 @@
-//! Takes from a string of the graph a piece that a `REGEX` filter can look for, with no need to escape it.
+//! Takes from a string of the graph a piece that a filter can look for, with no need to escape it.
 
 /// Chosen by hand, so that a prefix matches many strings and a word few.
 const PREFIX_CHARS: usize = 3;
@@ -18,4 +18,10 @@ pub(super) fn word(text: &str) -> Option<&str> {
 
 fn first_chars(text: &str, count: usize) -> &str {
     text.char_indices().nth(count).map_or(text, |(end, _)| &text[..end])
+}
+
+/// The last few letters and digits.
+pub(super) fn ending(text: &str) -> Option<&str> {
+    let run = text.rsplit(|c: char| !c.is_alphanumeric()).find(|run| !run.is_empty())?;
+    Some(run.char_indices().nth_back(PREFIX_CHARS - 1).map_or(run, |(start, _)| &run[start..]))
 }

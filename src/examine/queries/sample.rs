@@ -1,12 +1,7 @@
 //! The triples that were kept of a graph, indexed for the search.
 
-use std::collections::BTreeMap;
-
-use oxrdf::NamedNodeRef;
-use oxrdf::vocab::rdf;
-use rustc_hash::FxHashMap;
-
-use super::node::{Node, id};
+use super::index::Index;
+use super::node::Node;
 
 shards::id! {
     pub(super) NodeId,
@@ -20,120 +15,58 @@ pub(super) struct Edge {
     pub(super) predicate: PredicateId,
 }
 
-/// What is known of one predicate while the sample grows.
-#[derive(Default)]
-struct Usage {
-    /// The ids of subjects and objects.
-    pairs: Vec<(u64, u64)>,
-    /// The subjects that were counted, and the sum of the squares of their numbers of triples.
-    subjects: u64,
-    squared_triples: u128,
-}
-
-/// Takes triples in any order.
-#[derive(Default)]
-pub(super) struct Collector {
-    nodes: BTreeMap<u64, Node>,
-    predicates: BTreeMap<String, Usage>,
-    /// The nodes whose neighbourhood was read, and whether all their predicates were kept.
-    explored: FxHashMap<u64, bool>,
-}
-
-impl Collector {
-    pub(super) fn add(&mut self, subject: &Node, predicate: &str, object: &Node) {
-        for node in [subject, object] {
-            self.nodes.entry(node.id).or_insert_with(|| node.clone());
-        }
-        self.usage(predicate).pairs.push((subject.id, object.id));
-    }
-
-    /// Records that one subject has so many `triples` with this predicate in the whole graph.
-    pub(super) fn count_subject(&mut self, predicate: &str, triples: u64) {
-        let usage = self.usage(predicate);
-        usage.subjects += 1;
-        usage.squared_triples += u128::from(triples).pow(2);
-    }
-
-    pub(super) fn mark_explored(&mut self, node: u64, has_all_predicates: bool) {
-        self.explored.insert(node, has_all_predicates);
-    }
-
-    /// The resources whose neighbourhood was not read. Classes are left alone: all paths meet in them.
-    pub(super) fn unexplored(&self) -> Vec<Node> {
-        let ends = self.predicates.iter().flat_map(|(iri, usage)| {
-            let is_type = iri == rdf::TYPE.as_str();
-            usage
-                .pairs
-                .iter()
-                .flat_map(move |&(subject, object)| [subject, if is_type { subject } else { object }])
-        });
-        let mut ids: Vec<u64> = ends.filter(|id| !self.explored.contains_key(id)).collect();
-        ids.sort_unstable();
-        ids.dedup();
-        ids.iter().map(|id| &self.nodes[id]).filter(|node| node.is_resource()).cloned().collect()
-    }
-
-    fn usage(&mut self, predicate: &str) -> &mut Usage {
-        self.predicates.entry(predicate.to_owned()).or_default()
-    }
-
-    pub(super) fn finish(self) -> Sample {
-        let nodes: Vec<Node> = self.nodes.into_values().collect();
-        let place = |id| NodeId(nodes.partition_point(|node| node.id < id) as u32);
-        let (mut by_subject, mut predicates) = (Vec::new(), Vec::new());
-        for ((iri, usage), predicate) in self.predicates.into_iter().zip((0..).map(PredicateId)) {
-            let edge = |(subject, object)| Edge { subject: place(subject), object: place(object), predicate };
-            by_subject.extend(usage.pairs.into_iter().map(edge));
-            let fan_out = (usage.squared_triples as f64 / usage.subjects as f64).sqrt().max(1.0);
-            predicates.push(Predicate { iri, fan_out });
-        }
-        by_subject.sort_unstable();
-        by_subject.dedup();
-        let mut by_predicate = by_subject.clone();
-        by_predicate.sort_unstable_by_key(|edge| (edge.predicate, edge.object, edge.subject));
-        let is_known = nodes.iter().map(|node| self.explored.get(&node.id) == Some(&true)).collect();
-        Sample { nodes, is_known, predicates, by_subject, by_predicate }
-    }
-}
-
-struct Predicate {
-    iri: String,
-    fan_out: f64,
-}
-
-/// Numbers follow the terms, so nothing here depends on the order in which triples came.
+/// Numbers follow the terms' ids, so nothing here depends on the order in which triples came.
 pub(super) struct Sample {
     nodes: Vec<Node>,
     /// For each node, whether the sample shows every predicate that it has in the graph.
     is_known: Vec<bool>,
-    /// Sorted by IRI.
-    predicates: Vec<Predicate>,
+    /// The id and the fan-out of each.
+    predicates: Vec<(u64, f64)>,
     by_subject: Vec<Edge>,
     by_predicate: Vec<Edge>,
 }
 
 impl Sample {
+    pub(super) fn new(
+        index: &Index,
+        mut nodes: Vec<Node>,
+        triples: &[[u64; 3]],
+        is_known: impl Fn(u64) -> bool,
+    ) -> Self {
+        nodes.sort_unstable_by_key(|node| node.id);
+        let used = crate::common::sorted(triples.iter().map(|triple| triple[1]));
+        let place = |id| NodeId(nodes.partition_point(|node| node.id < id) as u32);
+        let by_subject = crate::common::sorted(triples.iter().map(|&[subject, predicate, object]| Edge {
+            subject: place(subject),
+            object: place(object),
+            predicate: PredicateId(used.partition_point(|&id| id < predicate) as u32),
+        }));
+        let mut by_predicate = by_subject.clone();
+        by_predicate.sort_unstable_by_key(|edge| (edge.predicate, edge.object, edge.subject));
+        let predicates =
+            used.iter().map(|&id| (id, index.predicate(id).map_or(1.0, |it| it.fan_out))).collect();
+        let is_known = nodes.iter().map(|node| is_known(node.id)).collect();
+        Self { nodes, is_known, predicates, by_subject, by_predicate }
+    }
+
     pub(super) fn node(&self, node: NodeId) -> &Node {
         &self.nodes[node]
     }
 
-    pub(super) fn find_node(&self, iri: &str) -> Option<NodeId> {
-        let id = id(NamedNodeRef::new_unchecked(iri).into());
+    pub(super) fn find_node(&self, id: u64) -> Option<NodeId> {
         self.nodes.binary_search_by_key(&id, |node| node.id).ok().map(NodeId::from)
     }
 
-    pub(super) fn iri(&self, predicate: PredicateId) -> &str {
-        &self.predicates[predicate].iri
+    pub(super) fn id(&self, predicate: PredicateId) -> u64 {
+        self.predicates[predicate].0
     }
 
-    pub(super) fn find_predicate(&self, iri: &str) -> Option<PredicateId> {
-        let place = self.predicates.binary_search_by(|other| other.iri.as_str().cmp(iri));
-        place.ok().map(PredicateId::from)
+    pub(super) fn find_predicate(&self, id: u64) -> Option<PredicateId> {
+        self.predicates.binary_search_by_key(&id, |predicate| predicate.0).ok().map(PredicateId::from)
     }
 
-    /// How many objects a subject has: the quadratic mean, since hubs decide the size of a join.
     pub(super) fn fan_out(&self, predicate: PredicateId) -> f64 {
-        self.predicates[predicate].fan_out
+        self.predicates[predicate].1
     }
 
     /// The edges that fit, and perhaps others with the same subject.

@@ -1,295 +1,182 @@
-//! Reads a graph three times and keeps a bounded part of it.
+//! Takes a bounded part of the index into memory, where shapes can be searched for.
 //!
-//! The first pass picks triples, the second the neighbourhoods of their ends, and the third the
-//! neighbourhoods of some of those neighbours, and the triples that close triangles. Every choice keeps
-//! the items with the lowest seeded hashes, so it depends neither on threads nor on the order of triples.
+//! It picks triples, then the neighbourhoods of their ends and of some of those neighbours, and last the links
+//! among all of these, which close triangles and squares.
 
-use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::io;
 
-use oxrdf::TripleRef;
-use oxrdf::vocab::rdf;
-use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use shards::hash;
+use shards::{Rng, hash};
 
-use super::node::{MAX_TERM_BYTES, Node, id};
-use super::sample::{Collector, Sample};
-use crate::common::control::Meter;
-use crate::common::error::{Error, Result};
-use crate::common::note::Note;
-use crate::read::{Digest, Input, Visitor, scan};
+use super::index::table::{Pair, Row};
+use super::index::{Index, Predicate};
+use super::node::Node;
+use super::sample::Sample;
+use super::term::{Kind, rdf_type};
+use crate::common::control::Control;
+use crate::common::error::Result;
 
-// These sizes were chosen by hand. Larger ones find rarer shapes, such as triangles in a sparse graph, and take
-// more memory. Changing any of them changes the queries.
+// These sizes were chosen by hand. Larger ones find rarer shapes, and take more time and memory. Changing any of
+// them changes the queries.
 
 /// Triples picked from the whole graph, and for each predicate or class that is asked for.
 const START_TRIPLES: usize = 1536;
 const START_TRIPLES_PER_WANTED: usize = 16;
-/// Neighbourhoods read in the third pass.
-const THIRD_PASS_CENTRES: usize = 2048;
-const CLOSING_TRIPLES: usize = 8192;
+/// So many predicates get a triple however rare they are, since the only dates of a graph may be rare.
+const RARE_PREDICATES: usize = 256;
+const SECOND_CENTRES: usize = 2048;
 /// What is kept of one neighbourhood.
-const PREDICATES_OUT: usize = 32;
-const PREDICATES_IN: usize = 8;
+const PREDICATES_OUT: u8 = 32;
+const PREDICATES_IN: u8 = 8;
 const ENDS_PER_PREDICATE: usize = 4;
-/// Of the centres that a node is next to, those that it is remembered for.
-const CENTRES_PER_NODE: usize = 16;
+/// The links of one node and predicate that are tried as closing ones, and those that are kept in all.
+const TRIED_ENDS: usize = 64;
+const CLOSING_TRIPLES: usize = 200_000;
 
-/// `wanted` are the IRIs of predicates and classes that must be in the sample, however rare.
-pub(super) fn sample(
-    inputs: &[Input],
-    seed: u64,
-    wanted: &[&str],
-    threads: usize,
-    meter: &Meter<'_>,
-) -> Result<(Sample, Vec<Note>)> {
-    let mut reader = Reader { inputs, seed, threads, meter, digests: None };
-    let mut collector = Collector::default();
+/// `wanted` are the predicates and classes that must be in the sample, however rare.
+pub(super) fn sample(index: &Index, seed: u64, wanted: &[u64], control: &Control) -> Result<Sample> {
+    let mut predicates: Vec<_> = index.predicates.iter().filter(|it| Kind::of(it.id) == Kind::Iri).collect();
+    predicates.sort_unstable_by_key(|predicate| hash(seed, predicate.id));
+    let (nodes, triples, explored) = Default::default();
+    let mut sampler = Sampler { index, control, predicates, nodes, triples, explored };
+    sampler.start(wanted, &mut Rng::new(seed, u64::MAX))?;
+    sampler.explore(sampler.unexplored())?;
+    let mut next = sampler.unexplored();
+    next.sort_unstable_by_key(|&id| hash(seed, id));
+    next.truncate(SECOND_CENTRES);
+    sampler.explore(next)?;
+    sampler.close()?;
+    let Sampler { nodes, triples, explored, .. } = sampler;
+    Ok(Sample::new(index, nodes.into_values().collect(), &triples, |id| explored.get(&id) == Some(&true)))
+}
 
-    let starts = Reservoir::new(START_TRIPLES);
-    let strata: FxHashMap<u64, Reservoir> = (wanted.iter())
-        .map(|&iri| {
-            (id(oxrdf::NamedNodeRef::new_unchecked(iri).into()), Reservoir::new(START_TRIPLES_PER_WANTED))
-        })
-        .collect();
-    let notes = reader.pass(&|hashed| {
-        starts.offer(hashed);
-        let key = if hashed.triple.predicate == rdf::TYPE { hashed.object } else { hashed.predicate };
-        strata.get(&key).inspect(|stratum| stratum.offer(hashed));
-    })?;
-    strata.into_values().chain([starts]).for_each(|reservoir| reservoir.move_into(&mut collector));
+struct Sampler<'a> {
+    index: &'a Index,
+    control: &'a Control,
+    /// Those that a query can name, in a seeded order, since the first ones fill a crowded neighbourhood.
+    predicates: Vec<&'a Predicate>,
+    nodes: FxHashMap<u64, Node>,
+    triples: Vec<[u64; 3]>,
+    /// The nodes whose neighbourhood was read, and whether all their predicates were kept.
+    explored: FxHashMap<u64, bool>,
+}
 
-    let first = Neighbourhoods::new(collector.unexplored());
-    reader.pass(&|hashed| first.offer(hashed))?;
-    let centres = first.centres_by_neighbour();
-    first.move_into(&mut collector);
-
-    let mut next = collector.unexplored();
-    next.sort_unstable_by_key(|node| hash(seed, node.id));
-    next.truncate(THIRD_PASS_CENTRES);
-    let (second, closing) = (Neighbourhoods::new(next), Reservoir::new(CLOSING_TRIPLES));
-    reader.pass(&|hashed| {
-        second.offer(hashed);
-        if let Some(these) = centres.get(&hashed.subject)
-            && let Some(those) = centres.get(&hashed.object)
-            && these.iter().any(|centre| those.contains(centre))
-        {
-            closing.offer(hashed);
+impl Sampler<'_> {
+    /// `row` is from the table by subject, or its object is a resource.
+    fn add(&mut self, predicate: &Predicate, Row { pair: [subject, object], text }: Row) -> io::Result<()> {
+        for id in [subject, object] {
+            if !self.nodes.contains_key(&id) {
+                let node = match Kind::of(id).is_resource() {
+                    true => Node::resource(id),
+                    false => Node::literal_of(id, self.index.texts.reader().get(text)?),
+                };
+                self.nodes.insert(id, node);
+            }
         }
-    })?;
-    second.move_into(&mut collector);
-    closing.move_into(&mut collector);
-    Ok((collector.finish(), notes))
-}
-
-/// A triple on its way past, with the ids of its terms.
-struct HashedTriple<'a> {
-    triple: TripleRef<'a>,
-    subject: u64,
-    predicate: u64,
-    object: u64,
-    seed: u64,
-}
-
-impl HashedTriple<'_> {
-    fn rank(&self) -> u64 {
-        hash(hash(hash(self.seed, self.subject), self.predicate), self.object)
+        self.triples.push([subject, predicate.id, object]);
+        Ok(())
     }
 
-    fn subject(&self) -> Node {
-        Node::new(self.subject, self.triple.subject.into())
-    }
-
-    fn object(&self) -> Node {
-        Node::new(self.object, self.triple.object)
-    }
-}
-
-struct Reader<'a> {
-    inputs: &'a [Input],
-    seed: u64,
-    threads: usize,
-    meter: &'a Meter<'a>,
-    digests: Option<Vec<Digest>>,
-}
-
-impl Reader<'_> {
-    fn pass(&mut self, look: &(dyn Fn(&HashedTriple<'_>) + Sync)) -> Result<Vec<Note>> {
-        let found = scan(self.inputs, self.threads, self.meter, || Pass { seed: self.seed, look })?;
-        let first = self.digests.get_or_insert_with(|| found.digests.clone());
-        match first.iter().zip(&found.digests).find(|(first, now)| first != now) {
-            Some((changed, _)) => Err(Error::input(&changed.name, "this file changed while it was read")),
-            None => Ok(found.notes),
+    fn start(&mut self, wanted: &[u64], rng: &mut Rng) -> io::Result<()> {
+        let index = self.index;
+        let mut picks: Vec<u64> = Vec::new();
+        let mut pick = |rows: &std::ops::Range<u64>, count| {
+            picks.extend(
+                (0..count)
+                    .filter(|_| !rows.is_empty())
+                    .map(|_| rows.start + rng.below(rows.end - rows.start)),
+            );
+            std::mem::take(&mut picks)
+        };
+        let mut rows = pick(&(0..index.size.triples_by_value), START_TRIPLES);
+        self.predicates
+            .iter()
+            .take(RARE_PREDICATES)
+            .for_each(|predicate| rows.extend(pick(&predicate.rows, 1)));
+        for &id in wanted {
+            rows.extend(
+                index.predicate(id).into_iter().flat_map(|it| pick(&it.rows, START_TRIPLES_PER_WANTED)),
+            );
+            let Some(types) = index.predicate(rdf_type()) else { continue };
+            for number in pick(&index.by_object.rows_of(&types.rows, id)?, START_TRIPLES_PER_WANTED) {
+                let Some(row) = index.by_object.cursor(&(number..number + 1)).row()? else { continue };
+                self.add(types, row.reversed())?;
+            }
         }
-    }
-}
-
-struct Pass<'a> {
-    seed: u64,
-    look: &'a (dyn Fn(&HashedTriple<'_>) + Sync),
-}
-
-impl Visitor for Pass<'_> {
-    fn visit(&mut self, triple: TripleRef<'_>) -> Result<(), String> {
-        if triple.predicate.as_str().len() <= MAX_TERM_BYTES {
-            let [subject, predicate, object] =
-                [triple.subject.into(), triple.predicate.into(), triple.object].map(id);
-            (self.look)(&HashedTriple { triple, subject, predicate, object, seed: self.seed });
+        for number in crate::common::sorted(rows) {
+            let predicate = &index.predicates[index.predicates.partition_point(|it| it.rows.end <= number)];
+            if Kind::of(predicate.id) == Kind::Iri
+                && let Some(row) = index.by_subject.cursor(&(number..number + 1)).row()?
+            {
+                self.add(predicate, row)?;
+            }
         }
         Ok(())
     }
-}
 
-/// The items with the lowest ranks.
-struct Lowest<T> {
-    items: BTreeMap<u64, T>,
-    capacity: usize,
-    has_overflowed: bool,
-}
-
-impl<T> Lowest<T> {
-    fn new(capacity: usize) -> Self {
-        Self { items: BTreeMap::new(), capacity, has_overflowed: false }
+    /// The resources whose neighbourhood was not read. Classes are left alone: all paths meet in them.
+    fn unexplored(&self) -> Vec<u64> {
+        let rdf_type = rdf_type();
+        let ends = self.triples.iter().flat_map(|&[s, p, o]| [s, if p == rdf_type { s } else { o }]);
+        crate::common::sorted(
+            ends.filter(|id| Kind::of(*id).is_resource() && !self.explored.contains_key(id)),
+        )
     }
 
-    /// No item with a higher rank can get in.
-    fn ceiling(&self) -> u64 {
-        let last = self.items.last_key_value().filter(|_| self.items.len() == self.capacity);
-        last.map_or(u64::MAX, |(&rank, _)| rank)
-    }
-
-    fn offer(&mut self, rank: u64, make: impl FnOnce() -> T) -> Option<&mut T> {
-        if self.items.len() == self.capacity && !self.items.contains_key(&rank) {
-            self.has_overflowed = true;
-            if rank > self.ceiling() {
-                return None;
-            }
-            self.items.pop_last();
-        }
-        Some(self.items.entry(rank).or_insert_with(make))
-    }
-}
-
-struct KeptTriple {
-    subject: Node,
-    predicate: String,
-    object: Node,
-}
-
-/// A uniform sample of triples that many threads fill.
-struct Reservoir {
-    kept: Mutex<Lowest<KeptTriple>>,
-    /// Turns nearly all triples away before the lock.
-    ceiling: AtomicU64,
-}
-
-impl Reservoir {
-    fn new(capacity: usize) -> Self {
-        Self { kept: Mutex::new(Lowest::new(capacity)), ceiling: AtomicU64::new(u64::MAX) }
-    }
-
-    fn offer(&self, hashed: &HashedTriple<'_>) {
-        let rank = hashed.rank();
-        if rank <= self.ceiling.load(Ordering::Relaxed) {
-            let mut kept = self.kept.lock();
-            kept.offer(rank, || KeptTriple {
-                subject: hashed.subject(),
-                predicate: hashed.triple.predicate.as_str().to_owned(),
-                object: hashed.object(),
-            });
-            self.ceiling.store(kept.ceiling(), Ordering::Relaxed);
-        }
-    }
-
-    fn move_into(self, collector: &mut Collector) {
-        for KeptTriple { subject, predicate, object } in self.kept.into_inner().items.into_values() {
-            collector.add(&subject, &predicate, &object);
-        }
-    }
-}
-
-/// The triples of one node with one predicate, in one direction.
-struct PredicateEdges {
-    predicate: String,
-    triples: u64,
-    /// A few of the nodes at their other ends, each after its rank.
-    ends: Vec<(u64, Node)>,
-}
-
-struct Neighbourhood {
-    centre: Node,
-    outgoing: Lowest<PredicateEdges>,
-    incoming: Lowest<PredicateEdges>,
-}
-
-/// The neighbourhoods of some nodes, by their ids.
-struct Neighbourhoods(FxHashMap<u64, Mutex<Neighbourhood>>);
-
-impl Neighbourhoods {
-    fn new(centres: Vec<Node>) -> Self {
-        let around = |centre: Node| {
-            let (outgoing, incoming) = (Lowest::new(PREDICATES_OUT), Lowest::new(PREDICATES_IN));
-            (centre.id, Mutex::new(Neighbourhood { centre, outgoing, incoming }))
-        };
-        Self(centres.into_iter().map(around).collect())
-    }
-
-    fn offer(&self, hashed: &HashedTriple<'_>) {
-        let add = |by_predicate: &mut Lowest<PredicateEdges>, centre: u64, end: &dyn Fn() -> Node| {
-            let predicate = hashed.triple.predicate.as_str();
-            let make = || PredicateEdges { predicate: predicate.to_owned(), triples: 0, ends: Vec::new() };
-            let Some(edges) = by_predicate.offer(hash(hash(hashed.seed, centre), hashed.predicate), make)
-            else {
-                return;
-            };
-            edges.triples += 1;
-            let rank = hashed.rank();
-            if let Err(place @ ..ENDS_PER_PREDICATE) = edges.ends.binary_search_by_key(&rank, |end| end.0) {
-                edges.ends.truncate(ENDS_PER_PREDICATE - 1);
-                edges.ends.reserve_exact(1);
-                edges.ends.insert(place, (rank, end()));
-            }
-        };
-        if let Some(around) = self.0.get(&hashed.subject) {
-            add(&mut around.lock().outgoing, hashed.subject, &|| hashed.object());
-        }
-        if let Some(around) = self.0.get(&hashed.object) {
-            add(&mut around.lock().incoming, hashed.object, &|| hashed.subject());
-        }
-    }
-
-    /// A triple between two nodes that share a centre closes a triangle.
-    fn centres_by_neighbour(&self) -> FxHashMap<u64, Vec<u64>> {
-        let mut centres: FxHashMap<u64, Vec<u64>> = FxHashMap::default();
-        for (&centre, around) in &self.0 {
-            let around = around.lock();
-            let by_predicate = around.outgoing.items.values().chain(around.incoming.items.values());
-            let ends = by_predicate
-                .filter(|edges| edges.predicate != rdf::TYPE.as_str())
-                .flat_map(|edges| &edges.ends);
-            for (_, end) in ends.filter(|(_, end)| end.is_resource()) {
-                centres.entry(end.id).or_default().push(centre);
+    fn explore(&mut self, centres: Vec<u64>) -> Result<()> {
+        let index = self.index;
+        let probes: Vec<(Pair, usize)> =
+            crate::common::sorted(centres).into_iter().map(|id| [id, 0]).zip(0..).collect();
+        let mut seen = vec![[0_u8; 2]; probes.len()];
+        for predicate in self.predicates.clone() {
+            self.control.check()?;
+            for (side, table, most) in
+                [(0, &index.by_subject, PREDICATES_OUT), (1, &index.by_object, PREDICATES_IN)]
+            {
+                let (mut centre, mut ends) = (usize::MAX, 0);
+                table.cursor(&predicate.rows).join(&probes, |probe, row| {
+                    if std::mem::replace(&mut centre, probe[0].1) != centre {
+                        (seen[centre][side], ends) = (seen[centre][side].saturating_add(1), 0);
+                    }
+                    if seen[centre][side] > most {
+                        return io::Result::Ok(false);
+                    }
+                    self.add(predicate, if side == 0 { row } else { row.reversed() })?;
+                    // Literals lead nowhere and take the most memory, so half as many do.
+                    ends += if Kind::of(row.pair[1]).is_resource() { 1 } else { 2 };
+                    Ok(ends < ENDS_PER_PREDICATE)
+                })?;
             }
         }
-        for list in centres.values_mut() {
-            list.sort_unstable();
-            list.dedup();
-            list.truncate(CENTRES_PER_NODE);
-        }
-        centres
+        self.explored.extend(probes.iter().map(|&([id, _], centre)| (id, seen[centre][0] <= PREDICATES_OUT)));
+        Ok(())
     }
 
-    fn move_into(self, collector: &mut Collector) {
-        for Neighbourhood { centre, outgoing, incoming } in self.0.into_values().map(Mutex::into_inner) {
-            collector.mark_explored(centre.id, !outgoing.has_overflowed);
-            for edges in outgoing.items.values() {
-                collector.count_subject(&edges.predicate, edges.triples);
-                edges.ends.iter().for_each(|(_, object)| collector.add(&centre, &edges.predicate, object));
-            }
-            for edges in incoming.items.values() {
-                edges.ends.iter().for_each(|(_, subject)| collector.add(subject, &edges.predicate, &centre));
-            }
+    fn close(&mut self) -> Result<()> {
+        let resources = self.nodes.keys().filter(|id| Kind::of(**id).is_resource());
+        let probes = crate::common::sorted(resources.map(|&id| ([id, 0], ())));
+        let links =
+            self.predicates.iter().filter(|it| it.id != rdf_type() && it.has_objects(Kind::is_resource));
+        let links: Vec<_> = links.collect();
+        let share = (CLOSING_TRIPLES / links.len().max(1)).max(CLOSING_TRIPLES / 16);
+        let end = self.triples.len() + CLOSING_TRIPLES;
+        for predicate in links {
+            self.control.check()?;
+            let (mut last, mut tried, end) = (0, 0, end.min(self.triples.len() + share));
+            self.index.by_subject.cursor(&predicate.rows).join(
+                &probes,
+                |_, Row { pair: [subject, object], .. }| {
+                    tried = if std::mem::replace(&mut last, subject) == subject { tried + 1 } else { 1 };
+                    if self.triples.len() < end
+                        && Kind::of(object).is_resource()
+                        && self.nodes.contains_key(&object)
+                    {
+                        self.triples.push([subject, predicate.id, object]);
+                    }
+                    io::Result::Ok(tried < TRIED_ENDS)
+                },
+            )?;
         }
+        Ok(())
     }
 }

@@ -1,16 +1,16 @@
 //! Finds triples of the sample that fit a template, by backtracking from a random start.
 
-use oxrdf::vocab::rdf;
 use shards::{Permutation, Rng};
 
 use super::regex;
 use super::sample::{Edge, NodeId, PredicateId, Sample};
-use super::templates::{Pattern, QueryTemplate};
+use super::template::{Pattern, QueryTemplate};
+use super::term::{self, Kind};
 
 /// Triples tried from one start, and in one search. Chosen by hand: the first keeps one hub from using up the
 /// search, and the second bounds the time lost on a template that nothing fits.
-const STEPS_PER_START: u32 = 2_000;
-const STEPS: u32 = 3_000_000;
+const STEPS_PER_START: usize = 2_000;
+const STEPS: usize = 1_000_000;
 /// Predicates whose joins multiply the rows by more than this are used only where there are no others. Chosen
 /// by hand: less gives cheaper queries, over fewer predicates.
 const MODEST_GROWTH: f64 = 100.0;
@@ -53,12 +53,17 @@ pub(super) struct Fixed {
 }
 
 impl Fixed {
-    pub(super) fn of(sample: &Sample, predicates: &[String], class: Option<&str>) -> Self {
+    /// Whether a search may choose the predicates.
+    pub(super) fn is_open(&self) -> bool {
+        !self.has_predicates
+    }
+
+    pub(super) fn of(sample: &Sample, predicates: &[u64], class: Option<u64>) -> Self {
         let mut start = Match::default();
-        for (slot, iri) in start.predicates.iter_mut().zip(predicates) {
-            *slot = sample.find_predicate(iri);
+        for (slot, &id) in start.predicates.iter_mut().zip(predicates) {
+            *slot = sample.find_predicate(id);
         }
-        start.nodes[usize::from(b'k' - b'a')] = class.and_then(|iri| sample.find_node(iri));
+        start.nodes[usize::from(b'k' - b'a')] = class.and_then(|id| sample.find_node(id));
         Self { start, has_predicates: true, lacks_class: class.is_some() && start.node(b'k').is_none() }
     }
 
@@ -68,13 +73,22 @@ impl Fixed {
     }
 }
 
-pub(super) fn find(sample: &Sample, template: &QueryTemplate, fixed: &Fixed, rng: &mut Rng) -> Option<Match> {
+/// Adds the triples that it tries to `steps`.
+pub(super) fn find(
+    sample: &Sample,
+    template: &QueryTemplate,
+    fixed: &Fixed,
+    rng: &mut Rng,
+    steps: &mut usize,
+) -> Option<Match> {
     let patterns: Vec<Pattern> = template.patterns().collect();
     if !patterns.iter().all(|&pattern| fixed.allow(pattern)) {
         return None;
     }
     let bounds = if fixed.has_predicates { &[f64::INFINITY][..] } else { &[MODEST_GROWTH, f64::INFINITY] };
-    bounds.iter().find_map(|&growth| Search::new(sample, template, &patterns, rng).run(fixed.start, growth))
+    bounds
+        .iter()
+        .find_map(|&growth| Search::new(sample, template, &patterns, rng).run(fixed.start, growth, steps))
 }
 
 /// Matches each pattern on its own. The constants then suit their predicates, though nothing may join.
@@ -85,7 +99,9 @@ pub(super) fn find_separately(
     rng: &mut Rng,
 ) -> Match {
     template.patterns().filter(|&pattern| fixed.allow(pattern)).fold(fixed.start, |mut all, pattern| {
-        if let Some(found) = Search::new(sample, template, &[pattern], rng).run(fixed.start, f64::INFINITY) {
+        if let Some(found) =
+            Search::new(sample, template, &[pattern], rng).run(fixed.start, f64::INFINITY, &mut 0)
+        {
             all.nodes.iter_mut().zip(found.nodes).for_each(|(node, new)| *node = node.or(new));
         }
         all
@@ -100,7 +116,7 @@ struct Search<'a> {
     rdf_type: Option<PredicateId>,
     /// A bit for each letter that the query names.
     constants: u32,
-    steps_left: u32,
+    steps_left: usize,
 }
 
 impl<'a> Search<'a> {
@@ -111,21 +127,22 @@ impl<'a> Search<'a> {
         rng: &'a mut Rng,
     ) -> Self {
         let constants = (0..26).filter(|index| template.mentions(b'a' + index)).map(|index| 1 << index).sum();
-        let rdf_type = sample.find_predicate(rdf::TYPE.as_str());
+        let rdf_type = sample.find_predicate(term::rdf_type());
         Self { sample, template, patterns, rng, rdf_type, constants, steps_left: 0 }
     }
 
-    fn run(mut self, start: Match, growth: f64) -> Option<Match> {
+    fn run(mut self, start: Match, growth: f64, steps: &mut usize) -> Option<Match> {
         let first = self.patterns[0];
         let edges = self.candidates(first, &start);
         let order = Permutation::new(edges.len() as u64, self.rng.bits());
-        let mut steps = 0;
+        let last_step = *steps + STEPS;
         for edge in (0..edges.len() as u64).map(|index| edges[order.apply(index) as usize]) {
+            *steps += 1;
             if self.fits(first, edge, &start) {
                 self.steps_left = STEPS_PER_START;
                 let found = self.extend(1, start.with(first, edge), growth);
-                steps += STEPS_PER_START - self.steps_left;
-                if found.is_some() || steps > STEPS {
+                *steps += STEPS_PER_START - self.steps_left;
+                if found.is_some() || *steps > last_step {
                     return found;
                 }
             }
@@ -186,14 +203,15 @@ impl<'a> Search<'a> {
         let is_constant = self.constants & (1 << (letter - b'a')) != 0;
         let is_of_kind = match letter {
             b'a'..=b'e' => {
-                node.is_resource() && (b'a'..=b'e').all(|other| found.node(other) != Some(candidate))
+                node.kind().is_resource() && (b'a'..=b'e').all(|other| found.node(other) != Some(candidate))
             }
-            b'k' => node.iri().is_some(),
-            b'n' => node.number().is_some(),
-            b'm' => node.day().is_some(),
+            b'k' => node.kind() == Kind::Iri,
+            b'n' => node.kind() == Kind::Number && node.key.is_some(),
+            b'm' => node.kind() == Kind::Date && node.key.is_some(),
+            b'l' => node.kind() == Kind::Tagged,
             b't' => node.text().is_some_and(|text| is_constant || regex::prefix(text).is_some()),
             _ => true,
         };
-        is_of_kind && (!is_constant || node.constant().is_some())
+        is_of_kind && (!is_constant || node.is_nameable)
     }
 }

@@ -1,67 +1,95 @@
 //! Fills a template with the terms that were found.
 
-use std::cmp::Ordering;
-
 use oxrdf::Literal;
-use oxrdf::vocab::rdf;
 
 use super::node::Node;
-use super::regex::{prefix, word};
+use super::regex::{ending, prefix, word};
 use super::sample::Sample;
 use super::search::Match;
-use super::templates::QueryTemplate;
-use crate::generate::values::compare;
+use super::template::QueryTemplate;
+use super::term::rdf_type;
 
-/// The query on several lines, or `None` if `found` lacks a term that it needs.
-pub(super) fn write(
-    template: &QueryTemplate,
-    predicates: &[String],
-    found: &Match,
-    sample: &Sample,
-) -> Option<String> {
-    let node = |letter| found.node(letter).map(|node| sample.node(node));
-    let value = |placeholder: u8| -> Option<String> {
-        Some(match placeholder {
-            b'0'..=b'9' => match predicates.get(usize::from(placeholder - b'0'))? {
-                iri if iri == rdf::TYPE.as_str() => "a".to_owned(),
-                iri => format!("<{iri}>"),
-            },
-            b'L' => range(template, found, sample)?[0].to_string(),
-            b'H' => range(template, found, sample)?[1].to_string(),
-            b'P' => prefix(node(b't')?.text()?)?.to_owned(),
-            b'W' => word(node(b't')?.text()?)?.to_owned(),
-            letter => node(letter)?.constant()?.to_string(),
-        })
-    };
-    let mut text = format!("SELECT {}\nWHERE {{\n", template.select);
-    for line in template.body {
+/// The rows of a query for the top few, unless the workload's limit is lower.
+const TOP_ROWS: u64 = 10;
+/// The entities in a `VALUES`.
+const VALUES: usize = 5;
+
+/// The variable of a query that counts its rows.
+pub(super) const COUNT: &str = "rows";
+
+/// A query whose IRIs are still ids.
+#[derive(Clone)]
+pub(super) struct Draft {
+    pub(super) template: &'static QueryTemplate,
+    pub(super) predicates: Vec<u64>,
+    pub(super) found: Match,
+}
+
+impl Draft {
+    /// The query on several lines, or `None` if a term is missing. `name` gives the token for an IRI.
+    pub(super) fn write(
+        &self,
+        sample: &Sample,
+        limit: Option<u64>,
+        is_counted: bool,
+        mut name: impl FnMut(u64) -> String,
+    ) -> Option<String> {
+        let Self { template, predicates, found } = self;
+        let node = |letter| found.node(letter).map(|node| sample.node(node));
+        let mut value = |placeholder: u8| -> Option<String> {
+            Some(match placeholder {
+                b'0'..=b'9' => match *predicates.get(usize::from(placeholder - b'0'))? {
+                    id if id == rdf_type() => "a".to_owned(),
+                    id => name(id),
+                },
+                b'L' => self.range(sample)?[0].to_string(),
+                b'H' => self.range(sample)?[1].to_string(),
+                b'P' => prefix(node(b't')?.text()?)?.to_owned(),
+                b'W' => word(node(b't')?.text()?)?.to_owned(),
+                b'E' => ending(node(b't')?.text()?)?.to_owned(),
+                b'G' => node(b'l')?.literal()?.language()?.split('-').next()?.to_owned(),
+                b'Y' => node(b'm')?.literal()?.value().get(..4)?.trim_start_matches('0').to_owned(),
+                b'K' => TOP_ROWS.min(limit.unwrap_or(TOP_ROWS)).to_string(),
+                b'V' => self.subjects(sample)?.into_iter().map(&mut name).collect::<Vec<_>>().join(" "),
+                letter => {
+                    let node = node(letter).filter(|node| node.is_nameable)?;
+                    node.literal().map_or_else(|| name(node.id), Literal::to_string)
+                }
+            })
+        };
+        let form = template.form(is_counted);
         // Only the template is searched for placeholders, so a `$` in the data stays text.
-        let mut pieces = line.split('$');
-        text.extend(["  ", pieces.next()?]);
+        let mut pieces = form.split('$');
+        let mut text = pieces.next()?.to_owned();
         for piece in pieces {
             text.extend([&value(piece.as_bytes()[0])?, &piece[1..]]);
         }
-        text.push('\n');
+        Some(text)
     }
-    Some(format!("{text}}}\n{}", template.modifiers).trim_end().to_owned())
-}
 
-/// Two values of the predicate that enclose the one that was found, and the template's share of the others.
-fn range<'a>(template: &QueryTemplate, found: &Match, sample: &'a Sample) -> Option<[&'a Literal; 2]> {
-    let pattern = template.patterns().find(|pattern| matches!(pattern.to, b'n' | b'm'))?;
-    let key = if pattern.to == b'n' { Node::number } else { Node::day };
-    let node = sample.node(found.node(pattern.to)?);
-    let (inside, inside_key) = (node.literal()?, key(node)?);
-    let edges = sample.candidates(None, Some(found.predicate(pattern.slot)?), None);
-    let mut values: Vec<(f64, &Literal)> = (edges.iter().map(|edge| sample.node(edge.object)))
-        .filter_map(|node| key(node).zip(node.literal()))
-        .filter(|(_, literal)| literal.datatype() == inside.datatype())
-        .collect();
-    values.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let width = (values.len() as f64 * template.share) as usize;
-    let place = values.partition_point(|&(key, _)| key < inside_key);
-    let first = place.saturating_sub(width / 2).min(values.len().checked_sub(width + 1)?);
-    // Keys are approximate, and a time without a zone has no order with a near one that has a zone.
-    let end = |index: usize, side| Some(values[index].1).filter(|end| compare(end, inside) == Some(side));
-    Some([end(first, Ordering::Less), end(first + width, Ordering::Greater)].map(|end| end.unwrap_or(inside)))
+    /// Two values of the predicate that enclose the one that was found, and the template's share of the others.
+    fn range<'a>(&self, sample: &'a Sample) -> Option<[&'a Literal; 2]> {
+        let pattern = self.template.patterns().find(|pattern| matches!(pattern.to, b'n' | b'm'))?;
+        let inside = sample.node(self.found.node(pattern.to)?);
+        let keyed = |node: &'a Node| node.key.zip(node.literal());
+        let (key, literal) = keyed(inside)?;
+        let edges = sample.candidates(None, Some(self.found.predicate(pattern.slot)?), None);
+        let mut values: Vec<_> = edges.iter().filter_map(|edge| keyed(sample.node(edge.object))).collect();
+        values.retain(|(_, other)| other.datatype() == literal.datatype());
+        values.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let width = (values.len() as f64 * self.template.share) as usize;
+        let place = values.partition_point(|&(other, _)| other < key);
+        let first = place.saturating_sub(width / 2).min(values.len().checked_sub(width + 1)?);
+        Some([values[first].1, values[first + width].1])
+    }
+
+    /// The node `a`, and a few more subjects of the first predicate.
+    fn subjects(&self, sample: &Sample) -> Option<Vec<u64>> {
+        let first = self.found.node(b'a')?;
+        let edges = sample.candidates(None, Some(self.found.predicate(0)?), None);
+        let all = crate::common::sorted(edges.iter().map(|edge| edge.subject));
+        let (before, after) = all.split_at(all.partition_point(|&node| node < first));
+        let nodes = after.iter().chain(before).map(|&node| sample.node(node));
+        Some(nodes.filter(|node| node.is_nameable).take(VALUES).map(|node| node.id).collect())
+    }
 }

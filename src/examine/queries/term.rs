@@ -38,10 +38,12 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    pub(crate) fn of(id: u64) -> Self {
+    pub(super) const ALL: [Self; 9] = {
         use Kind::*;
-        const EVEN: [Kind; 8] = [Unbound, AwkwardIri, Blank, String, Tagged, Number, Date, OtherLiteral];
-        if id & 1 == 1 { Iri } else { EVEN[(id >> 1 & 7) as usize] }
+        [Unbound, AwkwardIri, Blank, String, Tagged, Number, Date, OtherLiteral, Iri]
+    };
+    pub(crate) fn of(id: u64) -> Self {
+        if id & 1 == 1 { Self::Iri } else { Self::ALL[(id >> 1 & 7) as usize] }
     }
 
     /// Ordinary IRIs are what joins meet in, so they keep the most bits of the hash.
@@ -82,6 +84,27 @@ pub(super) fn iri_id(iri: &str) -> u64 {
     // Some parsers resolve even absolute IRIs, which removes the segments `.` and `..`.
     let has_dots = || iri.contains("/.") && iri.split(['/', '?', '#']).any(|part| matches!(part, "." | ".."));
     if iri.len() > MAX_TERM_BYTES || has_dots() { Kind::AwkwardIri } else { Kind::Iri }.mark(hash(0, iri))
+}
+
+pub(super) fn rdf_type() -> u64 {
+    iri_id(oxrdf::vocab::rdf::TYPE.as_str())
+}
+
+/// The id of any literal with this value.
+pub(super) fn number_id(value: f64) -> u64 {
+    Kind::Number.mark(match value.fract() == 0.0 && value.abs() < 1e15 {
+        true => hash(0, itoa::Buffer::new().format(value as i64)),
+        false => hash(0, &value.to_string()),
+    })
+}
+
+/// What a query has in place of an IRI until its text is looked up. No absolute IRI starts so.
+pub(super) fn stand_in(id: u64) -> String {
+    format!("<#{id:x}>")
+}
+
+pub(super) fn from_stand_in(token: &str) -> Option<u64> {
+    u64::from_str_radix(token.strip_prefix("<#")?.strip_suffix('>')?, 16).ok()
 }
 
 fn literal_id(literal: LiteralRef<'_>, buffer: &mut String) -> u64 {

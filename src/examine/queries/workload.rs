@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::answer::Answer;
-use super::templates::{QueryTemplate, Reach};
+use super::template::{QueryTemplate, Reach};
 use crate::common::error::{Error, Result};
 use crate::common::iri;
 use crate::common::note::Note;

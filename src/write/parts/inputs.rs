@@ -73,14 +73,14 @@ fn manifest_parts(path: &Path) -> Result<Vec<Input>> {
 }
 
 /// A part that was cut between two lines or frames would otherwise read as a smaller graph.
-fn recorded(folder: &Path, Entry { file, bytes, sha256, .. }: &Entry) -> Result<Input> {
+fn recorded(folder: &Path, Entry { file, bytes, sha256, triples, .. }: &Entry) -> Result<Input> {
     let path = folder.join(file);
     let found = fs::metadata(&path).map_err(|error| Error::io(path.display(), error))?.len();
     if found != *bytes {
         let cause = format!("it has {found} bytes, and was written with {bytes}: it is truncated or changed");
         return Err(Error::input(path.display(), cause));
     }
-    Ok(Input::path(path).recorded_as(sha256.clone()))
+    Ok(Input::path(path).recorded_as(sha256.clone(), *triples))
 }
 
 /// The parts in a folder's manifest if it has one, and otherwise its RDF files, by name.
