@@ -20,7 +20,8 @@ pub static WORKLOAD: LazyLock<Value> = LazyLock::new(|| {
     run(&folder, &format!("owl --triples {TRIPLES} -o kg.nt")).success();
     run(&folder, "queries kg.nt -o workload").success();
     let mut record = json_file(folder.path().join("workload/workload.json"));
-    record["queries"].as_array_mut().unwrap().retain(|query| query["answer"]["kept"].is_array());
+    let is_ask = |query: &Value| query["sparql"].as_str().unwrap().starts_with("ASK");
+    record["queries"].as_array_mut().unwrap().retain(|it| it["answer"]["kept"].is_array() || is_ask(it));
     record
 });
 
@@ -42,7 +43,7 @@ impl Request {
 
     /// The rows of the right answer, as the workload keeps them.
     pub fn rows(&self) -> Vec<String> {
-        self.query.map_or(vec![], |query| serde_json::from_value(query["answer"]["kept"].clone()).unwrap())
+        self.query.map_or(vec![], |query| serde_json::from_value(query["answer"]["kept"].clone()).unwrap_or_default())
     }
 
     pub fn right(&self) -> String {
