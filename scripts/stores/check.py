@@ -22,6 +22,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from zstandard import ZstdDecompressor
+
 from scripts.product import binary, kgsynth
 from scripts.stores.known import STORES
 from scripts.stores.store import Store, StoreError
@@ -42,10 +44,16 @@ class Subject:
     triples: int | None = None
 
 
-def given(file: Path, keep: Path) -> Subject:
+def given(file: Path, work: Path, keep: Path) -> Subject:
     workload = Path(tempfile.mkdtemp(prefix=f"{file.name}-", dir=keep))
     kgsynth("queries", file, "-o", workload)
-    return Subject(file.name, [file.resolve()], workload)
+    if file.suffix != ".zst":
+        return Subject(file.name, [file.resolve()], workload)
+    # No loader reads zstd.
+    plain = Path(tempfile.mkdtemp(dir=work), file.stem)
+    with file.open("rb") as packed, plain.open("wb") as out:
+        ZstdDecompressor().copy_stream(packed, out)
+    return Subject(file.name, [plain], workload)
 
 
 def generated(arguments: list[str], triples: str, work: Path, keep: Path) -> Subject:
@@ -165,7 +173,7 @@ def main() -> int:
             kgsynth("owl", "--triples", "5k", "-o", work / "release.nt")
             args.graph, args.file = [["owl"], ["shacl"], ["mimic", str(work / "release.nt")]], [AWKWARD]
         subjects = [generated(arguments, args.triples, work, keep) for arguments in args.graph]
-        subjects += [given(file, keep) for file in args.file]
+        subjects += [given(file, work, keep) for file in args.file]
         for name in args.stores:
             extra = controls(name, work / name) if is_default else iter(())
             for label, trial in chain(trials(name, subjects, work / name), extra):

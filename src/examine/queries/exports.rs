@@ -1,6 +1,6 @@
 //! A workload in the forms that other benchmark runners read.
 
-use super::workload::{Query, Workload};
+use super::workload::{Form, Query, Workload};
 
 /// sparql-benchmark-runner reads every query file in and below a folder, so it gets one to itself.
 const RUNNER_FOLDER: &str = "sparql-benchmark-runner";
@@ -9,8 +9,8 @@ const RUNNER_FOLDER: &str = "sparql-benchmark-runner";
 pub(super) fn files(workload: &Workload) -> Vec<(String, String)> {
     let line = |query: &Query| format!("{}\t{}\n", query.name, one_line(&workload.text(query)));
     let mut files = vec![("qlever.tsv".to_owned(), workload.queries().iter().map(line).collect::<String>())];
-    // There a file is a set of queries, with empty lines between them.
-    for query in workload.queries() {
+    // There a file is a set of queries, with empty lines between them. It asks for rows whatever the query.
+    for query in workload.queries().iter().filter(|query| Form::of(&query.sparql) == Form::Select) {
         let (name, text) = (format!("{RUNNER_FOLDER}/{}.sparql", query.template), workload.text(query));
         match files.iter_mut().find(|(known, _)| *known == name) {
             Some((_, set)) => set.extend(["\n", &text]),

@@ -336,16 +336,17 @@ fn bad_flags_are_refused_before_anything_is_sent() {
 }
 
 #[test]
-fn the_files_for_other_runners_hold_every_query_and_are_replaced_only_if_they_are_ours() {
+fn the_files_for_other_runners_hold_the_queries_and_are_replaced_only_if_they_are_ours() {
     let folder = TempDir::new().unwrap();
     run(&folder, "owl --triples 500 -o kg.nt").success();
     run(&folder, "queries kg.nt -o w --count 40 --no-answers").success();
     run(&folder, "queries kg.nt -o w --count 3 --no-answers --seed 1").success();
     let (workload, sets) = (folder.path().join("w"), folder.path().join("w/sparql-benchmark-runner"));
     let text = |path| fs::read_to_string(path).unwrap();
-    let expected = json_file(workload.join("workload.json"))["queries"].as_array().unwrap().len();
+    let all = json_file(workload.join("workload.json"))["queries"].as_array().unwrap().clone();
+    let selects = all.iter().filter(|query| query["sparql"].as_str().unwrap().starts_with("SELECT")).count();
     let in_sets = checksums(&sets).into_keys().map(|name| text(sets.join(name)).split("\n\n").count());
-    assert_eq!((text(workload.join("qlever.tsv")).lines().count(), in_sets.sum()), (expected, expected));
+    assert_eq!((text(workload.join("qlever.tsv")).lines().count(), in_sets.sum()), (all.len(), selects));
 
     let edited = checksums(&sets).into_keys().next().unwrap();
     fs::write(sets.join(&edited), "ASK {}").unwrap();

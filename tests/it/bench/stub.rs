@@ -43,7 +43,9 @@ impl Request {
 
     /// The rows of the right answer, as the workload keeps them.
     pub fn rows(&self) -> Vec<String> {
-        self.query.map_or(vec![], |query| serde_json::from_value(query["answer"]["kept"].clone()).unwrap_or_default())
+        self.query.map_or(vec![], |query| {
+            serde_json::from_value(query["answer"]["kept"].clone()).unwrap_or_default()
+        })
     }
 
     pub fn right(&self) -> String {
