@@ -54,15 +54,18 @@ fn folder_with(body: &str) -> TempDir {
 #[test]
 fn writes_every_template_as_files_and_as_lines() {
     let folder = folder_with(&people("a"));
-    run(&folder, "queries kg.ttl -o q --count 32 --limit 1k --graph urn:x:g").success();
+    run(&folder, "queries kg.ttl -o q --count 70 --limit 1k --graph urn:x:g").success();
     let out = folder.path().join("q");
     let (files, queries) = (files(&out), queries(&out));
     let templates: std::collections::HashSet<_> = queries.iter().map(|query| &query["template"]).collect();
-    assert_eq!((templates.len(), files.len(), files["queries.txt"].lines().count()), (32, 34, 32));
+    assert_eq!((templates.len(), files.len(), files["queries.txt"].lines().count()), (70, 72, 70));
     for (query, line) in queries.iter().zip(files["queries.txt"].lines()) {
         let text = &files[&format!("{}.rq", query["name"].as_str().unwrap())];
         assert!(text.split_whitespace().eq(line.split_whitespace()), "{line}");
-        assert!(line.contains(" FROM <urn:x:g> WHERE {") && line.ends_with(" LIMIT 1000"), "{line}");
+        assert!(
+            line.contains(" FROM <urn:x:g> WHERE {") && line.contains(" LIMIT 10") != line.starts_with("ASK"),
+            "{line}"
+        );
     }
 }
 
@@ -80,7 +83,7 @@ fn depends_on_the_triples_and_the_seed_alone() {
     kgsynth().current_dir(&folder).args(piped).write_stdin(backwards).assert().success();
     let [plain, parted, piped, reseeded] =
         ["plain", "parted", "piped", "reseeded"].map(|name| files(&folder.path().join(name)));
-    assert_eq!(plain.len(), 102);
+    assert_eq!(plain.keys().filter(|name| name.ends_with(".rq")).count(), 300);
     assert_eq!(plain, parted);
     assert_eq!(plain, piped);
     assert_ne!(plain["queries.txt"], reseeded["queries.txt"]);
@@ -133,8 +136,13 @@ fn like_keeps_the_vocabulary_and_takes_new_constants() {
     assert_eq!(first.len(), second.len());
     for (before, after) in first.iter().zip(&second) {
         assert!(["name", "template", "predicates", "class"].iter().all(|key| before[key] == after[key]));
-        let has_answer = !after["predicates"].to_string().contains("born");
-        assert_eq!(after["has_answer"], has_answer, "{after}");
+        let has_answer = after["has_answer"] == true;
+        assert_eq!(after["rows"].as_u64().is_some_and(|rows| rows > 0), has_answer, "{after}");
+        if !after["predicates"].to_string().contains("born") {
+            assert!(has_answer, "{after}");
+        } else if after["template"].as_str().unwrap().starts_with("star") {
+            assert!(!has_answer, "{after}");
+        }
         assert!(!has_answer || !after["sparql"].to_string().contains("example.org/a/"), "{after}");
     }
 }
@@ -157,16 +165,75 @@ fn replaces_its_own_files_and_no_others() {
 fn refuses_bad_input_and_leaves_no_folder() {
     let folder = folder_with(":a :p :b .");
     fs::write(folder.path().join("empty.nt"), "").unwrap();
-    fs::write(folder.path().join("later.json"), r#"{"version": 2}"#).unwrap();
+    fs::write(folder.path().join("later.json"), r#"{"version": 3}"#).unwrap();
     for (line, cause) in [
         ("queries empty.nt -o q", "empty.nt: this graph has no triples"),
         ("queries absent.nt -o q", "absent.nt: "),
         ("queries kg.ttl -o kg.ttl", "name a folder"),
+        ("queries kg.ttl -o q --temp-dir absent", "absent: --temp-dir must be a folder"),
         ("queries kg.ttl -o q --count 0", "outside 1 to 10000"),
         ("queries kg.ttl -o q --graph a>b", "not an absolute IRI"),
-        ("queries kg.ttl -o q --like later.json", "this workload has version 2"),
+        ("queries kg.ttl -o q --like later.json", "this workload has version 3"),
     ] {
         refuses(&folder, line, cause);
         assert!(!folder.path().join("q").exists(), "{line}");
     }
+}
+
+#[test]
+fn the_instances_of_a_template_differ_and_are_alike_in_size() {
+    let folder = tempdir().unwrap();
+    run(&folder, "owl --triples 30k -o kg.nt").success();
+    run(&folder, "queries kg.nt -o q").success();
+    let (all, mut rows) = (queries(&folder.path().join("q")), BTreeMap::<_, Vec<_>>::new());
+    for query in &all {
+        rows.entry(query["template"].as_str().unwrap()).or_default().push(query["rows"].as_u64().unwrap());
+    }
+    assert_eq!(all.iter().map(|query| &query["sparql"]).collect::<std::collections::HashSet<_>>().len(), 300);
+    assert!(rows.values().filter(|rows| rows.len() >= 3).count() >= 70, "{rows:?}");
+    for (template, rows) in rows {
+        let (least, most) = (rows.iter().min().unwrap(), rows.iter().max().unwrap());
+        assert!(*least > 0 && *most <= 3 * least, "{template}: {rows:?}");
+    }
+}
+
+#[test]
+fn an_answer_has_its_rows_unless_a_limit_cuts_them_or_none_is_asked_for() {
+    let folder = folder_with(":a :p :b, :c . :b :q 1 . :c :q 'x\\ty'@en, [] . :b :q 1 .");
+    let first = |flags: &str| {
+        run(&folder, &format!("queries kg.ttl -o q --count 1{flags}")).success();
+        let record = crate::harness::json_file(folder.path().join("q/workload.json"));
+        assert_eq!(
+            (&record["triples"], &record["queries"][0]["template"]),
+            (&5.into(), &"chain-forward".into())
+        );
+        let query = &record["queries"][0];
+        (query["rows"].clone(), query["answer"]["kept"].clone())
+    };
+    let kept = [
+        "<https://example.org/t#b>\t\"1\"^^<http://www.w3.org/2001/XMLSchema#integer>",
+        "<https://example.org/t#c>\t\"x\\ty\"@en",
+        "<https://example.org/t#c>\t_:b",
+    ];
+    assert_eq!(first(""), (3.into(), kept.to_vec().into()));
+    assert_eq!(first(" --limit 2"), (2.into(), Value::Null));
+    assert_eq!(first(" --no-answers"), (Value::Null, Value::Null));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_is_named_and_leaves_the_older_workload() {
+    let folder = tempdir().unwrap();
+    run(&folder, "owl --triples 30k -o kg.nt").success();
+    run(&folder, "queries kg.nt -o q --count 3").success();
+    let before = files(&folder.path().join("q"));
+    let line = format!("ulimit -f 200; exec '{}' queries kg.nt -o q", env!("CARGO_BIN_EXE_kgsynth"));
+    let output = std::process::Command::new("sh").args(["-c", &line]).current_dir(&folder).output().unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(2), "{said}");
+    assert!(
+        said.contains("q: the temporary files cannot be kept here") && said.contains("--temp-dir"),
+        "{said}"
+    );
+    assert_eq!(files(&folder.path().join("q")), before);
 }

@@ -126,13 +126,15 @@ impl Drawing<'_> {
                     (draft.clone(), None)
                 }
                 (None, None) => {
-                    let reason =
-                        "it may have no answer, as the sample of this graph has no triples that fit it";
-                    self.notes.push(Note::new(NoteKind::Warning, &query.name, reason));
                     let rng = &mut Rng::new(self.seed, number);
                     let found = search::find_separately(sample, query.template(), &fixed(query), rng);
                     let draft = Draft { template: query.template(), predicates: predicates(query), found };
                     let solved = self.solve_anyway(&draft)?;
+                    if solved.as_ref().is_none_or(|solved| solved.rows == 0) {
+                        let reason =
+                            "it may have no answer, as the sample of this graph has no triples that fit it";
+                        self.notes.push(Note::new(NoteKind::Warning, &query.name, reason));
+                    }
                     (draft, solved)
                 }
             };

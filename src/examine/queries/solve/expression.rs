@@ -4,11 +4,11 @@
 //! `xsd:date` is the one extension that we rely on.
 
 use std::cmp::Ordering;
-use std::str::FromStr;
+use std::ops::RangeInclusive;
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
-use oxsdatatypes::{Date, DateTime};
+
 use regex::{Regex, RegexBuilder};
 
 use super::Stop;
@@ -46,44 +46,46 @@ pub(in crate::examine::queries) struct Moment {
     has_time: bool,
     has_zone: bool,
     year: i64,
-    month: u8,
+    month: i64,
+}
+
+/// The days from a fixed one to the start of a month, which may be the 13th.
+fn day_number(year: i64, month: i64) -> i64 {
+    // Years that start in March have their leap day at the end.
+    let (years, months) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
+    365 * years + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5
 }
 
 impl Moment {
+    /// Takes only what all stores read alike: the years 1 to 9999, no hour 24, and nothing below a millisecond.
+    /// `oxsdatatypes` takes several times as long as the rest of a filter.
     fn parse(text: &str, has_time: bool) -> Option<Self> {
-        let moment = if has_time {
-            DateTime::from_str(text).ok()?
-        } else {
-            Date::from_str(text).ok()?.try_into().ok()?
-        };
-        let (year, month, zone) = (moment.year(), moment.month(), moment.timezone());
-        // Stores keep milliseconds, and differ on years before the first and on the hour 24.
-        let fraction =
-            text.split_once('.').map_or(0, |(_, rest)| rest.bytes().take_while(u8::is_ascii_digit).count());
-        if !(1..=9999).contains(&year) || fraction > 3 || text.contains("T24") {
-            return None;
+        /// Takes a separator and a number in a range from the start of `rest`.
+        fn field(rest: &mut &str, before: &str, digits: usize, range: RangeInclusive<i64>) -> Option<i64> {
+            let number;
+            (number, *rest) = rest.strip_prefix(before)?.split_at_checked(digits)?;
+            let add = |sum, digit: u8| digit.is_ascii_digit().then(|| 10 * sum + i64::from(digit - b'0'));
+            number.bytes().try_fold(0, add).filter(|number| range.contains(number))
         }
-        // Years that start in March have their leap day at the end.
-        let (years, months) =
-            if month > 2 { (year, i64::from(month) - 3) } else { (year - 1, i64::from(month) + 9) };
-        let days = 365 * years + years / 4 - years / 100
-            + years / 400
-            + (153 * months + 2) / 5
-            + i64::from(moment.day());
-        let shift = zone.map_or(0, |zone| 60 * zone.hours() + zone.minutes());
-        let minutes = (24 * days + i64::from(moment.hour())) * 60 + i64::from(moment.minute()) - shift;
-        let second: f64 = if has_time {
-            text.get(17..19 + fraction + usize::from(fraction > 0))?.parse().ok()?
-        } else {
-            0.0
-        };
-        Some(Self {
-            seconds: 60.0 * minutes as f64 + second,
-            has_time,
-            has_zone: zone.is_some(),
-            year,
-            month,
-        })
+        let rest = &mut { text };
+        let (year, month) = (field(rest, "", 4, 1..=9999)?, field(rest, "-", 2, 1..=12)?);
+        let day = field(rest, "-", 2, 1..=day_number(year, month + 1) - day_number(year, month))?;
+        let (mut minutes, mut seconds) = (24 * 60 * (day_number(year, month) + day), 0.0);
+        if has_time {
+            minutes += 60 * field(rest, "T", 2, 0..=23)? + field(rest, ":", 2, 0..=59)?;
+            seconds = field(rest, ":", 2, 0..=59)? as f64;
+            if let Some(fraction) = rest.strip_prefix('.') {
+                let digits = fraction.bytes().take_while(u8::is_ascii_digit).count().clamp(1, 3);
+                seconds += field(rest, ".", digits, 0..=999)? as f64 / 10_f64.powi(digits as i32);
+            }
+        }
+        let has_zone = !rest.is_empty();
+        if !matches!(*rest, "" | "Z") {
+            let (sign, direction) = if rest.starts_with('-') { ("-", 1) } else { ("+", -1) };
+            let shift = 60 * field(rest, sign, 2, 0..=14)? + field(rest, ":", 2, 0..=59)?;
+            minutes += direction * Some(shift).filter(|shift| *shift <= 14 * 60 && rest.is_empty())?;
+        }
+        Some(Self { seconds: 60.0 * minutes as f64 + seconds, has_time, has_zone, year, month })
     }
 }
 
@@ -271,7 +273,7 @@ impl Function {
                 Value::number(value.floor() + f64::from(value - value.floor() >= 0.5))
             }
             (Year, [Date(moment)]) => Value::number(moment.year as f64),
-            (Month, [Date(moment)]) => Value::number(moment.month.into()),
+            (Month, [Date(moment)]) => Value::number(moment.month as f64),
             _ => return Err(Stop::Disputed),
         })
     }
@@ -333,5 +335,28 @@ impl Expression {
             }
         };
         Ok(made)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use oxsdatatypes::DateTime;
+
+    use super::*;
+
+    #[test]
+    fn moments_are_as_far_apart_as_another_parser_finds() {
+        let (mut rng, first) = (shards::Rng::new(5, 0), "0001-01-01T00:00:00Z");
+        for _ in 0..5000 {
+            let [year, month, day, hour, minute] = [9999, 13, 32, 24, 61].map(|bound| rng.below(bound));
+            let end = ["Z", ".5Z", ".125+14:00", "-05:30", "+14:30", "+01:00x", ".Z"][rng.index(7)];
+            let text = format!("{:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:07{end}", year + 1);
+            let theirs =
+                text.parse::<DateTime>().ok().map(|it| it.checked_sub(first.parse::<DateTime>().unwrap()));
+            let theirs = theirs.map(|it| it.unwrap().as_seconds().to_string().parse::<f64>().unwrap());
+            let ours =
+                Moment::parse(&text, true).map(|it| it.seconds - Moment::parse(first, true).unwrap().seconds);
+            assert_eq!(ours, theirs, "{text}");
+        }
     }
 }

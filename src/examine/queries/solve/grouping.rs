@@ -14,8 +14,8 @@ use crate::examine::queries::index::sorter::{Buffer, Key, Runs};
 /// The variables that rows can be grouped by, with the one whose different values are counted.
 pub(super) const MAX_KEYS: usize = 3;
 /// The groups that are summed up in a table, which is small enough for a core's cache, before they are sorted.
-const TABLE_GROUPS: usize = 1 << 14;
-const BUFFER_BYTES: usize = 96 << 20;
+const TABLE_GROUPS: usize = if cfg!(test) { 2 } else { 1 << 14 };
+const BUFFER_BYTES: usize = if cfg!(test) { 8 << 10 } else { 96 << 20 };
 
 /// Whatever gives rows to a sink.
 type Source<'a> = dyn FnMut(&mut Sink<'_>) -> Flow + 'a;

@@ -9,6 +9,8 @@ mod parse;
 mod plan;
 mod rows;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod tokens;
 
 use std::cell::Cell;
@@ -36,6 +38,8 @@ const MAX_CONSTRUCTED: u64 = 10_000;
 const KEPT_ROWS: usize = 100;
 /// An estimate follows about so many triples of the first pattern.
 const SAMPLE_ROWS: f64 = 2048.0;
+/// An estimate ends after so many rows, as when a path from one node reaches much of the graph.
+const ESTIMATE_BUDGET: u64 = 100_000;
 
 /// Why a query has no answer that we can vouch for.
 pub(super) enum Stop {
@@ -59,7 +63,7 @@ impl From<io::Error> for Stop {
 }
 
 /// An answer whose terms are still ids.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Solved {
     /// False if it is from a sample. Then only `rows` and `size` mean anything.
     pub(super) is_exact: bool,
@@ -90,12 +94,26 @@ impl Solver<'_> {
     pub(super) fn estimate(&self, sparql: &str) -> Result<Solved, Stop> {
         let plan = parse::plan(sparql)?;
         let share = SAMPLE_ROWS / self.first_rows(&plan.select.steps)?.max(1) as f64;
-        self.run(&plan, Form::of(sparql), share.min(1.0))
+        let (share, whole) = (share.min(1.0), self.budget());
+        let budget = (whole as f64 * share) as u64;
+        match self.run(&plan, Form::of(sparql), share, budget.min(ESTIMATE_BUDGET)) {
+            Err(Stop::TooLarge) if budget > ESTIMATE_BUDGET && Form::of(sparql) != Form::Construct => {
+                Ok(Solved { size: ESTIMATE_BUDGET as f64 / share, ..Solved::default() })
+            }
+            result => result,
+        }
     }
 
     /// The answer before the workload's `LIMIT`.
     pub(super) fn solve(&self, sparql: &str) -> Result<Solved, Stop> {
-        self.run(&parse::plan(sparql)?, Form::of(sparql), 1.0)
+        self.run(&parse::plan(sparql)?, Form::of(sparql), 1.0, self.budget())
+    }
+
+    /// The rows that a query's patterns may give: enough if its joins do not multiply them, and for a modest
+    /// growth in a small graph.
+    fn budget(&self) -> u64 {
+        let triples = self.index.size.triples;
+        triples + (3 * triples + 10_000).min(MAX_ROWS)
     }
 
     /// The most triples that a query starts from, of those that can be sampled.
@@ -129,14 +147,11 @@ impl Solver<'_> {
         })
     }
 
-    fn run(&self, plan: &Plan, form: Form, share: f64) -> Result<Solved, Stop> {
+    fn run(&self, plan: &Plan, form: Form, share: f64, budget: u64) -> Result<Solved, Stop> {
         if self.compares_spellings(plan) {
             return Err(Stop::Disputed);
         }
-        // Enough for any query whose joins do not multiply its rows, and for a modest growth in a small graph.
-        let triples = self.index.size.triples;
-        let budget = (triples + (3 * triples).min(MAX_ROWS) + 10_000) as f64 * share;
-        let (budget, last_subject) = (Cell::new(budget as u64), (share * u64::MAX as f64) as u64);
+        let (budget, last_subject) = (Cell::new(budget), (share * u64::MAX as f64) as u64);
         let run = Run { solver: self, plan, last_subject, budget, computed: Default::default() };
         let (select, cells) = (&plan.select, &plan.cells);
         let (approximate, mut exact): (Vec<_>, Vec<_>) =

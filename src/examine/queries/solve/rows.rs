@@ -4,7 +4,7 @@ use super::Stop;
 
 /// A larger batch joins in fewer sweeps over a table. A query holds one or two for each of its steps. The size is
 /// the same on every machine, since the order of rows decides the last digits of a sum.
-const BATCH_CELLS: usize = 3 << 20;
+const BATCH_CELLS: usize = if cfg!(test) { 24 } else { 3 << 20 };
 const BATCH_ROWS: usize = 1 << 20;
 
 pub(super) type Flow = Result<(), Stop>;
