@@ -92,6 +92,8 @@ pub enum Stage {
     Sorting,
     /// Finding queries and their answers. It counts queries.
     Answering,
+    /// Sending a workload to a store. It counts replies, those of the warm-up too.
+    Querying,
 }
 
 impl Control {

@@ -54,7 +54,7 @@ pub(crate) fn show_progress(control: Control) -> Control {
                 (Stage::Verifying, Some(total)) => progress_bar(total, "parts"),
                 (Stage::Reading, Some(total)) => progress_bar(total, "triples read"),
                 (Stage::Sorting, Some(total)) => progress_bar(total, "triples sorted"),
-                (Stage::Answering, Some(total)) => progress_bar(total, "queries"),
+                (Stage::Answering | Stage::Querying, Some(total)) => progress_bar(total, "queries"),
                 (_, Some(total)) => progress_bar(total, "triples"),
                 (_, None) => spinner("triples read"),
             });

@@ -8,6 +8,7 @@
 pub(crate) mod answer;
 mod curation;
 mod drawing;
+mod exports;
 mod folder;
 mod index;
 mod naming;
@@ -21,7 +22,7 @@ mod solve;
 mod sparql;
 mod template;
 mod templates;
-mod term;
+pub(crate) mod term;
 mod threads;
 pub(crate) mod workload;
 
