@@ -10,10 +10,8 @@ use tempfile::{TempDir, tempdir};
 use crate::harness::{kgsynth, refuses, run, turtle_file};
 
 fn files(folder: &Path) -> BTreeMap<String, String> {
-    let file = |entry: fs::DirEntry| {
-        (entry.file_name().into_string().unwrap(), fs::read_to_string(entry.path()).unwrap())
-    };
-    fs::read_dir(folder).unwrap().flatten().map(file).collect()
+    let file = |name: String| (name.clone(), fs::read_to_string(folder.join(name)).unwrap());
+    crate::harness::checksums(folder).into_keys().map(file).collect()
 }
 
 fn queries(folder: &Path) -> Vec<Value> {
@@ -154,7 +152,9 @@ fn replaces_its_own_files_and_no_others() {
     run(&folder, "queries kg.ttl -o q --count 9").success();
     fs::write(out.join("mine.rq"), "ASK {}").unwrap();
     run(&folder, "queries kg.ttl -o q --count 1").success();
-    assert!(files(&out).keys().eq(["001-star-entity.rq", "mine.rq", "queries.txt", "workload.json"]));
+    let set = "sparql-benchmark-runner/star-entity.sparql";
+    let names = ["001-star-entity.rq", "mine.rq", "qlever.tsv", "queries.txt", set, "workload.json"];
+    assert!(files(&out).keys().eq(names));
     fs::write(out.join("001-star-entity.rq"), "ASK {}").unwrap();
     let before = files(&out);
     refuses(&folder, "queries kg.ttl -o q", "001-star-entity.rq: this file is not as");
