@@ -56,7 +56,8 @@ fn writes_every_template_as_files_and_as_lines() {
     let out = folder.path().join("q");
     let (files, queries) = (files(&out), queries(&out));
     let templates: std::collections::HashSet<_> = queries.iter().map(|query| &query["template"]).collect();
-    assert_eq!((templates.len(), files.len(), files["queries.txt"].lines().count()), (70, 72, 70));
+    let texts = files.keys().filter(|name| name.ends_with(".rq")).count();
+    assert_eq!((templates.len(), texts, files["queries.txt"].lines().count()), (70, 70, 70));
     for (query, line) in queries.iter().zip(files["queries.txt"].lines()) {
         let text = &files[&format!("{}.rq", query["name"].as_str().unwrap())];
         assert!(text.split_whitespace().eq(line.split_whitespace()), "{line}");
