@@ -1,4 +1,4 @@
-"""What the default workload with its answers costs: against loading the graph into Oxigraph, and at a large size."""
+"""What a workload with answers costs: against loading the graph into Oxigraph, and at a large size."""
 
 import shutil
 from collections.abc import Iterator

@@ -5,6 +5,7 @@
 //! [`curation`] has [`solve`] tell which of those are alike in size. [`drawing`] takes the templates in turn,
 //! [`naming`] looks up the terms, and the resulting [`workload`] goes to a [`folder`].
 
+#[cfg_attr(not(feature = "bench"), allow(dead_code, reason = "only `bench` checks replies"))]
 pub(crate) mod answer;
 mod curation;
 mod drawing;
@@ -24,6 +25,7 @@ mod template;
 mod templates;
 pub(crate) mod term;
 mod threads;
+#[cfg_attr(not(feature = "bench"), allow(dead_code, reason = "only `bench` checks replies"))]
 pub(crate) mod workload;
 
 use std::path::Path;
