@@ -38,7 +38,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path, help="laid out as docs/sources.md says")
     parser.add_argument("--only", nargs="+", choices=BENCHMARKS, default=BENCHMARKS)
-    parser.add_argument("--work", type=Path, default=ROOT / "target" / "bench", help="needs 5 GB")
+    parser.add_argument("--work", type=Path, default=ROOT / "target" / "bench", help="needs 30 GB")
     parser.add_argument("--threads", type=int, default=os.cpu_count())
     parser.add_argument("--page", action="store_true", help="rewrite the figures of docs/performance.md")
     args = parser.parse_args()

@@ -8,6 +8,7 @@
 mod chart;
 mod client;
 mod endpoint;
+mod json;
 mod judge;
 mod ledger;
 mod options;

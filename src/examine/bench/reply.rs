@@ -4,14 +4,14 @@
 //! [`Answer`](crate::examine::queries::answer::Answer) defines them, except that triples may repeat.
 
 use std::cell::Cell;
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 
-use json_event_parser::{JsonEvent, JsonParseError, ReaderJsonParser};
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
 use ureq::Body;
 
 use super::client::Failure;
+use super::json::{Json, malformed};
 use crate::examine::queries::workload::Form;
 
 /// The most that is read without a row coming of it. The parsers bound a single term, at 16 MiB.
@@ -33,7 +33,6 @@ pub(super) fn read(
     let media_type = body.mime_type().unwrap_or_default().to_ascii_lowercase();
     let since_row = Cell::new(0);
     let bytes = Guarded { inner: body.into_reader(), since_row: &since_row, is_stopped };
-    let bytes = BufReader::with_capacity(64 << 10, bytes);
     let mut each = |row: &Row<'_>| {
         since_row.set(0);
         each(row);
@@ -74,23 +73,16 @@ impl<R: Read> Read for Guarded<'_, R> {
     }
 }
 
-fn malformed(cause: &str) -> Failure {
-    Failure::BadReply(format!("the reply is cut short or malformed: {cause}"))
-}
-
-/// A parser's message may quote a part of a secret, so only the place is given.
-fn syntax_error(syntax: &str, line: u64) -> Failure {
-    malformed(&format!("line {} is not {syntax}", line + 1))
-}
-
 fn triples(bytes: impl Read, columns: &[String], each: &mut dyn FnMut(&Row<'_>)) -> Result<(), Failure> {
     // N-Triples is Turtle, and stores differ in what they call it. An odd IRI is for the judge to find wrong.
     for quad in RdfParser::from_format(RdfFormat::Turtle).lenient().for_reader(bytes) {
         let quad = quad.map_err(|error| match error {
             RdfParseError::Io(error) => error.into(),
-            RdfParseError::Syntax(error) => {
-                syntax_error("Turtle", error.location().map_or(0, |place| place.start.line))
-            }
+            // The parser's message may quote a part of a secret, so only the place is given.
+            RdfParseError::Syntax(error) => malformed(&format!(
+                "line {} is not Turtle",
+                error.location().map_or(0, |place| place.start.line) + 1
+            )),
         })?;
         let term = |column: &String| match column.as_str() {
             "s" => Some(quad.subject.as_ref().into()),
@@ -117,36 +109,36 @@ fn solutions(
     columns: &[String],
     each: &mut dyn FnMut(&Row<'_>),
 ) -> Result<Option<bool>, Failure> {
-    let mut json = Json(ReaderJsonParser::new(bytes));
+    let json = &mut Json::new(bytes);
     let (mut boolean, mut has_rows, mut complaint) = (None, false, None);
-    json.expect(&JsonEvent::StartObject)?;
-    while let Some(key) = json.key(str::to_owned)? {
-        match key.as_str() {
-            "boolean" => match json.next()? {
-                JsonEvent::Boolean(value) => boolean = Some(value),
-                _ => return Err(malformed("`boolean` is neither true nor false")),
-            },
-            "results" => {
-                json.expect(&JsonEvent::StartObject)?;
-                while let Some(is_bindings) = json.key(|key| key == "bindings")? {
+    json.expect(b'{')?;
+    while let Some(key) = json.key(<[u8]>::to_vec)? {
+        match &key[..] {
+            b"boolean" => {
+                boolean =
+                    Some(json.word()?.parse().map_err(|_| malformed("`boolean` is neither true nor false"))?);
+            }
+            b"results" => {
+                json.expect(b'{')?;
+                while let Some(is_bindings) = json.key(|key| key == b"bindings")? {
                     if is_bindings {
-                        json.rows(columns, each)?
+                        rows(json, columns, each)?
                     } else {
                         json.skip()?
                     }
                     has_rows |= is_bindings;
                 }
             }
-            "error" | "exception" | "message" => match json.next()? {
-                JsonEvent::String(text) => complaint = Some(text.into_owned()),
-                JsonEvent::StartObject | JsonEvent::StartArray => json.leave(1)?,
-                _ => {}
-            },
+            b"error" | b"exception" | b"message" if json.peek()? == Some(b'"') => {
+                complaint = Some(json.string()?.to_owned());
+            }
             _ => json.skip()?,
         }
     }
     // Reading to the end finds an error that follows the rows, and frees the connection for the next request.
-    json.expect(&JsonEvent::Eof)?;
+    if json.peek()?.is_some() {
+        return Err(malformed("something follows its JSON"));
+    }
     match complaint {
         _ if has_rows || boolean.is_some() => Ok(boolean.filter(|_| !has_rows)),
         Some(text) => Err(Failure::BadReply(format!("an error in place of results: {text}"))),
@@ -154,89 +146,25 @@ fn solutions(
     }
 }
 
-struct Json<R: Read>(ReaderJsonParser<R>);
-
-impl<R: Read> Json<R> {
-    fn next(&mut self) -> Result<JsonEvent<'_>, Failure> {
-        self.0.parse_next().map_err(|error| match error {
-            JsonParseError::Io(error) => error.into(),
-            JsonParseError::Syntax(error) => syntax_error("JSON", error.location().start.line),
-        })
-    }
-
-    fn expect(&mut self, event: &JsonEvent<'_>) -> Result<(), Failure> {
-        if self.next()? == *event { Ok(()) } else { Err(malformed("this JSON is not SPARQL results")) }
-    }
-
-    /// What `name` makes of the object's next key, or `None` at its end.
-    fn key<T>(&mut self, name: impl FnOnce(&str) -> T) -> Result<Option<T>, Failure> {
-        Ok(match self.next()? {
-            JsonEvent::ObjectKey(key) => Some(name(&key)),
-            _ => None,
-        })
-    }
-
-    /// Passes over one value.
-    fn skip(&mut self) -> Result<(), Failure> {
-        self.leave(0)
-    }
-
-    /// Reads on until `depth` objects and arrays have ended.
-    fn leave(&mut self, mut depth: isize) -> Result<(), Failure> {
-        loop {
-            match self.next()? {
-                JsonEvent::StartObject | JsonEvent::StartArray => depth += 1,
-                JsonEvent::EndObject | JsonEvent::EndArray | JsonEvent::Eof => depth -= 1,
-                _ => {}
-            }
-            if depth <= 0 {
-                return Ok(());
+fn rows(
+    json: &mut Json<impl Read>,
+    columns: &[String],
+    each: &mut dyn FnMut(&Row<'_>),
+) -> Result<(), Failure> {
+    let mut bindings = vec![Binding::default(); columns.len()];
+    json.expect(b'[')?;
+    while json.has_more(b']')? {
+        json.expect(b'{')?;
+        bindings.iter_mut().for_each(|binding| binding.kind = None);
+        while let Some(column) = json.key(|key| columns.iter().position(|column| column.as_bytes() == key))? {
+            match column {
+                Some(column) => bindings[column].read(json)?,
+                None => json.skip()?,
             }
         }
+        each(&bindings.iter().map(Binding::term).collect::<Vec<_>>());
     }
-
-    fn rows(&mut self, columns: &[String], each: &mut dyn FnMut(&Row<'_>)) -> Result<(), Failure> {
-        let mut bindings = vec![Binding::default(); columns.len()];
-        self.expect(&JsonEvent::StartArray)?;
-        loop {
-            match self.next()? {
-                JsonEvent::StartObject => bindings.iter_mut().for_each(|binding| binding.kind = None),
-                JsonEvent::EndArray => return Ok(()),
-                _ => return Err(malformed("a row is not an object")),
-            }
-            while let Some(column) = self.key(|key| columns.iter().position(|column| column == key))? {
-                match column {
-                    Some(column) => self.binding(&mut bindings[column])?,
-                    None => self.skip()?,
-                }
-            }
-            each(&bindings.iter().map(Binding::term).collect::<Vec<_>>());
-        }
-    }
-
-    fn binding(&mut self, binding: &mut Binding) -> Result<(), Failure> {
-        const KEYS: [&str; 4] = ["value", "xml:lang", "datatype", "type"];
-        binding.texts.iter_mut().for_each(String::clear);
-        self.expect(&JsonEvent::StartObject)?;
-        while let Some(field) = self.key(|key| KEYS.iter().position(|known| *known == key))? {
-            let Some(field) = field else {
-                self.skip()?;
-                continue;
-            };
-            let JsonEvent::String(text) = self.next()? else {
-                return Err(malformed("a term has a part that is not a string"));
-            };
-            match (binding.texts.get_mut(field), &*text) {
-                (Some(part), text) => text.clone_into(part),
-                (None, "uri") => binding.kind = Some(Kind::Iri),
-                (None, "bnode") => binding.kind = Some(Kind::Blank),
-                // The second is from a draft of the format, which Virtuoso follows.
-                (None, "literal" | "typed-literal") => binding.kind = Some(Kind::Literal),
-                (None, _) => {}
-            }
-        }
-        binding.kind.map(drop).ok_or_else(|| malformed("a term is no IRI, blank node or literal"))
-    }
+    Ok(())
 }
 
 #[derive(Clone, Copy)]
@@ -255,6 +183,35 @@ struct Binding {
 }
 
 impl Binding {
+    fn read(&mut self, json: &mut Json<impl Read>) -> Result<(), Failure> {
+        const TYPE: usize = 3;
+        let field = |key: &[u8]| match key {
+            b"value" => Some(0),
+            b"xml:lang" => Some(1),
+            b"datatype" => Some(2),
+            b"type" => Some(TYPE),
+            _ => None,
+        };
+        self.texts.iter_mut().for_each(String::clear);
+        json.expect(b'{')?;
+        while let Some(field) = json.key(field)? {
+            match field {
+                Some(TYPE) => {
+                    self.kind = match json.bytes()? {
+                        b"uri" => Some(Kind::Iri),
+                        b"bnode" => Some(Kind::Blank),
+                        // The second is from a draft of the format, which Virtuoso follows.
+                        b"literal" | b"typed-literal" => Some(Kind::Literal),
+                        _ => None,
+                    }
+                }
+                Some(field) => json.string()?.clone_into(&mut self.texts[field]),
+                None => json.skip()?,
+            }
+        }
+        self.kind.map(drop).ok_or_else(|| malformed("a term is no IRI, blank node or literal"))
+    }
+
     fn term(&self) -> Option<TermRef<'_>> {
         let [value, language, datatype] = &self.texts;
         Some(match self.kind? {

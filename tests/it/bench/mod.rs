@@ -179,7 +179,7 @@ fn a_cut_or_malformed_reply_fails_that_query_alone() {
     let replies: [(Reply, &str); 5] = [
         (|right| right[..right.len() - 1].to_owned(), "cut short"),
         (|right| right[..right.len() - 60].replace("Content-Length", "X"), "cut short"),
-        (|right| right.replace("Content-Length", "X") + "Exception", "is not JSON"),
+        (|right| right.replace("Content-Length", "X") + "Exception", "something follows"),
         (|_| response(200, "", r#"{"exception": "out of memory"}"#), "out of memory"),
         (|_| response(200, "", &format!("{{\"x\": {}", " ".repeat(65 << 20))), "too long to hold"),
     ];
