@@ -118,7 +118,7 @@ pub mod queries {
     //! SPARQL queries that have answers in a given graph. [`draw`] returns them, and [`write()`] also stores
     //! them.
 
-    pub use crate::examine::queries::{Query, QueryOptions, Reach, Workload, draw, write};
+    pub use crate::examine::queries::{Query, QueryOptions, Reach, Update, Workload, draw, write};
 }
 
 pub mod schema {

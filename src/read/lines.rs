@@ -5,12 +5,8 @@ use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef
 use super::fault::{Fault, Position};
 use super::rdf12;
 
-pub(super) enum Line<'a> {
-    Empty,
-    Triple(TripleRef<'a>),
-    /// A statement with a graph name, which is dropped.
-    Quad(TripleRef<'a>),
-}
+/// A triple and the name of its graph, unless the line has no statement.
+pub(super) type Line<'a> = Option<(TripleRef<'a>, Option<NamedOrBlankNodeRef<'a>>)>;
 
 /// What is wrong with a line, and how many bytes of it were left.
 pub(super) struct LineError {
@@ -38,7 +34,7 @@ impl LineParser {
         // Joining files with `cat` leaves their byte-order marks at the starts of lines.
         let mut cursor = Cursor { rest: line.strip_prefix('\u{feff}').unwrap_or(line) };
         if cursor.at_end() {
-            return Ok(Line::Empty);
+            return Ok(None);
         }
         let subject = cursor.node(subject, "expected a subject: an IRI in <> or a blank node")?;
         if cursor.peek() != Some(b'<') {
@@ -51,9 +47,8 @@ impl LineParser {
         };
         let triple = TripleRef { subject, predicate, object };
         let is_quad = cursor.peek() != Some(b'.');
-        if is_quad {
-            cursor.node(graph, "expected the dot that ends a statement of N-Triples or N-Quads")?;
-        }
+        let otherwise = "expected the dot that ends a statement of N-Triples or N-Quads";
+        let graph = is_quad.then(|| cursor.node(graph, otherwise)).transpose()?;
         if cursor.peek() != Some(b'.') {
             return Err(cursor.error("expected the dot that ends a statement of N-Quads"));
         }
@@ -61,7 +56,7 @@ impl LineParser {
         if !cursor.at_end() {
             return Err(cursor.error("expected the end of the line after the dot"));
         }
-        Ok(if is_quad { Line::Quad(triple) } else { Line::Triple(triple) })
+        Ok(Some((triple, graph)))
     }
 }
 

@@ -22,6 +22,7 @@ pub(super) struct Normalizer<'a, V> {
     /// The number of the file, if there are several.
     scope: Option<usize>,
     buffers: [String; 3],
+    graph: String,
     pub(super) dropped: Dropped,
 }
 
@@ -31,12 +32,15 @@ pub(super) struct Dropped {
     triples: u64,
     /// The least of the reasons, which does not depend on how threads shared the work.
     example: Option<String>,
-    pub(super) graph_names: bool,
+    graph_names: bool,
     /// Of texts in JSON-LD.
     pub(super) directions: bool,
 }
 
 impl Dropped {
+    pub(super) fn has_graph_names(&self) -> bool {
+        self.graph_names
+    }
     pub(super) fn merge(self, other: Self) -> Self {
         Self {
             triples: self.triples + other.triples,
@@ -59,12 +63,31 @@ impl Dropped {
 
 impl<'a, V: Visitor> Normalizer<'a, V> {
     pub(super) fn new(visitor: &'a mut V, scope: Option<usize>) -> Self {
-        Self { visitor, scope, buffers: Default::default(), dropped: Dropped::default() }
+        Self {
+            visitor,
+            scope,
+            buffers: Default::default(),
+            graph: String::new(),
+            dropped: Dropped::default(),
+        }
     }
 
-    pub(super) fn accept(&mut self, triple: TripleRef<'_>) -> Result<(), Fault> {
-        match clean(triple, self.scope, &mut self.buffers) {
-            Ok(triple) => self.visitor.visit(triple).map_err(Fault::new),
+    pub(super) fn accept(
+        &mut self,
+        triple: TripleRef<'_>,
+        graph: Option<NamedOrBlankNodeRef<'_>>,
+    ) -> Result<(), Fault> {
+        let reads_graphs = self.visitor.reads_graphs();
+        self.dropped.graph_names |= graph.is_some() && !reads_graphs;
+        let graph =
+            graph.filter(|_| reads_graphs).map(|name| node(name, self.scope, &mut self.graph)).transpose();
+        match clean(triple, self.scope, &mut self.buffers).and_then(|triple| Ok((triple, graph?))) {
+            Ok((triple, graph)) => {
+                if reads_graphs {
+                    self.visitor.enter(graph).map_err(Fault::new)?;
+                }
+                self.visitor.visit(triple).map_err(Fault::new)
+            }
             // A parser that reads RDF 1.2 has found a spelling of one that `rdf12` passed over.
             Err(reason) if reason == TRIPLE_TERMS => Err(Fault::new(reason)),
             Err(reason) => {
@@ -87,10 +110,7 @@ pub(super) fn clean<'a>(
     [subject, predicate, object]: &'a mut [String; 3],
 ) -> Result<TripleRef<'a>, String> {
     Ok(TripleRef {
-        subject: match triple.subject {
-            NamedOrBlankNodeRef::NamedNode(node) => absolute(node, subject)?.into(),
-            NamedOrBlankNodeRef::BlankNode(node) => scoped(node, scope, subject).into(),
-        },
+        subject: node(triple.subject, scope, subject)?,
         predicate: absolute(triple.predicate, predicate)?,
         object: match triple.object {
             TermRef::NamedNode(node) => absolute(node, object)?.into(),
@@ -99,6 +119,17 @@ pub(super) fn clean<'a>(
             #[allow(unreachable_patterns, reason = "oxrdf has triple terms if any crate turns on its rdf-12")]
             _ => return Err(TRIPLE_TERMS.to_owned()),
         },
+    })
+}
+
+fn node<'a>(
+    node: NamedOrBlankNodeRef<'a>,
+    scope: Option<usize>,
+    buffer: &'a mut String,
+) -> Result<NamedOrBlankNodeRef<'a>, String> {
+    Ok(match node {
+        NamedOrBlankNodeRef::NamedNode(node) => absolute(node, buffer)?.into(),
+        NamedOrBlankNodeRef::BlankNode(node) => scoped(node, scope, buffer).into(),
     })
 }
 

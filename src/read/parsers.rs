@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::thread;
 
-use oxrdf::{BlankNode, NamedOrBlankNode, Quad, Term, TripleRef};
+use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term, TripleRef};
 use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfParseError, RdfParser};
 use rustc_hash::FxHashMap;
 
@@ -94,9 +94,13 @@ impl<V: Visitor> Parsers<'_, '_, V> {
         let mut count = 0;
         while let Some(quad) = parser.next() {
             let mut quad = quad.map_err(&mut explain)?;
-            self.normalizer.dropped.graph_names |= !quad.graph_name.is_default_graph();
             anonymous.rename(&mut quad);
-            self.normalizer.accept(quad.as_ref().into())?;
+            let graph = match &quad.graph_name {
+                GraphName::NamedNode(node) => Some(node.into()),
+                GraphName::BlankNode(node) => Some(node.into()),
+                GraphName::DefaultGraph => None,
+            };
+            self.normalizer.accept(quad.as_ref().into(), graph)?;
             // XML and JSON-LD prefixes go out of scope before the end.
             if count == 0 {
                 self.keep(parser.prefixes());
@@ -166,6 +170,9 @@ impl Anonymous {
             self.number(node);
         }
         if let Term::BlankNode(node) = &mut quad.object {
+            self.number(node);
+        }
+        if let GraphName::BlankNode(node) = &mut quad.graph_name {
             self.number(node);
         }
     }

@@ -7,7 +7,7 @@ use std::thread;
 use super::decode::Decoded;
 use super::fault::{Fault, Position};
 use super::input::{Digest, Input};
-use super::lines::{Line, LineParser};
+use super::lines::LineParser;
 use super::normalize::{Dropped, Normalizer};
 use super::parsers::{Parsers, Prefixes};
 use super::sniff::{Syntax, sniff, table_fault};
@@ -84,7 +84,7 @@ impl<'a, V: Visitor> Scanner<'a, V> {
         self.digests.push(digest);
         let dropped =
             normalizers.into_iter().fold(Dropped::default(), |all, normalizer| all.merge(normalizer.dropped));
-        self.with_graphs.extend(dropped.graph_names.then(|| input.name().to_owned()));
+        self.with_graphs.extend(dropped.has_graph_names().then(|| input.name().to_owned()));
         self.notes.extend(input.notes.iter().cloned().chain(dropped.notes(input.name())));
         Ok(())
     }
@@ -190,14 +190,9 @@ fn parse_chunk<V: Visitor>(
     for (end, number) in ends.zip(chunk.first_line..) {
         let line = &text[start..end];
         start = end + 1;
-        let parsed = parser.parse(line).map_err(|error| error.locate(line, number))?;
-        normalizer.dropped.graph_names |= matches!(parsed, Line::Quad(_));
-        match parsed {
-            Line::Empty => {}
-            Line::Triple(triple) | Line::Quad(triple) => {
-                normalizer.accept(triple)?;
-                statements += 1;
-            }
+        if let Some((triple, graph)) = parser.parse(line).map_err(|error| error.locate(line, number))? {
+            normalizer.accept(triple, graph)?;
+            statements += 1;
         }
     }
     Ok(meter.add(statements)?)

@@ -25,6 +25,7 @@ mod template;
 mod templates;
 pub(crate) mod term;
 mod threads;
+pub(crate) mod update;
 #[cfg_attr(not(feature = "bench"), allow(dead_code, reason = "only `bench` checks replies"))]
 pub(crate) mod workload;
 
@@ -42,6 +43,7 @@ use solve::Solver;
 pub use {
     options::QueryOptions,
     template::Reach,
+    update::Update,
     workload::{Query, Workload},
 };
 

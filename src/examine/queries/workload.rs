@@ -2,11 +2,13 @@
 //! `workload.json`.
 
 use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::answer::Answer;
 use super::template::{QueryTemplate, Reach};
+use super::update::{self, Update};
 use crate::common::error::{Error, Result};
 use crate::common::iri;
 use crate::common::note::Note;
@@ -25,6 +27,9 @@ pub struct Workload {
     record: Record,
     #[serde(skip)]
     notes: Vec<Note>,
+    /// Where the files of a loaded workload's updates are.
+    #[serde(skip)]
+    folder: PathBuf,
 }
 
 /// A type of its own, so that no workload is deserialised without the checks of [`Workload::load`].
@@ -38,6 +43,8 @@ struct Record {
     #[serde(flatten)]
     size: Option<Size>,
     queries: Vec<Query>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    updates: Vec<Update>,
 }
 
 /// What a store that holds the graph may count.
@@ -46,6 +53,9 @@ pub(crate) struct Size {
     pub(crate) triples: u64,
     /// The triples that are left if equal values, such as `1` and `01`, are merged.
     pub(crate) triples_by_value: u64,
+    /// Whether these are the triples of its named graphs, each counted for every graph that has it.
+    #[serde(default)]
+    pub(crate) has_graphs: bool,
 }
 
 /// What kind of result a query has.
@@ -109,6 +119,12 @@ pub struct Query {
     pub(crate) answer: Option<Answer>,
 }
 
+const NAME_RULE: &str = "a name has only letters, digits, - and _";
+
+fn is_name(name: &str) -> bool {
+    !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '-' | '_'))
+}
+
 impl Query {
     pub(super) fn template(&self) -> &'static QueryTemplate {
         QueryTemplate::named(&self.template).expect("loading a workload checks its templates")
@@ -123,8 +139,8 @@ impl Query {
         let Some(template) = QueryTemplate::named(&self.template) else {
             return Some(format!("there is no template {:?}", self.template));
         };
-        if self.name.is_empty() || !self.name.chars().all(|c| c.is_alphanumeric() || matches!(c, '-' | '_')) {
-            return Some("a name has only letters, digits, - and _".to_owned());
+        if !is_name(&self.name) {
+            return Some(NAME_RULE.to_owned());
         }
         if self.predicates.len() != template.slots() {
             return Some(format!("{} takes {} predicates", template.name, template.slots()));
@@ -149,7 +165,11 @@ impl Workload {
         queries: Vec<Query>,
         notes: Vec<Note>,
     ) -> Self {
-        Self { record: Record { version: WORKLOAD_VERSION, seed, clauses, size, queries }, notes }
+        Self {
+            record: Record { version: WORKLOAD_VERSION, seed, clauses, size, queries, updates: Vec::new() },
+            notes,
+            folder: PathBuf::new(),
+        }
     }
 
     /// Reads a `workload.json`, or the one in a folder. See [`write`](crate::queries::write) for an example.
@@ -164,7 +184,44 @@ impl Workload {
                 return Err(Error::input(input.name(), format!("query {:?}: {fault}", query.name)));
             }
         }
-        Ok(Self { record, notes: Vec::new() })
+        for (place, update) in record.updates.iter().enumerate() {
+            let is_restored =
+                record.updates[place..].iter().take(3).any(|later| later.name == update.restore);
+            let fault = match () {
+                () if !is_name(&update.name) => NAME_RULE,
+                () if !is_restored => "no request that follows restores it",
+                () if record.size.is_none() => "the workload does not have the graph's size",
+                () => continue,
+            };
+            return Err(Error::input(input.name(), format!("update {:?}: {fault}", update.name)));
+        }
+        let folder = input.file().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
+        Ok(Self { record, notes: Vec::new(), folder })
+    }
+
+    /// The stream of updates, in running order. It ends with the graph as it began.
+    pub fn updates(&self) -> &[Update] {
+        &self.record.updates
+    }
+
+    /// The text to send to a store. A loaded workload reads it from the `.ru` file, which must be as it was written.
+    pub fn update_text(&self, update: &Update) -> Result<String> {
+        if let Some(text) = &update.text {
+            return Ok(text.clone());
+        }
+        let input = Input::path(self.update_path(update));
+        let (text, _) = read::text(&input)?;
+        if update::hash(text.as_bytes()) != update.hash {
+            return Err(Error::input(
+                input.name(),
+                "this file was changed, so what must follow it is not known",
+            ));
+        }
+        Ok(text)
+    }
+
+    pub(crate) fn update_path(&self, update: &Update) -> PathBuf {
+        self.folder.join(update.file())
     }
 
     /// The queries, in the order of their files.
@@ -184,7 +241,9 @@ impl Workload {
     /// The query that counts the graph's triples, as `?count`.
     pub(crate) fn count_query(&self) -> String {
         let clauses = Clauses { limit: None, ..self.record.clauses.clone() };
-        clauses.add_to("SELECT (COUNT(*) AS ?count)\nWHERE { ?s ?p ?o }")
+        let has_graphs = self.size().is_some_and(|size| size.has_graphs);
+        let pattern = if has_graphs { "GRAPH ?g { ?s ?p ?o }" } else { "?s ?p ?o" };
+        clauses.add_to(&format!("SELECT (COUNT(*) AS ?count)\nWHERE {{ {pattern} }}"))
     }
 
     /// The templates that were left out, and other things to know of the drawing. A loaded workload has none.

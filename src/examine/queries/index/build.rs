@@ -131,7 +131,7 @@ fn sort(
         predicate.has_twins = other.has_twins;
     }
     Ok(Index {
-        size: Size { triples, triples_by_value: table.rows() },
+        size: Size { triples, triples_by_value: table.rows(), has_graphs: false },
         predicates,
         by_subject: table.finish()?,
         by_object: backward.table.finish()?,
