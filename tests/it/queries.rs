@@ -172,6 +172,7 @@ fn refuses_bad_input_and_leaves_no_folder() {
         ("queries absent.nt -o q", "absent.nt: "),
         ("queries kg.ttl -o kg.ttl", "name a folder"),
         ("queries kg.ttl -o q --temp-dir absent", "absent: --temp-dir must be a folder"),
+        ("queries kg.ttl -o q --updates 1", "outside 2 to 10000"),
         ("queries kg.ttl -o q --count 0", "outside 1 to 10000"),
         ("queries kg.ttl -o q --graph a>b", "not an absolute IRI"),
         ("queries kg.ttl -o q --like later.json", "this workload has version 3"),
@@ -237,4 +238,72 @@ fn a_full_disk_is_named_and_leaves_the_older_workload() {
         "{said}"
     );
     assert_eq!(files(&folder.path().join("q")), before);
+}
+
+#[test]
+fn on_quads_every_pattern_is_in_a_graph() {
+    let folder = tempdir().unwrap();
+    let graphs = people("a")
+        .lines()
+        .collect::<Vec<_>>()
+        .chunks(20)
+        .zip(0..)
+        .fold(String::new(), |all, (lines, n)| format!("{all}:g{n} {{\n{}\n}}\n", lines.join("\n")));
+    turtle_file(folder.path(), "kg.trig", &format!(":lone :knows :other .\n{graphs}"));
+    let said = crate::harness::said(&folder, "queries kg.trig -o q --count 80 --updates 12");
+    assert!(said.contains("1 triples without a graph name") && !said.contains("dropped"), "{said}");
+    let (all, inner) = (files(&folder.path().join("q")), regex::Regex::new(r"GRAPH \S+ \{[^{}]*\}").unwrap());
+    for (name, text) in all.iter().filter(|(name, _)| name.ends_with(".rq") || name.ends_with(".ru")) {
+        let body = text.split_once("\nWHERE").map_or(&**text, |(_, body)| body);
+        assert!(
+            body.contains("GRAPH ") && !inner.replace_all(body, "").contains("t#knows"),
+            "{name}: {text}"
+        );
+    }
+    assert!(
+        all.keys().any(|name| name.contains("graph-across")) && all["queries.txt"].contains("GRAPH <https:")
+    );
+}
+
+/// That the counts and probes hold in real stores is for `scripts.stores.check`.
+#[test]
+fn updates_end_where_they_began_and_copy_no_key() {
+    // `row` and `seat` are a key together, and `mail` is one alone.
+    let describe = |n: u32| {
+        format!(
+            ":e{n} a :Ticket ; :row {} ; :seat {} ; :mail 'm{n}' ; :holder :p{n} . :p{n} a :Person .\n",
+            n / 20,
+            n % 20
+        )
+    };
+    let folder = folder_with(&(0..400).map(describe).collect::<String>());
+    run(&folder, "queries kg.ttl -o q --count 1 --updates 25").success();
+    let (all, record) =
+        (files(&folder.path().join("q")), crate::harness::json_file(folder.path().join("q/workload.json")));
+    let requests: Vec<_> =
+        all.iter().filter_map(|(name, text)| Some((name.strip_suffix(".ru")?, text))).collect();
+    let updates = record["updates"].as_array().unwrap();
+    assert!(updates.iter().map(|update| update["name"].as_str().unwrap()).eq(requests.iter().map(|it| it.0)));
+    assert_eq!((updates.len(), &updates[24]["triples"]), (25, &record["triples"]));
+    for form in ["INSERT DATA", "DELETE DATA", "DELETE WHERE", "DELETE {"] {
+        assert!(requests.iter().any(|(_, text)| text.starts_with(form)), "{form}");
+    }
+    let mut copied = 0;
+    for (name, text) in requests.iter().filter(|(name, _)| name.contains("insert-")) {
+        let triples = crate::harness::parse(
+            text.trim_start_matches("INSERT DATA {").trim_end_matches("}\n").as_bytes(),
+        );
+        for entity in triples.chunk_by(|a, b| a.subject == b.subject) {
+            let has = |local: &str| entity.iter().any(|triple| triple.predicate.as_str().ends_with(local));
+            assert!(!(has("#row") && has("#seat")), "{name}: {entity:?}");
+            copied += usize::from(has("#row") || has("#seat"));
+        }
+        assert!(!regex::Regex::new(r#""m\d+"|t#[ep]\d"#).unwrap().is_match(text), "{name}");
+    }
+    assert!(copied > 10);
+
+    run(&folder, "queries kg.ttl -o q --count 1 --updates 2").success();
+    assert_eq!(files(&folder.path().join("q")).keys().filter(|name| name.ends_with(".ru")).count(), 2);
+    fs::write(folder.path().join("q/update-0001-insert-entities.ru"), "CLEAR ALL").unwrap();
+    refuses(&folder, "queries kg.ttl -o q", "insert-entities.ru: this file is not as");
 }

@@ -38,6 +38,10 @@ pub(crate) struct Args {
     /// Query this named graph, with FROM
     #[arg(long, value_name = "IRI")]
     graph: Option<String>,
+    /// Add a stream of N SPARQL updates that ends with the graph as it began
+    #[arg(long, value_name = "N", value_parser = count::parse)]
+    updates: Option<u64>,
+
     /// Leave out the answers, and only estimate each query's size
     #[arg(long)]
     no_answers: bool,
@@ -53,6 +57,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
     let mut options = QueryOptions::new().count(args.count).seed(args.seed).answers(!args.no_answers);
+    options = args.updates.into_iter().fold(options, QueryOptions::updates);
     options = args.temp_dir.into_iter().fold(options, QueryOptions::temp_dir);
     options = args.limit.into_iter().fold(options, QueryOptions::limit);
     options = args.graph.into_iter().fold(options, QueryOptions::graph);
@@ -62,6 +67,15 @@ pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
     let control = with_threads(control, args.threads);
     let workload = queries::write(&inputs(&args.files)?, &args.output, &options, &control)?;
     terminal::warn_all(workload.notes());
-    terminal::say(format_args!("wrote {} queries to {}", workload.queries().len(), args.output.display()));
+    let updates = args
+        .updates
+        .filter(|count| *count > 0)
+        .map(|count| format!(" and {count} updates"))
+        .unwrap_or_default();
+    terminal::say(format_args!(
+        "wrote {} queries{updates} to {}",
+        workload.queries().len(),
+        args.output.display()
+    ));
     Ok(Status::Success)
 }

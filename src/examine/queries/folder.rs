@@ -1,9 +1,11 @@
 //! The folder of a workload. It replaces an earlier workload there, and no file that someone else wrote.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::update::hash;
 use super::workload::{RECORD, Workload};
 use crate::common::control::Control;
 use crate::common::error::{Error, Result};
@@ -12,11 +14,14 @@ use crate::read::Input;
 use crate::write::file::{Lock, sync, sync_folder};
 use crate::write::report::write_json;
 
+/// No file of ours is larger, so one that is need not be read.
+const MAX_FILE_BYTES: u64 = 512 << 20;
+
 pub(super) struct Folder {
     path: PathBuf,
     is_new: bool,
     lock: Option<Lock>,
-    /// The contents of an earlier workload's files, by name.
+    /// The hashes of an earlier workload's files, by name.
     earlier: HashMap<String, String>,
 }
 
@@ -33,7 +38,13 @@ impl Folder {
         let record = path.join(RECORD);
         if record.symlink_metadata().is_ok() {
             let earlier = record.is_file().then(|| Workload::load(&Input::path(&record)).ok()).flatten();
-            folder.earlier.extend(earlier.ok_or_else(|| foreign(&record))?.files());
+            let earlier = earlier.ok_or_else(|| foreign(&record))?;
+            folder
+                .earlier
+                .extend(earlier.files().into_iter().map(|(name, text)| (name, hash(text.as_bytes()))));
+            folder
+                .earlier
+                .extend(earlier.updates().iter().map(|update| (update.file(), update.hash.clone())));
         }
         folder.earlier.keys().try_for_each(|name| folder.may_replace(name, None))?;
         Ok(folder)
@@ -41,16 +52,22 @@ impl Folder {
 
     /// All files are written aside first, so a full disk leaves the earlier workload as it was.
     pub(super) fn write(&self, workload: &Workload, control: &Control) -> Result<()> {
-        let files = workload.files();
+        let updates = workload
+            .updates()
+            .iter()
+            .filter_map(|update| Some((update.file(), update.text.as_deref()?.into())));
+        let files: BTreeMap<String, Cow<'_, str>> =
+            workload.files().into_iter().map(|(name, text)| (name, text.into())).chain(updates).collect();
         files.iter().try_for_each(|(name, text)| self.may_replace(name, Some(text)))?;
-        let stale = self.earlier.keys().filter(|name| files.iter().all(|(new, _)| new != *name));
-        let stale: Vec<&String> = stale.filter(|name| self.path.join(name).exists()).collect();
+        let stale =
+            self.earlier.keys().filter(|name| !files.contains_key(*name) && self.path.join(name).exists());
+        let stale: Vec<&String> = stale.collect();
         stale.iter().try_for_each(|name| self.may_replace(name, None))?;
         let mut record = Vec::new();
         write_json(workload, &mut record)?;
         let contents = files.iter().map(|(name, text)| (name.as_str(), text.as_bytes()));
         let contents: Vec<_> = contents.chain([(RECORD, &record[..])]).collect();
-        let subfolders = sorted(files.iter().filter_map(|(name, _)| subfolder(name)));
+        let subfolders = sorted(files.keys().filter_map(|name| subfolder(name)));
         let replace = || {
             let aside = tempfile::Builder::new().prefix(".kgsynth-").tempdir_in(&self.path)?;
             subfolders.iter().try_for_each(|name| fs::create_dir(aside.path().join(name)))?;
@@ -71,7 +88,7 @@ impl Folder {
     }
 
     /// Nothing is lost if the file is absent, is as we wrote it, or already holds the `new` text.
-    fn may_replace(&self, name: &str, new: Option<&String>) -> Result<()> {
+    fn may_replace(&self, name: &str, new: Option<&str>) -> Result<()> {
         if let Some(above) = subfolder(name).map(|name| self.path.join(name))
             && above.symlink_metadata().is_ok_and(|found| !found.is_dir())
         {
@@ -79,10 +96,10 @@ impl Folder {
         }
         let path = self.path.join(name);
         let Ok(found) = path.symlink_metadata() else { return Ok(()) };
-        let holds = |text: &String| {
-            found.len() == text.len() as u64 && fs::read(&path).is_ok_and(|bytes| bytes == text.as_bytes())
+        let is_known = |bytes: Vec<u8>| {
+            new.is_some_and(|new| new.as_bytes() == bytes) || self.earlier.get(name) == Some(&hash(&bytes))
         };
-        let is_ours = found.is_file() && self.earlier.get(name).into_iter().chain(new).any(holds);
+        let is_ours = found.is_file() && found.len() <= MAX_FILE_BYTES && fs::read(&path).is_ok_and(is_known);
         if is_ours { Ok(()) } else { Err(foreign(&path)) }
     }
 }

@@ -3,7 +3,8 @@
 //! The graph is sorted into an [`index`] on disk, of which [`sampling`] keeps a bounded [`sample`]. For each of the
 //! [`templates`], [`search`] finds triples of the sample that fit, [`sparql`] writes a query around them, and
 //! [`curation`] has [`solve`] tell which of those are alike in size. [`drawing`] takes the templates in turn,
-//! [`naming`] looks up the terms, and the resulting [`workload`] goes to a [`folder`].
+//! [`naming`] looks up the terms, and the resulting [`workload`] goes to a [`folder`]. It may have a
+//! [`stream`] of updates too.
 
 #[cfg_attr(not(feature = "bench"), allow(dead_code, reason = "only `bench` checks replies"))]
 pub(crate) mod answer;
@@ -21,6 +22,7 @@ mod sampling;
 mod search;
 mod solve;
 mod sparql;
+mod stream;
 mod template;
 mod templates;
 pub(crate) mod term;
@@ -122,8 +124,8 @@ impl<'a> Unread<'a> {
     /// Temporary files go to `folder`, unless the options name another.
     fn draw(self, folder: &Path, options: &QueryOptions, control: &Control) -> Result<Workload> {
         let scratch = &Scratch(options.temp_dir.as_deref().unwrap_or(folder).to_owned());
-        let (index, mut notes) = Index::build(&self.files, scratch, control)?;
         let (earlier, clauses) = (options.like.as_ref().map(Workload::queries), options.clauses());
+        let (index, mut notes) = Index::build(&self.files, clauses.graph.is_none(), scratch, control)?;
         let meter =
             control.begin(Stage::Answering, Some(earlier.map_or(options.count, |all| all.len() as u64)))?;
         let wanted = earlier.into_iter().flatten().flat_map(Query::vocabulary).map(term::iri_id);
@@ -141,7 +143,10 @@ impl<'a> Unread<'a> {
         }
         let queries = naming::queries(drawn, earlier.unwrap_or_default(), &drawing.source);
         let queries = queries.map_err(|error| scratch.explain(error))?;
+        let updates =
+            stream::draw(&index, options.updates as usize, clauses.graph.as_deref(), options.seed, control);
+        let updates = updates.map_err(|error| scratch.explain(error))?;
         notes.sort();
-        Ok(Workload::new(options.seed, clauses, Some(index.size), queries, notes))
+        Ok(Workload::new(options.seed, clauses, index.size, queries, updates, notes))
     }
 }

@@ -9,6 +9,9 @@ use crate::common::iri;
 /// Each query is a file, and each is a search of the sample. Chosen by hand, as far more than a benchmark runs.
 const MAX_QUERIES: u64 = 10_000;
 
+/// Each update is a file too.
+const MAX_UPDATES: u64 = 10_000;
+
 /// Which queries to draw.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -17,6 +20,7 @@ pub struct QueryOptions {
     pub(super) seed: u64,
     pub(super) like: Option<Workload>,
     pub(super) has_answers: bool,
+    pub(super) updates: u64,
     pub(super) temp_dir: Option<PathBuf>,
     limit: Option<u64>,
     graph: Option<String>,
@@ -29,6 +33,7 @@ impl Default for QueryOptions {
             seed: 0,
             like: None,
             has_answers: true,
+            updates: 0,
             temp_dir: None,
             limit: None,
             graph: None,
@@ -70,7 +75,13 @@ impl QueryOptions {
         self
     }
 
-    /// Queries this named graph, with `FROM`.
+    /// Adds a stream of so many [updates](super::Update), from 2 to 10,000.
+    pub fn updates(mut self, count: u64) -> Self {
+        self.updates = count;
+        self
+    }
+
+    /// Queries this named graph, with `FROM`. The input's own graph names are then dropped.
     pub fn graph(mut self, iri: impl Into<String>) -> Self {
         self.graph = Some(iri.into());
         self
@@ -92,6 +103,13 @@ impl QueryOptions {
     pub(super) fn validate(&self) -> Result<()> {
         if !(1..=MAX_QUERIES).contains(&self.count) {
             return Err(Error::option(format!("--count {} is outside 1 to {MAX_QUERIES}", self.count)));
+        }
+        if self.updates == 1 || self.updates > MAX_UPDATES {
+            let reason = "a stream undoes what it does, and each request is a file";
+            return Err(Error::option(format!(
+                "--updates {} is outside 2 to {MAX_UPDATES}: {reason}",
+                self.updates
+            )));
         }
         if self.limit == Some(0) {
             return Err(Error::option("--limit 0 would leave every query without an answer"));

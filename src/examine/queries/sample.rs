@@ -13,10 +13,13 @@ pub(super) struct Edge {
     pub(super) subject: NodeId,
     pub(super) object: NodeId,
     pub(super) predicate: PredicateId,
+    /// Its graph, if that has a name and is in the sample.
+    pub(super) graph: Option<NodeId>,
 }
 
 /// Numbers follow the terms' ids, so nothing here depends on the order in which triples came.
 pub(super) struct Sample {
+    pub(super) has_graphs: bool,
     nodes: Vec<Node>,
     /// For each node, whether the sample shows every predicate that it has in the graph.
     is_known: Vec<bool>,
@@ -30,23 +33,25 @@ impl Sample {
     pub(super) fn new(
         index: &Index,
         mut nodes: Vec<Node>,
-        triples: &[[u64; 3]],
+        triples: &[[u64; 4]],
         is_known: impl Fn(u64) -> bool,
     ) -> Self {
         nodes.sort_unstable_by_key(|node| node.id);
         let used = crate::common::sorted(triples.iter().map(|triple| triple[1]));
         let place = |id| NodeId(nodes.partition_point(|node| node.id < id) as u32);
-        let by_subject = crate::common::sorted(triples.iter().map(|&[subject, predicate, object]| Edge {
-            subject: place(subject),
-            object: place(object),
-            predicate: PredicateId(used.partition_point(|&id| id < predicate) as u32),
-        }));
+        let by_subject =
+            crate::common::sorted(triples.iter().map(|&[subject, predicate, object, graph]| Edge {
+                graph: nodes.binary_search_by_key(&graph, |node| node.id).ok().map(NodeId::from),
+                subject: place(subject),
+                object: place(object),
+                predicate: PredicateId(used.partition_point(|&id| id < predicate) as u32),
+            }));
         let mut by_predicate = by_subject.clone();
         by_predicate.sort_unstable_by_key(|edge| (edge.predicate, edge.object, edge.subject));
         let predicates =
             used.iter().map(|&id| (id, index.predicate(id).map_or(1.0, |it| it.fan_out))).collect();
         let is_known = nodes.iter().map(|node| is_known(node.id)).collect();
-        Self { nodes, is_known, predicates, by_subject, by_predicate }
+        Self { has_graphs: index.size.has_graphs, nodes, is_known, predicates, by_subject, by_predicate }
     }
 
     pub(super) fn node(&self, node: NodeId) -> &Node {

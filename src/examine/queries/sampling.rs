@@ -56,16 +56,21 @@ struct Sampler<'a> {
     /// Those that a query can name, in a seeded order, since the first ones fill a crowded neighbourhood.
     predicates: Vec<&'a Predicate>,
     nodes: FxHashMap<u64, Node>,
-    triples: Vec<[u64; 3]>,
+    /// Each with its graph.
+    triples: Vec<[u64; 4]>,
     /// The nodes whose neighbourhood was read, and whether all their predicates were kept.
     explored: FxHashMap<u64, bool>,
 }
 
 impl Sampler<'_> {
     /// `row` is from the table by subject, or its object is a resource.
-    fn add(&mut self, predicate: &Predicate, Row { pair: [subject, object], text }: Row) -> io::Result<()> {
-        for id in [subject, object] {
-            if !self.nodes.contains_key(&id) {
+    fn add(
+        &mut self,
+        predicate: &Predicate,
+        Row { pair: [subject, object], text, graph }: Row,
+    ) -> io::Result<()> {
+        for id in [subject, object, graph] {
+            if id != 0 && !self.nodes.contains_key(&id) {
                 let node = match Kind::of(id).is_resource() {
                     true => Node::resource(id),
                     false => Node::literal_of(id, self.index.texts.reader().get(text)?),
@@ -73,7 +78,7 @@ impl Sampler<'_> {
                 self.nodes.insert(id, node);
             }
         }
-        self.triples.push([subject, predicate.id, object]);
+        self.triples.push([subject, predicate.id, object, graph]);
         Ok(())
     }
 
@@ -117,7 +122,7 @@ impl Sampler<'_> {
     /// The resources whose neighbourhood was not read. Classes are left alone: all paths meet in them.
     fn unexplored(&self) -> Vec<u64> {
         let rdf_type = rdf_type();
-        let ends = self.triples.iter().flat_map(|&[s, p, o]| [s, if p == rdf_type { s } else { o }]);
+        let ends = self.triples.iter().flat_map(|&[s, p, o, _]| [s, if p == rdf_type { s } else { o }]);
         crate::common::sorted(
             ends.filter(|id| Kind::of(*id).is_resource() && !self.explored.contains_key(id)),
         )
@@ -165,13 +170,13 @@ impl Sampler<'_> {
             let (mut last, mut tried, end) = (0, 0, end.min(self.triples.len() + share));
             self.index.by_subject.cursor(&predicate.rows).join(
                 &probes,
-                |_, Row { pair: [subject, object], .. }| {
+                |_, Row { pair: [subject, object], graph, .. }| {
                     tried = if std::mem::replace(&mut last, subject) == subject { tried + 1 } else { 1 };
                     if self.triples.len() < end
                         && Kind::of(object).is_resource()
                         && self.nodes.contains_key(&object)
                     {
-                        self.triples.push([subject, predicate.id, object]);
+                        self.triples.push([subject, predicate.id, object, graph]);
                     }
                     io::Result::Ok(tried < TRIED_ENDS)
                 },

@@ -39,6 +39,7 @@ impl Match {
         self.predicates[pattern.slot] = Some(edge.predicate);
         self.nodes[usize::from(pattern.from - b'a')] = Some(edge.subject);
         self.nodes[usize::from(pattern.to - b'a')] = Some(edge.object);
+        self.nodes[usize::from(b'g' - b'a')] = self.node(b'g').or(edge.graph);
         self
     }
 }

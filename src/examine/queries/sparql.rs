@@ -57,7 +57,7 @@ impl Draft {
                 }
             })
         };
-        let form = template.form(is_counted);
+        let form = template.form(is_counted, sample.has_graphs);
         // Only the template is searched for placeholders, so a `$` in the data stays text.
         let mut pieces = form.split('$');
         let mut text = pieces.next()?.to_owned();

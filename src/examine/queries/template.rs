@@ -18,10 +18,14 @@
 //! | `$P`, `$W`, `$E` | the start, a word and the end of the string |
 //! | `$G`, `$Y` | the string's language, the date's year |
 //! | `$V` | `a` and a few more subjects of predicate 0 |
+//! | `$g` | the graph of the first triple that was found |
 //! | `$K` | the rows of a query for the top few |
 //!
 //! The patterns only suggest a query. Solving it shows whether it has an answer.
 
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
 use serde::{Deserialize, Serialize};
 
 use super::sparql::COUNT;
@@ -97,9 +101,23 @@ impl QueryTemplate {
     }
 
     /// The text with its placeholders. If it `is_counted`, it returns the number of its rows.
-    pub(super) fn form(&self, is_counted: bool) -> String {
+    ///
+    /// If the data `has_graphs` and the template names none, each triple pattern gets a graph variable of its own.
+    pub(super) fn form(&self, is_counted: bool, has_graphs: bool) -> String {
+        static TRIPLE: LazyLock<Regex> = LazyLock::new(|| {
+            Regex::new(r"([?$]\w (?:\?[pq]|\(?\$\d\S*) [?$]\w)(?: \.)?").expect("it is valid")
+        });
+        let mut graphs = 0;
+        let mut in_graph = |triple: &Captures<'_>| {
+            graphs += 1;
+            format!("GRAPH ?g{graphs} {{ {} }}", &triple[1])
+        };
+        let body = self.body.iter().map(|line| match has_graphs && !self.needs_graphs() {
+            true => format!("  {}", TRIPLE.replace_all(line, &mut in_graph)),
+            false => format!("  {line}"),
+        });
         let mut lines = vec![[self.head, self.select].join(" ").trim_end().to_owned(), "WHERE {".to_owned()];
-        lines.extend(self.body.iter().map(|line| format!("  {line}")).chain(["}".to_owned()]));
+        lines.extend(body.chain(["}".to_owned()]));
         let modifiers = self.modifiers.lines().filter(|line| !is_counted || !line.starts_with("ORDER BY"));
         lines.extend(modifiers.map(str::to_owned));
         let count = format!("SELECT (COUNT(*) AS ?{COUNT})");
@@ -108,6 +126,17 @@ impl QueryTemplate {
             (true, "*") => format!("{count}\n{}", lines[1..].join("\n")),
             (true, _) => format!("{count}\nWHERE {{\n  {}\n}}", lines.join("\n  ")),
         }
+    }
+
+    fn needs_graphs(&self) -> bool {
+        self.body[0].starts_with("GRAPH")
+    }
+
+    /// A path that repeats stays within one graph, so among named graphs it has a template of its own.
+    pub(super) fn suits(&self, has_graphs: bool) -> bool {
+        let is_repeated = |pair: &[u8]| pair[0].is_ascii_digit() && b"+*?".contains(&pair[1]);
+        let repeats = self.body.iter().any(|line| line.as_bytes().windows(2).any(is_repeated));
+        if self.needs_graphs() { has_graphs } else { !(has_graphs && repeats) }
     }
 
     /// Whether it has only aggregates, or takes the top few.

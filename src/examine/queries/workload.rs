@@ -161,12 +161,13 @@ impl Workload {
     pub(super) fn new(
         seed: u64,
         clauses: Clauses,
-        size: Option<Size>,
+        size: Size,
         queries: Vec<Query>,
+        updates: Vec<Update>,
         notes: Vec<Note>,
     ) -> Self {
         Self {
-            record: Record { version: WORKLOAD_VERSION, seed, clauses, size, queries, updates: Vec::new() },
+            record: Record { version: WORKLOAD_VERSION, seed, clauses, size: Some(size), queries, updates },
             notes,
             folder: PathBuf::new(),
         }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::BufWriter;
 
-use oxrdf::{TermRef, TripleRef};
+use oxrdf::{NamedOrBlankNodeRef, TermRef, TripleRef};
 use parking_lot::Mutex;
 use twox_hash::XxHash3_64;
 
@@ -14,7 +14,7 @@ use super::texts::{Stored, Texts};
 use super::{Index, Predicate, Scratch};
 use crate::common::control::{Control, Meter, Stage};
 use crate::common::error::{Error, Result};
-use crate::common::note::Note;
+use crate::common::note::{Note, NoteKind};
 use crate::examine::queries::term::{self, Kind};
 use crate::examine::queries::threads::side_by_side;
 use crate::examine::queries::workload::Size;
@@ -30,8 +30,10 @@ const MAX_PREDICATES: usize = 2_000_000;
 const STEP: u64 = 1 << 16;
 
 impl Index {
+    /// Unless it `reads_graphs`, all graphs are read as one.
     pub(in crate::examine::queries) fn build(
         inputs: &[Input],
+        reads_graphs: bool,
         scratch: &Scratch,
         control: &Control,
     ) -> Result<(Self, Vec<Note>)> {
@@ -45,16 +47,26 @@ impl Index {
             failure: &failure,
             names: NameWriter::new(&names),
             buffer: Buffer::new(MEMORY / threads),
-            statements: 0,
+            reads_graphs,
+            graph: 0,
+            statements: [0; 2],
             text: String::new(),
         });
-        let Scan { visitors, notes, .. } =
+        let Scan { visitors, mut notes, .. } =
             failure.lock().take().map_or(found, |error| Err(scratch.explain(error)))?;
-        let statements = visitors.iter().map(|gatherer| gatherer.statements).sum();
+        let [unnamed, named] = [0, 1].map(|side| visitors.iter().map(|it| it.statements[side]).sum::<u64>());
+        if unnamed > 0 && named > 0 {
+            let reason = "the queries ask only about named graphs, since stores differ on what the default graph holds";
+            notes.push(Note::new(
+                NoteKind::Warning,
+                format!("{unnamed} triples without a graph name"),
+                reason,
+            ));
+        }
         side_by_side(visitors, threads, |mut gatherer| gatherer.spill())
             .map_err(|error| scratch.explain(error))?;
         drop(meter);
-        let index = sort([by_subject, by_object], statements, names, scratch, control);
+        let index = sort([by_subject, by_object], unnamed + named, named > 0, names, scratch, control);
         let index = index.map_err(|error| scratch.explain(error).in_file(inputs[0].name()))?;
         Ok((index, notes))
     }
@@ -67,13 +79,16 @@ struct Gatherer<'a> {
     failure: &'a Mutex<Option<Error>>,
     names: NameWriter<'a>,
     buffer: Buffer,
-    statements: u64,
+    reads_graphs: bool,
+    graph: u64,
+    /// Those of the default graph, and the others.
+    statements: [u64; 2],
     text: String,
 }
 
 impl Gatherer<'_> {
     fn take(&mut self, TripleRef { subject, predicate, object }: TripleRef<'_>) -> Result<()> {
-        let mut key = Key::default();
+        let mut key = [0, 0, 0, self.graph];
         for (id, term) in key.iter_mut().zip([predicate.into(), subject.into(), object]) {
             *id = term::id(term, &mut self.text);
             if let TermRef::NamedNode(node) = term {
@@ -85,7 +100,7 @@ impl Gatherer<'_> {
                 Stored::encode(literal, bytes);
             }
         });
-        self.statements += 1;
+        self.statements[usize::from(self.graph != 0)] += 1;
         if self.buffer.is_full() { self.spill() } else { Ok(()) }
     }
 
@@ -105,33 +120,49 @@ impl Gatherer<'_> {
         self.buffer.clear();
         Ok(self.names.flush()?)
     }
+    fn fail(&self, error: impl Into<Error>) -> String {
+        self.failure.lock().get_or_insert(error.into()).to_string()
+    }
 }
 
 impl Visitor for Gatherer<'_> {
+    fn reads_graphs(&self) -> bool {
+        self.reads_graphs
+    }
+
+    fn enter(&mut self, graph: Option<NamedOrBlankNodeRef<'_>>) -> Result<(), String> {
+        self.graph = graph.map_or(0, |name| term::id(name.into(), &mut self.text));
+        let Some(NamedOrBlankNodeRef::NamedNode(name)) = graph else { return Ok(()) };
+        self.names.add(self.graph, name.as_str()).map_err(|error| self.fail(error))
+    }
+
     fn visit(&mut self, triple: TripleRef<'_>) -> Result<(), String> {
-        self.take(triple).map_err(|error| self.failure.lock().get_or_insert(error).to_string())
+        self.take(triple).map_err(|error| self.fail(error))
     }
 }
 
 fn sort(
     runs: [Runs<'_>; 2],
     statements: u64,
+    has_graphs: bool,
     names: Names,
     scratch: &Scratch,
     control: &Control,
 ) -> Result<Index> {
     let meter = control.begin(Stage::Sorting, Some(statements))?;
     let mut texts = Texts::create(scratch)?;
-    let mut forward = Merger::new(Table::create(scratch, statements, true)?, Some(&mut texts));
-    let mut backward = Merger::new(Table::create(scratch, statements, false)?, None);
+    let mut forward = Merger::new(Table::create(scratch, statements, true, has_graphs)?, Some(&mut texts));
+    let mut backward = Merger::new(Table::create(scratch, statements, false, has_graphs)?, None);
     let halves = runs.into_iter().zip([&mut forward, &mut backward]);
-    side_by_side(halves, control.thread_count()?.get(), |(runs, merger)| merger.merge(runs, &meter))?;
+    side_by_side(halves, control.thread_count()?.get(), |(runs, merger)| {
+        merger.merge(runs, has_graphs, &meter)
+    })?;
     let Merger { table, mut predicates, triples, .. } = forward;
     for (predicate, other) in predicates.iter_mut().zip(backward.predicates) {
         predicate.has_twins = other.has_twins;
     }
     Ok(Index {
-        size: Size { triples, triples_by_value: table.rows(), has_graphs: false },
+        size: Size { triples, triples_by_value: table.rows(), has_graphs },
         predicates,
         by_subject: table.finish()?,
         by_object: backward.table.finish()?,
@@ -163,10 +194,12 @@ impl<'a> Merger<'a> {
         Self { table, texts, predicates, triples, key, bytes, spellings, firsts, run, squares }
     }
 
-    fn merge(&mut self, runs: Runs<'_>, meter: &Meter<'_>) -> Result<()> {
+    fn merge(&mut self, runs: Runs<'_>, has_graphs: bool, meter: &Meter<'_>) -> Result<()> {
         let mut records = 0;
         runs.merge(|key, bytes| {
-            self.take(key, bytes)?;
+            if has_graphs == (key[3] != 0) {
+                self.take(key, bytes)?;
+            }
             records += 1;
             // Each of the two tables is half of the work.
             if records % STEP == 0 { meter.add(STEP / 2) } else { Ok(()) }
@@ -216,11 +249,12 @@ impl<'a> Merger<'a> {
     }
 
     fn write_row(&mut self) -> Result<()> {
-        let (Some([_, first, second]), Some(predicate)) = (self.key, self.predicates.last_mut()) else {
+        let (Some([_, first, second, graph]), Some(predicate)) = (self.key, self.predicates.last_mut())
+        else {
             return Ok(());
         };
         let text = self.texts.as_mut().map_or(Ok(0), |texts| texts.push(&self.bytes))?;
-        self.table.push(Row { pair: [first, second], text })?;
+        self.table.push(Row { pair: [first, second], text, graph })?;
         predicate.rows.end += 1;
         predicate.kinds |= 1 << Kind::of(second) as u16;
         predicate.fan_out = (self.squares / self.firsts).sqrt();

@@ -2,7 +2,7 @@
 //!
 //! Terms are known by their [ids](super::term), which are hashes, so no dictionary is needed. There are two
 //! [`table`]s of the triples, one sorted by predicate, subject and object, and one by predicate, object and subject.
-//! The [`texts`] of literals lie beside the first, and the [`names`] of IRIs in a log.
+//! If any triple has a graph name, each row has one, and the default graph is left out. The [`texts`] of literals lie beside the first, and the [`names`] of IRIs in a log.
 
 mod build;
 mod names;

@@ -14,8 +14,9 @@ use crate::common::error::{Error, Result};
 /// So many runs of one size are merged into a larger one, which bounds the open files and their buffers.
 const FAN_IN: usize = 64;
 
-/// A record is a key and some bytes. The first word is expected to change seldom once they are sorted.
-pub(in crate::examine::queries) type Key = [u64; 3];
+/// A record is a key and some bytes. The first word is expected to change seldom once they are sorted, and the
+/// last to be zero often.
+pub(in crate::examine::queries) type Key = [u64; 4];
 
 struct Entry {
     key: Key,
@@ -61,7 +62,9 @@ impl Buffer {
     pub(in crate::examine::queries) fn sorted(&mut self) -> impl Iterator<Item = (Key, &[u8])> {
         self.entries.sort_unstable_by_key(|entry| entry.key[0]);
         for run in self.entries.chunk_by_mut(|a, b| a.key[0] == b.key[0]) {
-            run.sort_unstable_by_key(|entry| u128::from(entry.key[1]) << 64 | u128::from(entry.key[2]));
+            run.sort_unstable_by_key(|Entry { key, .. }| {
+                (u128::from(key[1]) << 64 | u128::from(key[2]), key[3])
+            });
         }
         self.entries
             .iter()
@@ -116,7 +119,8 @@ impl<'a> Runs<'a> {
     }
 }
 
-/// A record is its length, doubled and plus one if the key's first word follows; the key; and the bytes.
+/// A record is its length, with two bits below it for whether the key's last and first words follow; the key; and
+/// the bytes.
 struct RunWriter {
     file: BufWriter<File>,
     first: Option<u64>,
@@ -125,8 +129,13 @@ struct RunWriter {
 impl RunWriter {
     fn write(&mut self, key: Key, bytes: &[u8]) -> io::Result<()> {
         let is_new = self.first.replace(key[0]) != Some(key[0]);
-        self.file.write_all(&((bytes.len() as u32) << 1 | u32::from(is_new)).to_le_bytes())?;
-        key[usize::from(!is_new)..].iter().try_for_each(|word| self.file.write_all(&word.to_le_bytes()))?;
+        let has_last = key[3] != 0;
+        self.file.write_all(
+            &((bytes.len() as u32) << 2 | u32::from(has_last) << 1 | u32::from(is_new)).to_le_bytes(),
+        )?;
+        key[usize::from(!is_new)..3 + usize::from(has_last)]
+            .iter()
+            .try_for_each(|word| self.file.write_all(&word.to_le_bytes()))?;
         self.file.write_all(bytes)
     }
 }
@@ -146,11 +155,12 @@ impl RunReader {
         let (mut head, mut word) = ([0; 4], [0; 8]);
         self.file.read_exact(&mut head)?;
         let head = u32::from_le_bytes(head) as usize;
-        for place in &mut self.key[1 - (head & 1)..] {
+        self.key[3] = 0;
+        for place in &mut self.key[1 - (head & 1)..3 + (head >> 1 & 1)] {
             self.file.read_exact(&mut word)?;
             *place = u64::from_le_bytes(word);
         }
-        self.bytes.resize(head >> 1, 0);
+        self.bytes.resize(head >> 2, 0);
         self.file.read_exact(&mut self.bytes)?;
         Ok(true)
     }
@@ -161,7 +171,7 @@ fn merge<E: From<io::Error>>(
     mut each: impl FnMut(Key, &[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
     let (mut readers, mut heap) = (Vec::new(), BinaryHeap::new());
-    let rank = |[a, b, c]: Key, reader: usize| Reverse((a, b, c, reader));
+    let rank = |[a, b, c, d]: Key, reader: usize| Reverse((a, b, c, d, reader));
     for mut file in files {
         file.rewind()?;
         let file = BufReader::with_capacity(BUFFER, file);
@@ -172,7 +182,7 @@ fn merge<E: From<io::Error>>(
         }
     }
     while let Some(mut least) = heap.peek_mut() {
-        let number = least.0.3;
+        let number = least.0.4;
         let reader = &mut readers[number];
         each(reader.key, &reader.bytes)?;
         if reader.advance()? {
@@ -195,7 +205,7 @@ mod tests {
             (Runs::new(&scratch, &control), Buffer::new(200), shards::Rng::new(1, 0));
         let mut all = Vec::new();
         for number in 0..1000 {
-            let key = [rng.below(3), rng.below(9), number];
+            let key = [rng.below(3), rng.below(9), number, rng.below(2)];
             all.push((key, vec![number as u8; rng.index(5)]));
             buffer.push(key, |bytes| bytes.extend(&all[number as usize].1));
             if buffer.is_full() || number == 999 {

@@ -19,19 +19,22 @@ pub(in crate::examine::queries) struct Row {
     pub(in crate::examine::queries) pair: Pair,
     /// Where the object's text is, if it is a literal and the table is the one by subject.
     pub(in crate::examine::queries) text: u64,
+    /// Zero in a graph without names.
+    pub(in crate::examine::queries) graph: u64,
 }
 
 impl Row {
     /// The same triple as the other table has it, without a text.
     pub(in crate::examine::queries) fn reversed(self) -> Self {
-        Self { pair: [self.pair[1], self.pair[0]], text: 0 }
+        Self { pair: [self.pair[1], self.pair[0]], text: 0, ..self }
     }
 }
 
 pub(in crate::examine::queries) struct Table<F = File> {
     file: F,
     rows: u64,
-    /// The bytes of a row.
+    has_texts: bool,
+    /// The bytes of a row: its pair, and then its text and its graph if it has them.
     stride: usize,
     block: u64,
     /// The first pair of each block.
@@ -39,26 +42,33 @@ pub(in crate::examine::queries) struct Table<F = File> {
 }
 
 impl Table<BufWriter<File>> {
-    pub(super) fn create(scratch: &Scratch, most_rows: u64, has_texts: bool) -> io::Result<Self> {
-        let (block, stride) = (MIN_BLOCK.max(most_rows / MAX_FENCES), if has_texts { 24 } else { 16 });
-        Ok(Self { file: scratch.file()?, rows: 0, stride, block, fences: Vec::new() })
+    pub(super) fn create(
+        scratch: &Scratch,
+        most_rows: u64,
+        has_texts: bool,
+        has_graphs: bool,
+    ) -> io::Result<Self> {
+        let block = MIN_BLOCK.max(most_rows / MAX_FENCES);
+        let stride = 8 * (2 + usize::from(has_texts) + usize::from(has_graphs));
+        Ok(Self { file: scratch.file()?, rows: 0, has_texts, stride, block, fences: Vec::new() })
     }
 
     pub(super) fn rows(&self) -> u64 {
         self.rows
     }
 
-    pub(super) fn push(&mut self, Row { pair, text }: Row) -> io::Result<()> {
+    pub(super) fn push(&mut self, Row { pair, text, graph }: Row) -> io::Result<()> {
         if self.rows == self.fences.len() as u64 * self.block {
             self.fences.push(pair);
         }
         self.rows += 1;
-        self.file.write_all(&[pair[0], pair[1], text].map(u64::to_le_bytes).as_flattened()[..self.stride])
+        let words = [pair[0], pair[1], if self.has_texts { text } else { graph }, graph];
+        self.file.write_all(&words.map(u64::to_le_bytes).as_flattened()[..self.stride])
     }
 
     pub(super) fn finish(self) -> io::Result<Table> {
-        let Self { file, rows, stride, block, fences } = self;
-        Ok(Table { file: written(file)?, rows, stride, block, fences })
+        let Self { file, rows, has_texts, stride, block, fences } = self;
+        Ok(Table { file: written(file)?, rows, has_texts, stride, block, fences })
     }
 }
 
@@ -136,7 +146,11 @@ impl Cursor<'_> {
             self.window.load(self.at * stride as u64, (self.table.block as usize + 1) * stride)?;
         }
         let row = &self.held()[..stride];
-        Ok(Some(Row { pair: [word(row, 0), word(row, 1)], text: word(row, 2) }))
+        Ok(Some(Row {
+            pair: [word(row, 0), word(row, 1)],
+            text: word(row, 2),
+            graph: word(row, 2 + usize::from(self.table.has_texts)),
+        }))
     }
 
     /// Goes to the first row that is not before `target`, and returns it.
@@ -205,8 +219,8 @@ mod tests {
             crate::common::sorted((0..count).map(|_| [1 + rng.below(ids), 1 + rng.below(400)]))
         };
         let ranges = [draw(5, 9), draw(30_000, 20_000), draw(1, 9), draw(1000, 3)];
-        let mut table = Table::create(&Scratch(std::env::temp_dir()), 0, true).unwrap();
-        ranges.iter().flatten().for_each(|&pair| table.push(Row { pair, text: pair[1] }).unwrap());
+        let mut table = Table::create(&Scratch(std::env::temp_dir()), 0, true, false).unwrap();
+        ranges.iter().flatten().for_each(|&pair| table.push(Row { pair, text: pair[1], graph: 0 }).unwrap());
         let (table, mut start) = (table.finish().unwrap(), 0);
         for rows in &ranges {
             let range = start..start + rows.len() as u64;

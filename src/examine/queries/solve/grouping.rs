@@ -80,9 +80,9 @@ impl Summary {
 impl Run<'_> {
     /// Gives no row for no rows, even without `GROUP BY`: a count of nothing is no answer worth having.
     pub(super) fn group(&self, grouping: &Grouping, source: &mut Source<'_>, sink: &mut Sink<'_>) -> Flow {
-        // Keys lie at the end, since the sorter is quickest when the first word seldom changes.
         let slots: Vec<_> = grouping.keys.iter().copied().chain(grouping.distinct).collect();
-        let first = Key::default().len() - slots.len();
+        // The sorter is quickest when the first word seldom changes.
+        let first = 1;
         let (mut buffer, runs) =
             (Buffer::new(BUFFER_BYTES), Runs::new(self.solver.scratch, self.solver.control));
         let mut empty = |table: &mut FxHashMap<Key, Summary>| -> Flow {

@@ -130,6 +130,9 @@ impl Solver<'_> {
                         rows.end - rows.start
                     }
                     (Some(predicate), _) => predicate.rows.end - predicate.rows.start,
+                    (None, _) if first.predicate.is_free() && first.object.is_free() => {
+                        self.index.size.triples
+                    }
                     (None, _) => 0,
                 }
             }

@@ -45,6 +45,13 @@ enum Node {
     Variable(Slot),
 }
 
+struct Triple {
+    from: Node,
+    path: Path,
+    to: Node,
+    graph: Option<Node>,
+}
+
 enum Path {
     One {
         predicate: Node,
@@ -281,8 +288,16 @@ impl<'a> Parser<'a> {
         }
         let (mut steps, mut triples) = (Vec::new(), Vec::new());
         loop {
+            if self.tokens.take("GRAPH") {
+                let graph = self.node()?;
+                self.tokens.expect("{")?;
+                while !self.tokens.take("}") {
+                    self.triple(Some(graph), &mut triples)?;
+                }
+                continue;
+            }
             if !["}", "{", "OPTIONAL", "MINUS", "FILTER", "BIND", "VALUES"].contains(&self.tokens.peek()) {
-                self.triple(&mut triples)?;
+                self.triple(None, &mut triples)?;
                 continue;
             }
             self.join(std::mem::take(&mut triples), &mut steps)?;
@@ -303,7 +318,7 @@ impl<'a> Parser<'a> {
                     // It goes before the patterns that it does not read, which then have fewer rows to join.
                     let is_unread = |step: &&Step| {
                         matches!(step, Step::Pattern(it) if ![it.subject, it.predicate, it.object]
-                            .iter().any(|place| matches!(place, Place::Free(slot) if condition.reads(*slot))))
+                            .iter().chain(&it.graph).any(|place| matches!(place, Place::Free(slot) if condition.reads(*slot))))
                     };
                     let place = steps.len() - steps.iter().rev().take_while(is_unread).count();
                     steps.insert(place, Step::Filter(condition));
@@ -391,13 +406,13 @@ impl<'a> Parser<'a> {
     }
 
     /// A path with `/` becomes several triples, joined by variables without names.
-    fn triple(&mut self, triples: &mut Vec<(Node, Path, Node)>) -> Result<()> {
+    fn triple(&mut self, graph: Option<Node>, triples: &mut Vec<Triple>) -> Result<()> {
         let mut from = self.node()?;
         loop {
             let path = self.path()?;
             let is_last = !self.tokens.take("/");
             let to = if is_last { self.node()? } else { Node::Variable(self.cell()) };
-            triples.push((std::mem::replace(&mut from, to), path, to));
+            triples.push(Triple { from: std::mem::replace(&mut from, to), path, to, graph });
             if is_last {
                 self.tokens.take(".");
                 return Ok(());
@@ -423,22 +438,24 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes first the triples with the most known ends, and otherwise keeps their order.
-    fn join(&mut self, mut triples: Vec<(Node, Path, Node)>, steps: &mut Vec<Step>) -> Result<()> {
-        while let Some((next, _)) = (triples.iter().enumerate()).min_by_key(|(_, (from, _, to))| {
+    fn join(&mut self, mut triples: Vec<Triple>, steps: &mut Vec<Step>) -> Result<()> {
+        while let Some((next, _)) = (triples.iter().enumerate()).min_by_key(|(_, Triple { from, to, .. })| {
             [from, to].into_iter().filter(|end| !self.is_known(**end)).count()
         }) {
-            let (from, path, to) = triples.remove(next);
-            steps.push(self.step(from, &path, to)?);
+            let triple = triples.remove(next);
+            steps.push(self.step(&triple, &triple.path)?);
         }
         Ok(())
     }
 
-    fn step(&mut self, from: Node, path: &Path, to: Node) -> Result<Step> {
+    /// `path` is the triple's own, or one of its alternatives.
+    fn step(&mut self, triple: &Triple, path: &Path) -> Result<Step> {
+        let Triple { from, to, graph, .. } = *triple;
         match *path {
             Path::Either(ref paths) => {
                 let mut paths = paths.iter();
                 self.branches(|parser| {
-                    paths.next().map(|path| Ok(vec![parser.step(from, path, to)?])).transpose()
+                    paths.next().map(|path| Ok(vec![parser.step(triple, path)?])).transpose()
                 })
             }
             Path::Closure { predicate, has_start, repeats } => {
@@ -451,7 +468,10 @@ impl<'a> Parser<'a> {
                 };
                 self.cells[to].origins.push(Some(predicate));
                 self.cells[to].is_compared = true;
-                Ok(Step::Closure(Closure { from, predicate, to, is_backward, has_start, repeats }))
+                let Node::Constant(graph) = graph.unwrap_or(Node::Constant(0)) else {
+                    return Err(self.tokens.fault("a repeated path needs a known graph"));
+                };
+                Ok(Step::Closure(Closure { from, predicate, to, graph, is_backward, has_start, repeats }))
             }
             Path::One { predicate, is_backward } => {
                 let is_first = self.scope.is_empty();
@@ -470,7 +490,8 @@ impl<'a> Parser<'a> {
                     self.cells[slot].origins.push(origin);
                     self.cells[slot].is_compared |= !object.is_free();
                 }
-                Ok(Step::Pattern(Pattern { subject, predicate, object, is_first }))
+                let graph = graph.map(|graph| self.place(graph)).transpose()?;
+                Ok(Step::Pattern(Pattern { subject, predicate, object, graph, is_first }))
             }
         }
     }

@@ -36,6 +36,8 @@ pub(super) struct Pattern {
     pub(super) subject: Place,
     pub(super) predicate: Place,
     pub(super) object: Place,
+    /// `None` is the default graph.
+    pub(super) graph: Option<Place>,
     /// Whether nothing is bound before it, which makes it the place to take a sample.
     pub(super) is_first: bool,
 }
@@ -45,6 +47,8 @@ pub(super) struct Closure {
     pub(super) from: Place,
     pub(super) predicate: u64,
     pub(super) to: Slot,
+    /// Zero is the default graph.
+    pub(super) graph: u64,
     pub(super) is_backward: bool,
     pub(super) has_start: bool,
     pub(super) repeats: bool,

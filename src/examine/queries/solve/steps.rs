@@ -181,12 +181,17 @@ impl<'a> Run<'a> {
         input.iter().try_for_each(|row| each(row, expression.evaluate(values.of(row)?, &mut made)?))
     }
 
+    /// Stores differ on whether the default graph holds the named ones, and on whether it has a name itself.
+    fn check_graph(&self, is_named: bool) -> Flow {
+        if is_named == self.solver.index.size.has_graphs { Ok(()) } else { Err(Stop::Disputed) }
+    }
+
     #[inline]
-    fn spend(&self, predicate: &Predicate, rows: usize) -> Flow {
+    fn spend(&self, predicate: &Predicate) -> Flow {
         if predicate.has_merged_triples {
             return Err(Stop::Disputed);
         }
-        self.budget.set(self.budget.get().checked_sub(rows as u64).ok_or(Stop::TooLarge)?);
+        self.budget.set(self.budget.get().checked_sub(1).ok_or(Stop::TooLarge)?);
         Ok(())
     }
 
@@ -197,6 +202,8 @@ impl<'a> Run<'a> {
             Place::Constant(id) => index.predicate(id).map(std::slice::from_ref).unwrap_or_default(),
             _ => &index.predicates,
         };
+        let graph = pattern.graph.unwrap_or(Place::Constant(0));
+        self.check_graph(pattern.graph.is_some())?;
         let is_backward = subject.is_free() && !object.is_free();
         let (table, [first, second]) = match is_backward {
             true => (&index.by_object, [object, subject]),
@@ -212,11 +219,19 @@ impl<'a> Run<'a> {
                 if found.pair[usize::from(is_backward)] > last_subject {
                     return Ok(false);
                 }
-                self.spend(predicate, probes.len())?;
                 for &(_, number) in probes {
-                    let row = out.push(input.row(number as usize))?;
-                    let ids =
-                        [(first, found.pair[0]), (second, found.pair[1]), (pattern.predicate, predicate.id)];
+                    let row = input.row(number as usize);
+                    if !graph.is_free() && graph.id(row) != found.graph {
+                        continue;
+                    }
+                    self.spend(predicate)?;
+                    let row = out.push(row)?;
+                    let ids = [
+                        (first, found.pair[0]),
+                        (second, found.pair[1]),
+                        (pattern.predicate, predicate.id),
+                        (graph, found.graph),
+                    ];
                     for (place, id) in ids {
                         if let Place::Free(slot) = place {
                             row[slot] = id;
@@ -244,6 +259,7 @@ impl<'a> Run<'a> {
     fn closure(&self, closure: &Closure, row: &[u64], out: &mut Batcher<'_, '_>) -> Flow {
         let (index, start) = (self.solver.index, closure.from.id(row));
         let table = if closure.is_backward { &index.by_object } else { &index.by_subject };
+        self.check_graph(closure.graph != 0)?;
         let (mut reached, mut frontier) = (FxHashSet::default(), vec![([start, 0], ())]);
         if closure.has_start {
             reached.insert(start);
@@ -251,9 +267,9 @@ impl<'a> Run<'a> {
         }
         while let Some(predicate) = index.predicate(closure.predicate).filter(|_| !frontier.is_empty()) {
             let mut next = Vec::new();
-            table.cursor(&predicate.rows).join(&frontier, |_, Row { pair: [_, end], .. }| {
-                self.spend(predicate, 1)?;
-                if reached.insert(end) {
+            table.cursor(&predicate.rows).join(&frontier, |_, Row { pair: [_, end], graph, .. }| {
+                self.spend(predicate)?;
+                if graph == closure.graph && reached.insert(end) {
                     out.push(row)?[closure.to] = end;
                     next.extend(closure.repeats.then_some(([end, 0], ())));
                 }

@@ -15,7 +15,7 @@ const GRAPH: &str = r#"
 
 fn solve(graph: &str, query: &str) -> Result<Solved, Stop> {
     let (scratch, control) = (&Scratch(std::env::temp_dir()), &Control::new());
-    let (index, _) = Index::build(&[Input::bytes("g.ttl", graph)], scratch, control).unwrap();
+    let (index, _) = Index::build(&[Input::bytes("g.ttl", graph)], true, scratch, control).unwrap();
     let query = regex::Regex::new(r"\B:(\w+)").unwrap().replace_all(query, "<x:$1>");
     Solver { index: &index, scratch, control, limit: None }.solve(&query)
 }
@@ -93,6 +93,21 @@ fn each_operator_gives_the_standards_rows() {
     ] {
         assert_answer(GRAPH, query, rows);
     }
+}
+
+#[test]
+fn a_triple_counts_in_each_named_graph_and_the_default_graph_in_none() {
+    let graphs = "@prefix : <x:> . :a :p :z . :g { :a :p :b . :b :p :c } :h { :a :p :b . :c :p :d }";
+    for (query, rows) in [
+        ("SELECT * WHERE { GRAPH ?g { :a :p ?b } }", ":b :g, :b :h"),
+        ("SELECT ?c WHERE { GRAPH ?g { :a :p ?b . ?b :p ?c } }", ":c"),
+        ("SELECT ?g ?c WHERE { GRAPH ?g { :a :p ?b } GRAPH ?h { ?b :p ?c } FILTER (?g != ?h) }", ":h :c"),
+        ("SELECT * WHERE { GRAPH :h { ?a ?p ?b } }", ":a :p :b, :c :p :d"),
+        ("SELECT * WHERE { GRAPH :g { :a :p+ ?c } }", ":b, :c"),
+    ] {
+        assert_answer(graphs, query, rows);
+    }
+    assert!(matches!(solve(graphs, "SELECT * WHERE { ?a :p ?b }"), Err(Stop::Disputed)));
 }
 
 #[test]
