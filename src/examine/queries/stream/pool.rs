@@ -169,16 +169,23 @@ fn groups(index: &Index, descriptions: &[Quad], rng: &mut Rng) -> io::Result<Vec
 /// no key and no inverse functional value, whatever the ontology.
 fn models(index: &Index, descriptions: &[Quad]) -> io::Result<Vec<Vec<(usize, Imitation)>>> {
     let (mut models, mut start) = (Vec::new(), 0);
+    // A class with so few members may be one that lists them, such as countries. It gets no new ones.
+    let few = COMMON.max(index.size.triples.isqrt() / 8);
     for description in descriptions.chunk_by(|a, b| a.ids[0] == b.ids[0]).take(MODELS) {
+        let places = start..start + description.len();
+        start = places.end;
+        if rarest_class(index, description[0].ids[0])?.is_some_and(|members| members < few) {
+            continue;
+        }
         let (twin, mut model) = (twin(index, description)?, Vec::new());
-        for (place, quad) in (start..).zip(description) {
+        for (place, quad) in places.zip(description) {
             let [_, predicate, object, graph] = quad.ids;
             let imitation = match Kind::of(object) {
                 // The new entity is in one graph.
                 _ if graph != description[0].ids[3] => continue,
                 _ if twin.map_or(Ok(false), |twin| has(index, [twin, predicate, object]))? => Imitation::Same,
                 // An IRI without a class may be one of a fixed few, such as a status.
-                Kind::Iri if predicate != rdf_type() && has(index, [object, rdf_type(), 0])? => {
+                Kind::Iri if predicate != rdf_type() && rarest_class(index, object)? >= Some(few) => {
                     Imitation::NewEntity
                 }
                 Kind::String | Kind::Tagged => Imitation::NewText,
@@ -187,16 +194,25 @@ fn models(index: &Index, descriptions: &[Quad]) -> io::Result<Vec<Vec<(usize, Im
             model.push((place, imitation));
         }
         models.push(model);
-        start += description.len();
     }
     Ok(models)
 }
 
-/// Whether the graph has a triple. An object of zero stands for any.
+/// The members of the smallest of an entity's classes, if it has any.
+fn rarest_class(index: &Index, entity: u64) -> io::Result<Option<u64>> {
+    let (Some(types), mut sizes) = (index.predicate(rdf_type()), Vec::new()) else { return Ok(None) };
+    index.by_subject.cursor(&types.rows).join(&[([entity, 0], ())], |_, row| {
+        let members = index.by_object.rows_of(&types.rows, row.pair[1])?;
+        sizes.push(members.end - members.start);
+        io::Result::Ok(sizes.len() < MAX_OBJECTS)
+    })?;
+    Ok(sizes.into_iter().min())
+}
+
 fn has(index: &Index, [subject, predicate, object]: [u64; 3]) -> io::Result<bool> {
     let Some(predicate) = index.predicate(predicate) else { return Ok(false) };
     let found = index.by_subject.cursor(&predicate.rows).seek([subject, object])?;
-    Ok(found.is_some_and(|row| row.pair[0] == subject && (object == 0 || row.pair[1] == object)))
+    Ok(found.is_some_and(|row| row.pair == [subject, object]))
 }
 
 /// Another entity with all of this one's classes and one of its values: if it can be, the rarest of its common ones.
