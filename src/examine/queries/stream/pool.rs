@@ -171,10 +171,14 @@ fn models(index: &Index, descriptions: &[Quad]) -> io::Result<Vec<Vec<(usize, Im
     let (mut models, mut start) = (Vec::new(), 0);
     // A class with so few members may be one that lists them, such as countries. It gets no new ones.
     let few = COMMON.max(index.size.triples.isqrt() / 8);
-    for description in descriptions.chunk_by(|a, b| a.ids[0] == b.ids[0]).take(MODELS) {
+    let entities = || descriptions.chunk_by(|a, b| a.ids[0] == b.ids[0]).take(MODELS);
+    let sizes = entities().map(|it| rarest_class(index, it[0].ids[0])).collect::<io::Result<Vec<_>>>()?;
+    // Where all classes are small, the largest will do.
+    let few = sizes.iter().flatten().max().map_or(few, |&most| few.min(most));
+    for (description, members) in entities().zip(sizes) {
         let places = start..start + description.len();
         start = places.end;
-        if rarest_class(index, description[0].ids[0])?.is_some_and(|members| members < few) {
+        if members.is_some_and(|members| members < few) {
             continue;
         }
         let (twin, mut model) = (twin(index, description)?, Vec::new());
