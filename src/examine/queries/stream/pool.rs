@@ -173,8 +173,8 @@ fn models(index: &Index, descriptions: &[Quad]) -> io::Result<Vec<Vec<(usize, Im
     let few = COMMON.max(index.size.triples.isqrt() / 8);
     let entities = || descriptions.chunk_by(|a, b| a.ids[0] == b.ids[0]).take(MODELS);
     let sizes = entities().map(|it| rarest_class(index, it[0].ids[0])).collect::<io::Result<Vec<_>>>()?;
-    // Where all classes are small, the largest will do.
-    let few = sizes.iter().flatten().max().map_or(few, |&most| few.min(most));
+    // Where all classes are that small, the largest may do.
+    let few = sizes.iter().flatten().max().map_or(few, |&most| most.clamp(COMMON, few));
     for (description, members) in entities().zip(sizes) {
         let places = start..start + description.len();
         start = places.end;
