@@ -288,7 +288,7 @@ fn updates_end_where_they_began_and_copy_no_key() {
     for form in ["INSERT DATA", "DELETE DATA", "DELETE WHERE", "DELETE {"] {
         assert!(requests.iter().any(|(_, text)| text.starts_with(form)), "{form}");
     }
-    let mut copied = 0;
+    let (mut copied, unique) = (0, regex::Regex::new(r#""m\d+"|t#[ep]\d"#).unwrap());
     for (name, text) in requests.iter().filter(|(name, _)| name.contains("insert-")) {
         let triples = crate::harness::parse(
             text.trim_start_matches("INSERT DATA {").trim_end_matches("}\n").as_bytes(),
@@ -298,7 +298,7 @@ fn updates_end_where_they_began_and_copy_no_key() {
             assert!(!(has("#row") && has("#seat")), "{name}: {entity:?}");
             copied += usize::from(has("#row") || has("#seat"));
         }
-        assert!(!regex::Regex::new(r#""m\d+"|t#[ep]\d"#).unwrap().is_match(text), "{name}");
+        assert!(!unique.is_match(text), "{name}");
     }
     assert!(copied > 10);
 
