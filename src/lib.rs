@@ -38,7 +38,7 @@ pub use common::control::{Control, Progress, Stage};
 pub use common::error::{Error, ErrorKind};
 pub use common::implied::Implied;
 pub use common::note::{Note, NoteKind};
-pub use common::options::Options;
+pub use common::options::{Graphs, Options};
 pub use generate::mimic::{LearnOptions, Method, MimicOptions, Model};
 pub use generate::owl::{Ontology, OwlOptions};
 pub use generate::recipe::Recipe;
@@ -131,7 +131,9 @@ pub mod stats {
     //! The structure of a graph from any source, alone or beside another's. Start with [`measure`] or
     //! [`compare`].
 
-    pub use crate::examine::stats::{Comparison, Distance, Figures, Measurements, compare, measure};
+    pub use crate::examine::stats::{
+        Comparison, Distance, Figures, Measurements, NamedGraphs, compare, measure,
+    };
 }
 
 #[cfg(doctest)]

@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use crate::{Predicate, Tag, Term};
 
+/// In place of the number of a named graph.
+pub const DEFAULT_GRAPH: u64 = u64::MAX;
+
 /// A piece of UTF-8 text, unescaped, that a [`Batch`] holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Text {
@@ -34,6 +37,10 @@ pub struct Batch {
     subjects: Vec<(Node, usize)>,
     statements: Vec<(Predicate, Node)>,
     text: Vec<u8>,
+    /// The graph of each of `subjects`, or nothing.
+    graphs: Vec<u64>,
+    /// Where the IRIs of entities start in the text, with their numbers, if those are wanted.
+    entities: Option<Vec<(u32, u64)>>,
 }
 
 impl Batch {
@@ -86,6 +93,40 @@ impl Batch {
         Text { start, end: u32::try_from(self.text.len()).expect("a shard holds under 4 GiB of text") }
     }
 
+    /// The node for an entity whose IRI is `text`, which must be the latest.
+    #[inline]
+    pub fn name_entity(&mut self, text: Text, number: impl FnOnce() -> u64) -> Node {
+        if let Some(entities) = &mut self.entities {
+            entities.push((text.start, number()));
+        }
+        Node::Iri(text)
+    }
+
+    /// Makes [`entity_of`](Self::entity_of) work for the entities that are named from here on.
+    pub fn remember_entities(&mut self) {
+        self.entities.get_or_insert_default();
+    }
+
+    /// The number of the entity that has this IRI.
+    #[inline]
+    pub fn entity_of(&self, text: Text) -> Option<u64> {
+        let entities = self.entities.as_ref()?;
+        Some(entities[entities.binary_search_by_key(&text.start, |entity| entity.0).ok()?].1)
+    }
+
+    /// Puts each subject of a full batch in a graph, which is named `{base}G1` for 0, and so on.
+    #[inline]
+    pub fn set_graphs(&mut self, mut graph: impl FnMut(Node, &Self) -> u64) {
+        let mut graphs = std::mem::take(&mut self.graphs);
+        graphs.clear();
+        graphs.extend(self.subjects.iter().map(|&(subject, _)| graph(subject, self)));
+        self.graphs = graphs;
+    }
+
+    pub(crate) fn has_graphs(&self) -> bool {
+        !self.graphs.is_empty()
+    }
+
     /// The bytes of a text.
     #[inline]
     pub fn bytes(&self, text: Text) -> &[u8] {
@@ -107,6 +148,8 @@ impl Batch {
         self.subjects.clear();
         self.statements.clear();
         self.text.clear();
+        self.graphs.clear();
+        self.entities.iter_mut().for_each(Vec::clear);
     }
 
     /// The triples, in the order in which they were added.
@@ -114,11 +157,23 @@ impl Batch {
         self.groups().flat_map(|(subject, statements)| statements.iter().map(move |&(p, o)| (subject, p, o)))
     }
 
+    /// The graph of each of the [`triples`](Self::triples).
+    pub fn graphs(&self) -> impl Iterator<Item = u64> {
+        self.groups_in_graphs()
+            .flat_map(|(graph, _, statements)| std::iter::repeat_n(graph, statements.len()))
+    }
+
     /// Each run of statements that share a subject. No run is empty.
     pub(crate) fn groups(&self) -> impl Iterator<Item = (Node, &[(Predicate, Node)])> {
+        self.groups_in_graphs().map(|(_, subject, statements)| (subject, statements))
+    }
+
+    /// The same, each after its graph.
+    pub(crate) fn groups_in_graphs(&self) -> impl Iterator<Item = (u64, Node, &[(Predicate, Node)])> {
         self.subjects.iter().enumerate().filter_map(|(index, &(subject, start))| {
             let end = self.subjects.get(index + 1).map_or(self.statements.len(), |next| next.1);
-            (start < end).then(|| (subject, &self.statements[start..end]))
+            let graph = self.graphs.get(index).copied().unwrap_or(DEFAULT_GRAPH);
+            (start < end).then(|| (graph, subject, &self.statements[start..end]))
         })
     }
 

@@ -11,6 +11,7 @@ mod batch;
 mod compress;
 mod encoder;
 mod error;
+mod graph_count;
 mod id;
 mod part;
 mod pipeline;
@@ -21,7 +22,7 @@ mod syntax;
 mod tally;
 mod vocabulary;
 
-pub use batch::{Batch, Node, Text};
+pub use batch::{Batch, DEFAULT_GRAPH, Node, Text};
 pub use compress::Compression;
 pub use error::Error;
 pub use id::Interner;

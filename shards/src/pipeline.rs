@@ -62,7 +62,7 @@ pub fn write(
                 next += 1;
             }
         }
-        let mut tally = Tally::new(plan.vocabulary());
+        let mut tally = Tally::new(plan);
         handles.into_iter().filter_map(|handle| handle.join().ok()?).for_each(|each| tally.merge(&each));
         Ok::<_, Error>(tally)
     })?;
@@ -89,7 +89,7 @@ impl Work<'_> {
 
     fn run(&self, empty: &Receiver<Chunk>, finish: &Sender<Done>) -> Result<Tally, Error> {
         let mut encoder = Encoder::new(self.formatter, self.settings)?;
-        let mut tally = Tally::new(self.plan.vocabulary());
+        let mut tally = Tally::new(self.plan);
         let mut batch = Batch::default();
         for chunk in empty {
             let Some(shard) = self.pending.lock().next() else { break };

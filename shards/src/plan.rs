@@ -21,6 +21,11 @@ pub trait Plan: Send + Sync {
     /// It places the borders of parts and drives progress. An estimate will do, if it never decreases.
     fn triples_before(&self, shard: u64) -> u64;
 
+    /// If batches have [graphs](Batch::set_graphs), a bound on their numbers. Otherwise 0.
+    fn graphs(&self) -> u64 {
+        0
+    }
+
     /// Adds the triples of `shard` to an empty batch: the same ones on every call.
     fn run(&self, shard: u64, batch: &mut Batch);
 }

@@ -15,7 +15,7 @@ pub struct Settings {
     pub level: Option<i32>,
     /// Whether zstd frames have a checksum on the fastest path too.
     pub checksum: bool,
-    /// The graph name, for N-Quads.
+    /// One graph name for all triples, for N-Quads and TriG. It is for a plan with no graphs of its own.
     pub graph: Option<String>,
     /// Worker threads.
     pub threads: NonZeroUsize,

@@ -1,6 +1,7 @@
 //! Counts the triples that are written, by predicate and class, for the report.
 
-use crate::{Batch, Node, Predicate, Vocabulary};
+use crate::graph_count::GraphCount;
+use crate::{Batch, DEFAULT_GRAPH, Node, Plan, Predicate, Vocabulary};
 
 /// What a run wrote, counted from the triples themselves.
 #[derive(Clone, Debug)]
@@ -9,17 +10,27 @@ pub struct Tally {
     pub(crate) bytes: u64,
     predicates: Vec<u64>,
     classes: Vec<u64>,
+    graphs: GraphCount,
 }
 
 impl Tally {
-    /// An empty tally for plans with this vocabulary.
-    pub fn new(vocabulary: &Vocabulary) -> Self {
+    /// An empty tally for a plan.
+    pub fn new(plan: &dyn Plan) -> Self {
+        let vocabulary = plan.vocabulary();
         let (predicates, classes) =
             (vec![0; vocabulary.predicates().len()], vec![0; vocabulary.terms().len()]);
-        Self { literals: 0, bytes: 0, predicates, classes }
+        Self { literals: 0, bytes: 0, predicates, classes, graphs: GraphCount::new(plan.graphs()) }
     }
 
     pub(crate) fn count(&mut self, batch: &Batch) {
+        if batch.has_graphs() {
+            let mut last = DEFAULT_GRAPH;
+            for (graph, ..) in batch.groups_in_graphs() {
+                if std::mem::replace(&mut last, graph) != graph {
+                    self.graphs.mark(graph);
+                }
+            }
+        }
         for &(predicate, object) in batch.statements() {
             self.predicates[predicate.0 as usize] += 1;
             self.literals += u64::from(matches!(object, Node::Literal(..)));
@@ -33,6 +44,7 @@ impl Tally {
     pub fn merge(&mut self, other: &Self) {
         self.literals += other.literals;
         self.bytes += other.bytes;
+        self.graphs.merge(&other.graphs);
         let ours = self.predicates.iter_mut().chain(&mut self.classes);
         ours.zip(other.predicates.iter().chain(&other.classes)).for_each(|(ours, theirs)| *ours += theirs);
     }
@@ -40,6 +52,11 @@ impl Tally {
     /// All triples.
     pub fn triples(&self) -> u64 {
         self.predicates.iter().sum()
+    }
+
+    /// The plan's graphs that have a triple. It is estimated if the plan has room for more than 2^24.
+    pub fn graphs(&self) -> u64 {
+        self.graphs.count()
     }
 
     /// Triples whose object is a literal.

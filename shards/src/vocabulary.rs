@@ -97,6 +97,16 @@ impl Vocabulary {
         format!("{}E{}", self.base, entity + 1)
     }
 
+    /// The IRI of a numbered graph.
+    pub fn graph_iri(&self, graph: u64) -> String {
+        format!("{}G{}", self.base, graph + 1)
+    }
+
+    /// How many terms there are.
+    pub fn term_count(&self) -> usize {
+        self.terms().len()
+    }
+
     /// The IRI that a term stands for.
     pub fn term_iri(&self, term: Term) -> &str {
         &self.terms[term]

@@ -10,6 +10,22 @@ pub(crate) const MAX_COUNT: u64 = 1_000_000_000_000_000;
 /// The size of a graph for which no size is given.
 pub(crate) const DEFAULT_TRIPLES: u64 = 10_000;
 
+/// How triples are dealt into named graphs, which are named `{base}G1`, `{base}G2` and so on.
+///
+/// All the triples of an entity, and of the blank nodes that hang from it, are in one graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Graphs {
+    /// So many, of skewed sizes. With 0, all is in the default graph.
+    Count(u64),
+    /// One for each entity.
+    PerEntity,
+    /// One for each class. An entity goes with the rarest of its classes.
+    PerClass,
+    /// One for each of a recipe's outermost groups, or of a mimic's communities.
+    PerGroup,
+}
+
 /// What every generator takes: the size, the seed and the namespace of entities.
 ///
 /// Either size is enough. With neither, a graph has about 10,000 triples.
@@ -21,13 +37,22 @@ pub struct Options {
     pub(crate) seed: u64,
     pub(crate) base: String,
     pub(crate) strict: bool,
+    pub(crate) graphs: Option<Graphs>,
     pub(crate) control: Control,
 }
 
 impl Default for Options {
     fn default() -> Self {
         let base = Self::DEFAULT_BASE.to_owned();
-        Self { triples: None, entities: None, seed: 0, base, strict: false, control: Control::new() }
+        Self {
+            triples: None,
+            entities: None,
+            seed: 0,
+            base,
+            strict: false,
+            graphs: None,
+            control: Control::new(),
+        }
     }
 }
 
@@ -64,6 +89,13 @@ impl Options {
     /// Entities are named `{base}E1`, `{base}E2` and so on. The default is `https://example.org/kg/`.
     pub fn base(mut self, iri: impl Into<String>) -> Self {
         self.base = iri.into();
+        self
+    }
+
+    /// Deals the same triples into named graphs, which need N-Quads or TriG. Without this, only a mimic of a source with
+    /// named graphs has any.
+    pub fn graphs(mut self, graphs: Graphs) -> Self {
+        self.graphs = Some(graphs);
         self
     }
 

@@ -3,6 +3,7 @@
 use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 
 use super::dictionary::{Dictionary, DictionaryBuilder, TermId};
+use super::graph_sizes::{GraphChanges, GraphSizes};
 use super::input::{Digest, Input};
 use super::loader::Loader;
 use super::scan::{Scan, scan};
@@ -19,6 +20,7 @@ pub(crate) struct Dataset {
     iris: usize,
     nodes: usize,
     triples: Vec<[TermId; 3]>,
+    graph_sizes: GraphSizes,
     digests: Vec<Digest>,
     prefixes: Vec<(String, String)>,
     notes: Vec<Note>,
@@ -26,9 +28,24 @@ pub(crate) struct Dataset {
 
 impl Dataset {
     pub(crate) fn load(inputs: &[Input], threads: usize, meter: &Meter<'_>) -> Result<Self> {
+        Self::read(inputs, threads, meter, false)
+    }
+
+    /// The same, with [`graph_sizes`](Self::graph_sizes) in place of a warning that graph names are dropped.
+    pub(crate) fn load_counting_graphs(inputs: &[Input], threads: usize, meter: &Meter<'_>) -> Result<Self> {
+        Self::read(inputs, threads, meter, true)
+    }
+
+    fn read(inputs: &[Input], threads: usize, meter: &Meter<'_>, counts_graphs: bool) -> Result<Self> {
         let builder = DictionaryBuilder::new();
-        let Scan { visitors, digests, prefixes, notes } =
-            scan(inputs, threads, meter, || Loader::new(&builder))?;
+        let Scan { visitors, digests, prefixes, notes } = scan(inputs, threads, meter, || {
+            let mut loader = Loader::new(&builder);
+            loader.graphs = counts_graphs.then(GraphChanges::default);
+            loader
+        })?;
+        let shares =
+            visitors.iter().filter_map(|loader| Some((loader.graphs.as_ref()?, &loader.triples[..])));
+        let graph_sizes = GraphSizes::count(&Vec::from_iter(shares));
         let mut shares = visitors.into_iter().map(|loader| loader.triples);
         let mut triples = shares.next().unwrap_or_default();
         shares.for_each(|share| triples.extend(share));
@@ -43,7 +60,13 @@ impl Dataset {
         triples.shrink_to_fit();
         meter.control.check()?;
         let (iris, nodes) = (dictionary.iris(), dictionary.nodes());
-        Ok(Self { dictionary, iris, nodes, triples, digests, prefixes, notes })
+        let graph_sizes =
+            graph_sizes.unwrap_or(GraphSizes { named: Vec::new(), default: triples.len() as u64 });
+        Ok(Self { dictionary, iris, nodes, triples, graph_sizes, digests, prefixes, notes })
+    }
+
+    pub(crate) fn graph_sizes(&self) -> &GraphSizes {
+        &self.graph_sizes
     }
 
     /// Sorted by subject, predicate and object.

@@ -1,8 +1,9 @@
 //! Collects one thread's share of the triples, with the provisional numbers of a shared dictionary.
 
-use oxrdf::{TermRef, TripleRef};
+use oxrdf::{NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use super::dictionary::{DictionaryBuilder, TermId, encode};
+use super::graph_sizes::GraphChanges;
 use super::visitor::Visitor;
 
 pub(super) struct Loader<'a> {
@@ -13,6 +14,8 @@ pub(super) struct Loader<'a> {
     pub(super) triples: Vec<[TermId; 3]>,
     /// The text of the terms that this loader was the first to meet.
     pub(super) new_bytes: usize,
+    /// None if graphs are not counted.
+    pub(super) graphs: Option<GraphChanges>,
 }
 
 impl<'a> Loader<'a> {
@@ -21,7 +24,7 @@ impl<'a> Loader<'a> {
 
     pub(super) fn new(builder: &'a DictionaryBuilder) -> Self {
         let recent = vec![(String::new(), TermId::from(0)); Self::RECENT];
-        Self { builder, recent, key: String::new(), triples: Vec::new(), new_bytes: 0 }
+        Self { builder, recent, key: String::new(), triples: Vec::new(), new_bytes: 0, graphs: None }
     }
 
     fn number(&mut self, term: TermRef<'_>) -> Result<TermId, String> {
@@ -39,6 +42,15 @@ impl<'a> Loader<'a> {
 }
 
 impl Visitor for Loader<'_> {
+    fn reads_graphs(&self) -> bool {
+        self.graphs.is_some()
+    }
+
+    fn enter(&mut self, graph: Option<NamedOrBlankNodeRef<'_>>) -> Result<(), String> {
+        self.graphs.iter_mut().for_each(|graphs| graphs.enter(graph, self.triples.len()));
+        Ok(())
+    }
+
     fn visit(&mut self, TripleRef { subject, predicate, object }: TripleRef<'_>) -> Result<(), String> {
         let triple = [self.number(subject.into())?, self.number(predicate.into())?, self.number(object)?];
         self.triples.push(triple);

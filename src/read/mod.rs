@@ -20,6 +20,7 @@ mod decompress;
 mod dictionary;
 mod document;
 mod fault;
+mod graph_sizes;
 mod imports;
 mod input;
 mod json_ld;
@@ -38,6 +39,7 @@ mod whole;
 mod xml;
 mod xml_entities;
 
+pub(crate) use graph_sizes::GraphSizes;
 pub use input::Input;
 pub(crate) use {
     dataset::Dataset,

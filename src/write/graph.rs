@@ -5,14 +5,15 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
+use oxrdf::{BlankNode, GraphName, Literal, NamedNode, NamedOrBlankNode, Quad, Term, Triple};
 use serde_json::{Map, json};
-use shards::{Annotation, Batch, Node, Plan, Tally, Vocabulary};
+use shards::{Annotation, Batch, DEFAULT_GRAPH, Node, Plan, Tally, Vocabulary};
 
 use crate::common::control::{Meter, Stage};
 use crate::common::error::{Error, Result};
 use crate::read::Digest;
 use crate::write::file;
+use crate::write::graphs::{Census, InGraphs};
 use crate::write::provenance::Provenance;
 use crate::write::report::PlanInfo;
 use crate::{Note, Options, Output, Report};
@@ -31,12 +32,47 @@ use crate::{Note, Options, Output, Report};
 /// ```
 pub struct Graph {
     plan: Arc<dyn Plan>,
+    /// The same triples in named graphs, if there are any.
+    in_graphs: Option<InGraphs>,
     options: Options,
     info: PlanInfo,
 }
 
 impl Graph {
-    pub(crate) fn new(plan: Arc<dyn Plan>, options: &Options, mut info: PlanInfo) -> Result<Self> {
+    /// For a plan that has no entities to deal into graphs.
+    pub(crate) fn new(plan: Arc<dyn Plan>, options: &Options, info: PlanInfo) -> Result<Self> {
+        if options.graphs.is_some() {
+            return Err(Error::option(format!("{} makes no named graphs", info.generator)));
+        }
+        Self::with_graphs(plan, None, options, info)
+    }
+
+    /// The census is taken only if the options ask for named graphs.
+    pub(crate) fn of_entities<P: Plan + 'static, C: Census + 'static>(
+        plan: Arc<P>,
+        census: fn(&P) -> C,
+        options: &Options,
+        mut info: PlanInfo,
+    ) -> Result<Self> {
+        let in_graphs = match options.graphs {
+            Some(graphs) => InGraphs::asked(
+                plan.clone(),
+                Box::new(census(&plan)),
+                graphs,
+                info.entities,
+                &mut info.notes,
+            )?,
+            None => None,
+        };
+        Self::with_graphs(plan, in_graphs, options, info)
+    }
+
+    pub(crate) fn with_graphs(
+        plan: Arc<dyn Plan>,
+        in_graphs: Option<InGraphs>,
+        options: &Options,
+        mut info: PlanInfo,
+    ) -> Result<Self> {
         options.control.check()?;
         info.notes.extend(options.base_note());
         info.notes.sort();
@@ -46,7 +82,7 @@ impl Graph {
         if options.strict && !faults.is_empty() {
             return Err(Error::unsatisfiable(format!("in strict mode:\n  {}", faults.join("\n  "))));
         }
-        Ok(Self { plan, options: options.clone(), info })
+        Ok(Self { plan, in_graphs, options: options.clone(), info })
     }
 
     /// Everything that is left out, not enforced or not reached, the gravest first.
@@ -68,18 +104,12 @@ impl Graph {
 
     /// The triples in the order in which they are written, made on the calling thread as they are needed.
     pub fn triples(&self) -> impl Iterator<Item = Triple> + Send + '_ {
-        let vocabulary = self.plan.vocabulary();
-        let mut batch = Batch::default();
-        (0..self.plan.shards()).flat_map(move |shard| {
-            batch.clear();
-            self.plan.run(shard, &mut batch);
-            let triples = batch.triples().filter_map(|(subject, predicate, object)| {
-                let subject = NamedOrBlankNode::try_from(term(subject, &batch, vocabulary)).ok()?;
-                let predicate = NamedNode::new_unchecked(vocabulary.predicate_iri(predicate));
-                Some(Triple::new(subject, predicate, term(object, &batch, vocabulary)))
-            });
-            triples.collect::<Vec<_>>()
-        })
+        quads(&*self.plan).map(Triple::from)
+    }
+
+    /// The same, each with its graph. See [`Options::graphs`].
+    pub fn quads(&self) -> impl Iterator<Item = Quad> + Send + '_ {
+        quads(self.in_graphs.as_ref().map_or(&*self.plan, |plan| plan))
     }
 
     /// Fails if writing `path` would destroy a file that the graph is made from.
@@ -98,21 +128,32 @@ impl Graph {
         self.info.entities
     }
 
-    pub(crate) fn empty_tally(&self) -> Tally {
-        Tally::new(self.plan.vocabulary())
+    pub(crate) fn validate(&self, output: &Output) -> Result<()> {
+        output.validate_for(&self.options)
+    }
+
+    fn graphs_for(&self, output: &Output) -> Option<&InGraphs> {
+        self.in_graphs.as_ref().filter(|_| output.takes_graphs())
+    }
+
+    fn plan_for(&self, output: &Output) -> &dyn Plan {
+        self.graphs_for(output).map_or(&*self.plan, |plan| plan)
+    }
+
+    pub(crate) fn empty_tally(&self, output: &Output) -> Tally {
+        Tally::new(self.plan_for(output))
     }
 
     /// Writes the graph, and adds its triples to `meter`.
     pub(crate) fn run(&self, out: &mut dyn Write, output: &Output, meter: &Meter<'_>) -> Result<Tally> {
+        self.validate(output)?;
         // A cancellation fails the next write, which stops the workers as a full disk would.
         let (mut out, mut progress) = (meter.control.stoppable(out), |triples| drop(meter.add(triples)));
-        let tally =
-            shards::write(&*self.plan, &output.settings()?, &mut out, &mut progress).map_err(|error| {
-                match error {
-                    shards::Error::Io(error) => error.into(),
-                    shards::Error::Inexpressible(cause) => Error::option(cause),
-                    other => Error::internal(other),
-                }
+        let tally = shards::write(self.plan_for(output), &output.settings()?, &mut out, &mut progress)
+            .map_err(|error| match error {
+                shards::Error::Io(error) => error.into(),
+                shards::Error::Inexpressible(cause) => Error::option(cause),
+                other => Error::internal(other),
             })?;
         meter.control.check().map(|()| tally)
     }
@@ -129,6 +170,7 @@ impl Graph {
             shared.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
         parameters.extend(self.info.parameters.clone());
         parameters.extend(output.parameters());
+        parameters.extend(self.graphs_for(output).map(|plan| ("graphs".to_owned(), plan.parameter.clone())));
         // Without its folder, an input has the same name on every machine of a cluster.
         let inputs = self.info.inputs.iter().map(|input| {
             let name = Path::new(&input.name).file_name().map(|name| name.to_string_lossy().into_owned());
@@ -143,7 +185,15 @@ impl Graph {
     }
 
     pub(crate) fn report(&self, output: &Output, tally: &Tally) -> Report {
-        Report::new(self.provenance(output), output.part_number(), &self.info, tally, self.plan.vocabulary())
+        let graphs = if output.has_graph_name() { tally.triples().min(1) } else { tally.graphs() };
+        Report::new(
+            self.provenance(output),
+            output.part_number(),
+            &self.info,
+            tally,
+            graphs,
+            self.plan.vocabulary(),
+        )
     }
 }
 
@@ -155,6 +205,25 @@ impl fmt::Debug for Graph {
             .field("entities", entities)
             .finish_non_exhaustive()
     }
+}
+
+fn quads(plan: &dyn Plan) -> impl Iterator<Item = Quad> + Send + '_ {
+    let (vocabulary, mut batch) = (plan.vocabulary(), Batch::default());
+    (0..plan.shards()).flat_map(move |shard| {
+        batch.clear();
+        plan.run(shard, &mut batch);
+        let quads =
+            batch.triples().zip(batch.graphs()).filter_map(|((subject, predicate, object), graph)| {
+                let subject = NamedOrBlankNode::try_from(term(subject, &batch, vocabulary)).ok()?;
+                let predicate = NamedNode::new_unchecked(vocabulary.predicate_iri(predicate));
+                let graph = match graph {
+                    DEFAULT_GRAPH => GraphName::DefaultGraph,
+                    _ => NamedNode::new_unchecked(vocabulary.graph_iri(graph)).into(),
+                };
+                Some(Quad::new(subject, predicate, term(object, &batch, vocabulary), graph))
+            });
+        quads.collect::<Vec<_>>()
+    })
 }
 
 fn term(node: Node, batch: &Batch, vocabulary: &Vocabulary) -> Term {

@@ -6,6 +6,9 @@ use serde_json::{Map, Value, json};
 
 use crate::common::control::Control;
 use crate::common::error::{Error, Result};
+use crate::common::options::{Graphs, Options};
+
+const WITH_GRAPHS: &str = "N-Quads or TriG: use a .nq or .trig file, or --format nq or trig";
 
 /// An RDF syntax that kgsynth writes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,15 +23,23 @@ pub enum Syntax {
     Turtle,
     /// RDF/XML, `.rdf`.
     RdfXml,
+    /// TriG with prefixes, `.trig`.
+    TriG,
 }
 
 impl Syntax {
+    /// Whether it can hold named graphs.
+    pub fn has_graphs(self) -> bool {
+        matches!(self, Self::NQuads | Self::TriG)
+    }
+
     /// The syntax that an extension or a common name stands for, such as `ttl` or `Turtle`.
     pub fn from_name(name: &str) -> Option<Self> {
         match name.to_ascii_lowercase().replace(['-', '/'], "").as_str() {
             "nt" | "ntriples" => Some(Self::NTriples),
             "nq" | "nquads" => Some(Self::NQuads),
             "ttl" | "turtle" => Some(Self::Turtle),
+            "trig" => Some(Self::TriG),
             "rdf" | "rdfxml" | "xml" | "owl" => Some(Self::RdfXml),
             _ => None,
         }
@@ -44,6 +55,7 @@ impl Syntax {
             Self::NTriples => "nt",
             Self::NQuads => "nq",
             Self::Turtle => "ttl",
+            Self::TriG => "trig",
             Self::RdfXml => "rdf",
         }
     }
@@ -118,7 +130,7 @@ impl Output {
         let syntax = name.syntax.map_or(Ok(Syntax::default()), |extension| {
             Syntax::from_name(&extension).ok_or_else(|| {
                 let cause = format!(
-                    "kgsynth does not write .{extension}; end the name in .nt, .nq, .ttl or .rdf, then .zst or .gz \
+                    "kgsynth does not write .{extension}; end the name in .nt, .nq, .ttl, .trig or .rdf, then .zst or .gz \
                      if wanted, or give --format"
                 );
                 Error::option(cause).in_file(path.as_ref().display())
@@ -152,7 +164,7 @@ impl Output {
         self
     }
 
-    /// The graph name of N-Quads. Without one, triples are in the default graph.
+    /// One graph name for all triples, in N-Quads or TriG. [`Options::graphs`](crate::Options::graphs) gives many.
     pub fn graph(mut self, iri: impl Into<String>) -> Self {
         self.graph = Some(iri.into());
         self
@@ -180,6 +192,29 @@ impl Output {
     /// Finds the faults that writing would, for a program that wants them before it reads a source.
     pub fn validate(&self) -> Result<()> {
         self.settings().map(drop)
+    }
+
+    /// Finds the faults that writing would, if it is of a graph that is planned with these options.
+    pub fn validate_for(&self, options: &Options) -> Result<()> {
+        match options.graphs {
+            None | Some(Graphs::Count(0)) => self.validate(),
+            Some(_) if self.graph.is_some() => {
+                Err(Error::option("one graph name cannot go with many graphs"))
+            }
+            Some(_) if !self.syntax.has_graphs() => {
+                Err(Error::option(format!("named graphs need {WITH_GRAPHS}")))
+            }
+            Some(_) => self.validate(),
+        }
+    }
+
+    /// Whether a plan's own graphs can be written.
+    pub(crate) fn takes_graphs(&self) -> bool {
+        self.syntax.has_graphs() && self.graph.is_none()
+    }
+
+    pub(crate) fn has_graph_name(&self) -> bool {
+        self.graph.is_some()
     }
 
     /// The same, for all parts together.
@@ -233,8 +268,8 @@ impl Output {
             return Err(Error::option("a checksum needs zstd or gzip compression"));
         }
         if let Some(graph) = &self.graph {
-            if self.syntax != Syntax::NQuads {
-                return Err(Error::option("a graph name needs N-Quads: use a .nq file or --format nq"));
+            if !self.syntax.has_graphs() {
+                return Err(Error::option(format!("a graph name needs {WITH_GRAPHS}")));
             }
             oxrdf::NamedNode::new(graph).map_err(|error| {
                 Error::option(format!("the graph name {graph:?} is not an absolute IRI: {error}"))
@@ -249,6 +284,7 @@ impl Output {
             Syntax::NTriples => shards::Syntax::NTriples,
             Syntax::NQuads => shards::Syntax::NQuads,
             Syntax::Turtle => shards::Syntax::Turtle,
+            Syntax::TriG => shards::Syntax::TriG,
             Syntax::RdfXml => shards::Syntax::RdfXml,
         };
         let threads = self.threads.into_iter().fold(self.control.clone(), Control::threads).thread_count()?;

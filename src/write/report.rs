@@ -37,6 +37,7 @@ pub struct Report {
     literals: u64,
     bytes: u64,
     entities: u64,
+    graphs: u64,
     pub(crate) achieved: Map<String, Value>,
     classes: BTreeMap<String, u64>,
     relations: BTreeMap<String, u64>,
@@ -49,6 +50,7 @@ impl Report {
         part: Option<u64>,
         info: &PlanInfo,
         tally: &Tally,
+        graphs: u64,
         vocabulary: &Vocabulary,
     ) -> Self {
         let owned = |(iri, count): (&str, u64)| (iri.to_owned(), count);
@@ -60,6 +62,7 @@ impl Report {
             literals: tally.literals(),
             bytes: tally.bytes(),
             entities: info.entities,
+            graphs,
             achieved: info.achieved.clone(),
             classes: tally.classes(vocabulary).map(owned).collect(),
             relations: tally.predicates(vocabulary).map(owned).collect(),
@@ -80,6 +83,11 @@ impl Report {
     /// Entities in the whole graph.
     pub fn entities(&self) -> u64 {
         self.entities
+    }
+
+    /// Named graphs that triples were written to. Past 16 million, it is estimated.
+    pub fn graphs(&self) -> u64 {
+        self.graphs
     }
 
     /// Bytes written, after compression.

@@ -4,9 +4,10 @@
 //! end of the next subject, and a *middle* from there to the start of the object. Within a subject the
 //! lead repeats, so most triples are one or two copies and a number.
 
+use super::quads::GraphPieces;
 use super::sink::{Piece, Pieces, Sink};
 use super::text::decimal;
-use crate::{Annotation, Batch, Node, Vocabulary};
+use crate::{Annotation, Batch, Node, Predicate, Vocabulary};
 
 /// The ways in which a node starts, in the order of `Lines::openers`.
 const ENTITY: usize = 0;
@@ -16,11 +17,11 @@ const LITERAL: usize = 3;
 
 /// The ways in which an object ends. One for each tag follows these.
 const AFTER_IRI: usize = 0;
-const AFTER_BLANK: usize = 1;
+pub(super) const AFTER_BLANK: usize = 1;
 const AFTER_LITERAL: usize = 2;
 
 /// The column of subjects. One for the objects of each predicate follows it.
-const SUBJECTS: usize = 0;
+pub(super) const SUBJECTS: usize = 0;
 
 /// A closer up to this long costs less to spell than to copy.
 const SHORT: usize = 4;
@@ -34,18 +35,19 @@ struct Lead {
 }
 
 pub(crate) struct Lines {
-    openers: [String; 4],
+    pub(super) openers: [String; 4],
     /// For each way to end an object, the rest of the object.
-    closers: Vec<Piece>,
+    pub(super) closers: Vec<Piece>,
     /// What follows the object.
     line_end: String,
     /// For each ending and each way to start a subject, the two with the end of the line between.
-    leads: Vec<[Piece; 3]>,
+    pub(super) leads: Vec<[Piece; 3]>,
     /// For each predicate and each way to start an object, the two together.
     middles: Vec<[Piece; 4]>,
     /// The same with the `>` of a subject's IRI in front.
     closing_middles: Vec<[Piece; 4]>,
     terms: Vec<Piece>,
+    pub(super) graphs: GraphPieces,
     pieces: usize,
 }
 
@@ -73,7 +75,25 @@ impl Lines {
             vocabulary.predicates().iter().map(middle).collect()
         });
         let terms = vocabulary.terms().iter().map(|iri| pieces.around("", iri, "")).collect();
-        Self { openers, closers, line_end, leads, middles, closing_middles, terms, pieces: pieces.len() }
+        let graph_start = format!(" <{}G", vocabulary.base());
+        let before = |&(before, iri, after): &(&str, &str, &str)| {
+            pieces.around(before, iri, &[after, &graph_start].concat())
+        };
+        let graphs = GraphPieces {
+            before: endings.iter().map(before).collect(),
+            after: std::array::from_fn(|way| pieces.plain(format!("> .\n{}", openers[way]))),
+        };
+        Self {
+            openers,
+            closers,
+            line_end,
+            leads,
+            middles,
+            closing_middles,
+            terms,
+            graphs,
+            pieces: pieces.len(),
+        }
     }
 
     pub(crate) fn pieces(&self) -> usize {
@@ -85,10 +105,13 @@ impl Lines {
     }
 
     pub(crate) fn format(&self, batch: &Batch, sink: &mut impl Sink) {
+        if batch.has_graphs() {
+            return self.format_quads(batch, sink);
+        }
         let mut ending: Option<usize> = None;
         for (subject, statements) in batch.groups() {
             let opener = way_to_open(subject);
-            let middles = if opener == BLANK { &self.middles } else { &self.closing_middles };
+            let middles = self.middles_after(opener);
             let mut last = None;
             for &(predicate, object) in statements {
                 sink.pause();
@@ -97,20 +120,46 @@ impl Lines {
                     self.body(subject, SUBJECTS, batch, sink);
                 }
                 last = ending.map(|ending| Lead { ending, start, end: sink.position() });
-                let middles = &middles[predicate.0 as usize];
-                ending = Some(if let Node::Entity(entity) = object {
-                    sink.piece(&middles[ENTITY]);
-                    decimal(entity + 1, sink.fresh());
-                    AFTER_IRI
-                } else {
-                    sink.piece(&middles[way_to_open(object)]);
-                    self.body(object, SUBJECTS + 1 + predicate.index(), batch, sink)
-                });
+                ending = Some(self.statement(middles, predicate, object, batch, sink));
             }
         }
         if let Some(ending) = ending {
             sink.piece(&self.closers[ending]);
             sink.fresh().extend_from_slice(self.line_end.as_bytes());
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn middles_after(&self, opener: usize) -> &[[Piece; 4]] {
+        if opener == BLANK { &self.middles } else { &self.closing_middles }
+    }
+
+    /// Writes a middle and an object, and returns the object's ending.
+    #[inline(always)]
+    pub(super) fn statement(
+        &self,
+        middles: &[[Piece; 4]],
+        predicate: Predicate,
+        object: Node,
+        batch: &Batch,
+        sink: &mut impl Sink,
+    ) -> usize {
+        let middles = &middles[predicate.0 as usize];
+        if let Node::Entity(entity) = object {
+            sink.piece(&middles[ENTITY]);
+            decimal(entity + 1, sink.fresh());
+            AFTER_IRI
+        } else {
+            sink.piece(&middles[way_to_open(object)]);
+            self.body(object, SUBJECTS + 1 + predicate.index(), batch, sink)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn close(&self, ending: usize, sink: &mut impl Sink) {
+        match &self.closers[ending] {
+            closer if closer.bytes.len() > SHORT => sink.piece(closer),
+            closer => closer.bytes.iter().for_each(|&byte| sink.fresh().push(byte)),
         }
     }
 
@@ -122,10 +171,7 @@ impl Lines {
                 if ending == last.ending && sink.repeat(last.start, last.end - last.start) {
                     return true;
                 }
-                match &self.closers[ending] {
-                    closer if closer.bytes.len() > SHORT => sink.piece(closer),
-                    closer => closer.bytes.iter().for_each(|&byte| sink.fresh().push(byte)),
-                }
+                self.close(ending, sink);
                 let from = last.start + self.closers[last.ending].bytes.len();
                 if sink.repeat(from, last.end - from) {
                     return true;
@@ -140,7 +186,7 @@ impl Lines {
 
     /// Writes what lies between a node's opener and its ending, and returns the ending.
     #[inline(always)]
-    fn body(&self, node: Node, column: usize, batch: &Batch, sink: &mut impl Sink) -> usize {
+    pub(super) fn body(&self, node: Node, column: usize, batch: &Batch, sink: &mut impl Sink) -> usize {
         match node {
             Node::Entity(entity) => decimal(entity + 1, sink.fresh()),
             Node::Term(term) => sink.piece(&self.terms[term.0 as usize]),
@@ -159,7 +205,7 @@ impl Lines {
 }
 
 #[inline(always)]
-fn way_to_open(node: Node) -> usize {
+pub(super) fn way_to_open(node: Node) -> usize {
     match node {
         Node::Entity(_) => ENTITY,
         Node::Term(_) | Node::Iri(_) => IRI,

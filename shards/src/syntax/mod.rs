@@ -3,6 +3,7 @@
 mod lines;
 mod namespaces;
 mod prefixes;
+mod quads;
 mod rdf_xml;
 mod sink;
 mod text;
@@ -24,6 +25,8 @@ pub enum Syntax {
     NQuads,
     /// Turtle, with prefixes.
     Turtle,
+    /// TriG, with prefixes.
+    TriG,
     /// RDF/XML.
     RdfXml,
 }
@@ -39,7 +42,8 @@ impl Formatter {
         match syntax {
             Syntax::NTriples => Self::Lines(Lines::new(vocabulary, None)),
             Syntax::NQuads => Self::Lines(Lines::new(vocabulary, graph)),
-            Syntax::Turtle => Self::Turtle(turtle::Turtle::new(vocabulary)),
+            Syntax::Turtle => Self::Turtle(turtle::Turtle::new(vocabulary, None)),
+            Syntax::TriG => Self::Turtle(turtle::Turtle::new(vocabulary, graph)),
             Syntax::RdfXml => Self::RdfXml(rdf_xml::RdfXml::new(vocabulary)),
         }
     }

@@ -1,12 +1,16 @@
-//! Turtle, with one statement for each run of a subject's triples.
+//! Turtle, with one statement for each run of a subject's triples, and TriG, with one block for each run of a graph's.
 
 use super::namespaces::Namespaces;
 use super::text::{decimal, quoted};
-use crate::{Annotation, Batch, Node, Vocabulary};
+use crate::{Annotation, Batch, DEFAULT_GRAPH, Node, Vocabulary};
 
 pub(crate) struct Turtle {
     header: String,
     entity: String,
+    /// The start of a numbered graph's name.
+    graph: String,
+    /// What opens the graph of all triples, if there is one.
+    only_graph: Option<String>,
     terms: Vec<String>,
     predicates: Vec<String>,
     /// For each tag, what follows a literal's text.
@@ -14,9 +18,11 @@ pub(crate) struct Turtle {
 }
 
 impl Turtle {
-    pub(super) fn new(vocabulary: &Vocabulary) -> Self {
+    pub(super) fn new(vocabulary: &Vocabulary, only_graph: Option<&str>) -> Self {
         let mut namespaces = Namespaces::new(vocabulary, true);
         let entity = format!("{}:E", namespaces.prefix(vocabulary.base()));
+        let graph = format!("{}:G", namespaces.prefix(vocabulary.base()));
+        let only_graph = only_graph.map(|iri| format!("<{iri}> {{\n"));
         let terms = vocabulary.terms().iter().map(|iri| shorten(iri, &mut namespaces)).collect();
         let mut predicates = vec!["a ".to_owned()];
         predicates.extend(vocabulary.predicates()[1..].iter().map(|iri| shorten(iri, &mut namespaces) + " "));
@@ -29,7 +35,15 @@ impl Turtle {
             .collect();
         let declarations =
             namespaces.declared().iter().map(|(name, iri)| format!("@prefix {name}: <{iri}> .\n"));
-        Self { header: declarations.collect::<String>() + "\n", entity, terms, predicates, closers }
+        Self {
+            header: declarations.collect::<String>() + "\n",
+            entity,
+            graph,
+            only_graph,
+            terms,
+            predicates,
+            closers,
+        }
     }
 
     pub(super) fn header(&self) -> &str {
@@ -37,7 +51,20 @@ impl Turtle {
     }
 
     pub(super) fn format(&self, batch: &Batch, out: &mut Vec<u8>) {
-        for (subject, statements) in batch.groups() {
+        out.extend(self.only_graph.iter().flat_map(|opener| opener.bytes()));
+        let mut open = DEFAULT_GRAPH;
+        for (graph, subject, statements) in batch.groups_in_graphs() {
+            if graph != open {
+                if open != DEFAULT_GRAPH {
+                    out.extend_from_slice(b"}\n");
+                }
+                if graph != DEFAULT_GRAPH {
+                    out.extend_from_slice(self.graph.as_bytes());
+                    decimal(graph + 1, out);
+                    out.extend_from_slice(b" {\n");
+                }
+                open = graph;
+            }
             self.node(subject, batch, out);
             let mut last = None;
             for &(predicate, object) in statements {
@@ -51,6 +78,9 @@ impl Turtle {
                 self.node(object, batch, out);
             }
             out.extend_from_slice(b" .\n");
+        }
+        if open != DEFAULT_GRAPH || self.only_graph.is_some() {
+            out.extend_from_slice(b"}\n");
         }
     }
 

@@ -3,8 +3,9 @@
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use kgsynth::parts::Parts;
-use kgsynth::{Compression, Control, Options, Output, Syntax, file};
+use kgsynth::{Compression, Control, Graphs, Options, Output, Syntax, file};
 
 use crate::arguments::{bad_flag, compression, is_dash, syntax, with_threads};
 use crate::job::{Destination, Job};
@@ -25,10 +26,10 @@ pub(crate) struct Shared {
     #[arg(long, help_heading = "Size")]
     strict: bool,
 
-    /// The file; its extension picks syntax (.nt .nq .ttl .rdf) and compression (.zst .gz); `-` is stdout
+    /// The file; its extension picks syntax (.nt .nq .ttl .trig .rdf) and compression (.zst .gz); `-` is stdout
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     output: Option<PathBuf>,
-    /// nt, nq, ttl or rdf, whatever the extension
+    /// nt, nq, ttl, trig or rdf, whatever the extension
     #[arg(long, value_parser = syntax, help_heading = "Output")]
     format: Option<Syntax>,
     /// none, zstd or gzip, whatever the extension
@@ -43,9 +44,15 @@ pub(crate) struct Shared {
     /// The namespace of entities
     #[arg(long, value_name = "IRI", default_value = Options::DEFAULT_BASE, help_heading = "Output")]
     base: String,
-    /// The graph name, for N-Quads
+    /// One graph name for all triples, in N-Quads or TriG
     #[arg(long, value_name = "IRI", help_heading = "Output")]
     graph: Option<String>,
+    /// Deal the entities into N named graphs of skewed sizes; 0 leaves all in the default graph
+    #[arg(long, value_name = "N", value_parser = count::parse, conflicts_with = "graph", help_heading = "Output")]
+    graphs: Option<u64>,
+    /// A named graph for each entity, class, or group of a recipe or community of a mimic
+    #[arg(long, value_name = "UNIT", value_parser = units(), conflicts_with_all = ["graph", "graphs"], help_heading = "Output")]
+    graph_per: Option<Graphs>,
     /// Worker threads [default: the cores available]
     #[arg(long, value_name = "N", help_heading = "Output")]
     threads: Option<usize>,
@@ -63,6 +70,14 @@ pub(crate) struct Shared {
     report: Option<PathBuf>,
 }
 
+fn units() -> impl TypedValueParser<Value = Graphs> {
+    PossibleValuesParser::new(["entity", "class", "group"]).map(|unit| match &*unit {
+        "entity" => Graphs::PerEntity,
+        "class" => Graphs::PerClass,
+        _ => Graphs::PerGroup,
+    })
+}
+
 impl Shared {
     /// Finds faults in the flags, and another run that writes the same parts, before any input is read.
     pub(crate) fn job(&self, control: Control) -> Result<Job> {
@@ -71,9 +86,11 @@ impl Shared {
             Options::new().seed(self.seed).base(&self.base).strict(self.strict).control(&control);
         options = self.triples.into_iter().fold(options, Options::triples);
         options = self.entities.into_iter().fold(options, Options::entities);
+        options =
+            self.graphs.map(Graphs::Count).or(self.graph_per).into_iter().fold(options, Options::graphs);
         options.validate()?;
         let output = self.output()?.control(&control);
-        output.validate()?;
+        output.validate_for(&options)?;
         let mut destination = self.destination(&output)?;
         // A folder that is not there has no other run in it, and is not made for a run that may yet fail.
         if let Destination::Parts { parts, .. } = &mut destination
@@ -89,6 +106,10 @@ impl Shared {
         self.triples.or(self.entities).is_some() || self.output.is_some() || self.report.is_some()
     }
 
+    fn names_graphs(&self) -> bool {
+        self.graph.is_some() || self.graph_per.is_some() || self.graphs > Some(0)
+    }
+
     fn path(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| !is_dash(path))
     }
@@ -100,7 +121,7 @@ impl Shared {
             // This refuses an unknown extension.
             drop(Output::for_path(name)?);
         }
-        let default = if self.graph.is_some() { Syntax::NQuads } else { Syntax::NTriples };
+        let default = if self.names_graphs() { Syntax::NQuads } else { Syntax::NTriples };
         let mut output = Output::new()
             .syntax(self.format.or(Syntax::of_path(name)).unwrap_or(default))
             .compression(self.compress.unwrap_or(Compression::of_path(name)))
@@ -130,7 +151,8 @@ impl Shared {
             }
             (None, None) if !io::stdout().is_terminal() => Ok(Destination::Stdout),
             (None, None) if self.output.is_none() => {
-                Ok(Destination::Sample(self.format.unwrap_or(Syntax::Turtle)))
+                let default = if self.names_graphs() { Syntax::TriG } else { Syntax::Turtle };
+                Ok(Destination::Sample(self.format.unwrap_or(default)))
             }
             (None, None) if self.compress.is_some_and(|compression| compression != Compression::None) => {
                 Err(bad_flag("compressed data is not written to a terminal; use a pipe or -o FILE"))

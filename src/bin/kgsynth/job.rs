@@ -117,7 +117,7 @@ impl Job {
                 (report.map_err(|error| error.in_file("stdout"))?, "stdout".to_owned())
             }
         };
-        sum_up(graph, report.triples(), report.bytes(), &place, started);
+        sum_up(graph, report.triples(), report.graphs(), report.bytes(), &place, started);
         Ok(Some(report))
     }
 }
@@ -136,7 +136,8 @@ fn write_parts(graph: &Graph, parts: &Parts, resumes: bool) -> Result<Option<Rep
         Some(manifest) => format!("{} parts{kept} ({})", written.made.len(), manifest.display()),
         None => parts.paths().map(|path| path.display().to_string()).collect(),
     };
-    sum_up(graph, written.triples, written.bytes, &place, started);
+    let graphs = written.report.as_ref().filter(|_| written.kept.is_empty()).map_or(0, Report::graphs);
+    sum_up(graph, written.triples, graphs, written.bytes, &place, started);
     Ok(written.report)
 }
 
@@ -163,10 +164,12 @@ fn bulk_stdout() -> io::Result<impl io::Write> {
     Ok(io::stdout().lock())
 }
 
-fn sum_up(graph: &Graph, triples: u64, bytes: u64, place: &str, started: Instant) {
+fn sum_up(graph: &Graph, triples: u64, graphs: u64, bytes: u64, place: &str, started: Instant) {
+    let graphs =
+        if graphs > 1 { format!(" in {} named graphs", count::grouped(graphs)) } else { String::new() };
     let seconds = started.elapsed().as_secs_f64();
     terminal::say(format_args!(
-        "wrote {} triples to {place}: {} in {seconds:.2} s, {} triples/s; the graph has {} entities",
+        "wrote {} triples{graphs} to {place}: {} in {seconds:.2} s, {} triples/s; the graph has {} entities",
         count::grouped(triples),
         HumanBytes(bytes),
         count::short(triples as f64 / seconds.max(1e-6)),

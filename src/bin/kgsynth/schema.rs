@@ -79,7 +79,7 @@ pub(crate) struct Args {
     /// The file; its extension picks syntax (.nt .nq .ttl .rdf) and compression (.zst .gz) [default: stdout]
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     output: Option<PathBuf>,
-    /// nt, nq, ttl or rdf, whatever the extension [default: ttl]
+    /// nt, nq, ttl, trig or rdf, whatever the extension [default: ttl]
     #[arg(long, value_parser = arguments::syntax, help_heading = "Output")]
     format: Option<Syntax>,
     /// The namespace of classes and relations

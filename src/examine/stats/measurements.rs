@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{Figures, IndexedGraph};
+use super::{Figures, IndexedGraph, NamedGraphs};
 use crate::common::iri::rdf;
 use crate::common::note::Note;
 use crate::read::{Dataset, TermId};
@@ -20,6 +20,7 @@ pub struct Measurements {
     pub(super) name: String,
     #[serde(flatten)]
     pub(super) figures: Figures,
+    pub(super) named_graphs: NamedGraphs,
     pub(super) classes: Counts,
     pub(super) predicates: Counts,
     /// How many resources have each degree.
@@ -53,12 +54,18 @@ impl Measurements {
             in_degrees: histogram(&indexed.in_degrees),
             out_degrees: histogram(&indexed.out_degrees),
             figures: indexed.figures,
+            named_graphs: NamedGraphs::new(dataset.graph_sizes()),
         }
     }
 
     /// The figures of size and structure.
     pub fn figures(&self) -> &Figures {
         &self.figures
+    }
+
+    /// The number and sizes of the named graphs. All else is measured on their union with the default graph.
+    pub fn named_graphs(&self) -> &NamedGraphs {
+        &self.named_graphs
     }
 
     /// Each class, with its number of members.

@@ -15,6 +15,7 @@ mod figures;
 mod ids;
 mod indexed;
 mod measurements;
+mod named_graphs;
 mod page;
 mod table;
 mod topology;
@@ -29,6 +30,7 @@ pub use figures::{Distance, Figures};
 pub(crate) use ids::{ClassId, LinkId, PredicateId, Resource};
 pub(crate) use indexed::IndexedGraph;
 pub use measurements::Measurements;
+pub use named_graphs::NamedGraphs;
 pub(crate) use topology::{Edge, Pair, Topology};
 
 use crate::common::control::{Control, Stage};
@@ -64,7 +66,7 @@ fn load<T>(
     let (threads, parts) = (control.thread_count()?.get(), graph_inputs(graph)?);
     let meter = control.begin(Stage::Reading, None)?;
     let name = graph.iter().map(Input::name).collect::<Vec<_>>().join(", ");
-    let dataset = Dataset::load(&parts, threads, &meter)?;
+    let dataset = Dataset::load_counting_graphs(&parts, threads, &meter)?;
     let measurements = Measurements::new(name, &dataset);
     control.check()?;
     also(&dataset, &measurements).map(|result| (measurements, result))

@@ -14,18 +14,25 @@ pub(super) fn figure_rows(graphs: &[&Measurements]) -> Vec<Vec<String>> {
         cells.extend(columns.get(1).map(|against| difference(columns[0][index].value, against[index].value)));
         cells
     };
-    (0..columns[0].len()).map(row).collect()
+    let mut rows = Vec::from_iter((0..columns[0].len()).map(row));
+    if graphs.iter().any(|graph| graph.named_graphs.count > 0) {
+        let columns = Vec::from_iter(graphs.iter().map(|graph| graph.named_graphs.rows()));
+        let counts = |index: usize| columns.iter().map(|column| column[index].1).collect();
+        rows.extend(columns[0].iter().enumerate().map(|(index, row)| count_row((row.0, counts(index)))));
+    }
+    rows
 }
 
 /// The same, for each class or predicate.
 pub(super) fn count_rows(graphs: &[&Measurements], counts: fn(&Measurements) -> &Counts) -> Vec<Vec<String>> {
-    let row = |(name, counts): (&str, Vec<u64>)| {
-        let mut cells = vec![name.to_owned()];
-        cells.extend(counts.iter().copied().map(grouped));
-        cells.extend(counts.get(1).map(|&against| difference(counts[0] as f64, against as f64)));
-        cells
-    };
-    side_by_side(graphs, counts).into_iter().map(row).collect()
+    side_by_side(graphs, counts).into_iter().map(count_row).collect()
+}
+
+fn count_row((name, counts): (&str, Vec<u64>)) -> Vec<String> {
+    let mut cells = vec![name.to_owned()];
+    cells.extend(counts.iter().copied().map(grouped));
+    cells.extend(counts.get(1).map(|&against| difference(counts[0] as f64, against as f64)));
+    cells
 }
 
 pub(super) fn heading(title: &str, graphs: &[&Measurements]) -> Vec<String> {

@@ -15,6 +15,7 @@
 mod base_graph;
 mod cycles;
 mod forms;
+mod graphs;
 mod grow;
 mod layers;
 mod layout;

@@ -18,6 +18,7 @@ use crate::common::iri::show;
 use crate::common::note::{Note, NoteKind};
 use crate::common::options::{DEFAULT_TRIPLES, MAX_COUNT, Options};
 use crate::write::graph::Graph;
+use crate::write::graphs::{Census, InGraphs};
 use crate::write::report::PlanInfo;
 
 /// The share by which the number of triples may be missed, as the manual promises.
@@ -75,7 +76,13 @@ pub(super) fn plan(model: &Model, options: &Options, method: Method) -> Result<G
         achieved: achieved.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
         notes,
     };
-    Graph::new(Arc::new(plan), options, info)
+    let plan = Arc::new(plan);
+    let Some(graphs) = summary.graphs.as_ref().filter(|_| options.graphs.is_none()) else {
+        return Graph::of_entities(plan, LayeredPlan::census, options, info);
+    };
+    let census = plan.census();
+    let sizes = graphs.scaled(layout.entities() as f64 / layout.release as f64, census.described());
+    Graph::with_graphs(plan.clone(), Some(InGraphs::learnt(plan, Box::new(census), sizes)), options, info)
 }
 
 struct Planner<'a> {

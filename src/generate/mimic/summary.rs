@@ -9,6 +9,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::forms::{Piece, Script};
+use super::graphs::NamedGraphs;
 use super::rules::Rules;
 pub(super) use super::structure::{Star, Structure, StubKind};
 use crate::common::iri::{owl, rdf, xsd};
@@ -56,6 +57,9 @@ pub(super) struct Summary {
     /// The commonest first. If there are none, entities are named by their numbers.
     #[serde(default)]
     pub(super) iri_forms: Vec<IriForm>,
+    /// Those of the newest release, if it has any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) graphs: Option<NamedGraphs>,
     /// Means over all releases.
     pub(super) simplices: Simplices,
 }

@@ -71,6 +71,7 @@ impl Summary {
         })?;
         require(!self.stars.is_empty(), "stars: there are none")?;
         each("stars", &self.stars, |star| self.star(star))?;
+        self.graphs.iter().try_for_each(|graphs| graphs.validate())?;
         self.validate_structure()?;
         self.rules().map_err(|fault| format!("rules.{fault}"))?;
         require(self.iri_forms.len() <= MAX_IRI_FORMS, "iri_forms: there are too many")?;

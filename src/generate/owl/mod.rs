@@ -231,7 +231,7 @@ impl Ontology {
             achieved: planned.achieved,
             notes: self.notes.iter().cloned().chain(planned.notes).collect(),
         };
-        Graph::new(Arc::new(planned.lanes), options, info)
+        Graph::of_entities(Arc::new(planned.lanes), lanes::Lanes::census, options, info)
     }
 
     /// The recipe with its names resolved, and without all that the options say otherwise.

@@ -74,7 +74,7 @@ impl Nesting {
     }
 
     /// The entities of `population` that are nested in a run of `ancestor`.
-    fn below(&self, ancestor: usize, run: Range<u64>, population: usize) -> Range<u64> {
+    pub(super) fn below(&self, ancestor: usize, run: Range<u64>, population: usize) -> Range<u64> {
         match &self.parents[population] {
             Some((parent, split)) if population != ancestor => {
                 split.items(self.below(ancestor, run, *parent))

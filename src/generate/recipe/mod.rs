@@ -18,6 +18,7 @@ mod link;
 mod literals;
 mod model;
 mod naming;
+mod outermost;
 mod outline;
 mod parse;
 mod pattern;

@@ -64,7 +64,8 @@ impl Writer<'_> {
         if let Some((_, node)) = last.filter(|last| last.0 == number) {
             return node;
         }
-        let node = Node::Iri(batch.text(|out| naming.write(stencil, filled, (entity, number), 0, out)));
+        let text = batch.text(|out| naming.write(stencil, filled, (entity, number), 0, out));
+        let node = batch.name_entity(text, || number);
         *last = Some((number, node));
         node
     }

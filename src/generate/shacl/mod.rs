@@ -136,7 +136,7 @@ impl Shapes {
             achieved: achieved.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
             notes,
         };
-        Ok((Graph::new(plan, options, info)?, violations))
+        Ok((Graph::of_entities(plan, emit::CopyPlan::census, options, info)?, violations))
     }
 
     fn counts(&self, shacl: &ShaclOptions) -> Result<BTreeMap<TermId, u64>> {

@@ -171,7 +171,7 @@ impl Parts {
     /// Writes the parts, and then the manifest, or for a single part its receipt.
     pub fn write(&self, graph: &Graph) -> Result<Written> {
         self.output.control.check()?;
-        self.output(self.only.unwrap_or(1)).validate()?;
+        graph.validate(&self.output(self.only.unwrap_or(1)))?;
         let _lock = self.lock.is_none().then(|| self.take_lock()).transpose()?;
         self.paths().chain(self.manifest()).try_for_each(|path| graph.refuse_overwrite(path))?;
         match self.only {
@@ -213,7 +213,7 @@ impl Parts {
         let whole = self.output.clone().whole();
         let meter = control.begin(Stage::Writing, Some(graph.expected_triples(&whole)?))?;
         let mut journal = None;
-        let (mut entries, mut tally) = (Vec::new(), graph.empty_tally());
+        let (mut entries, mut tally) = (Vec::new(), graph.empty_tally(&whole));
         let (mut made, mut kept) = (Vec::new(), Vec::new());
         for number in 1..=self.count {
             if let Some(entry) = sound.get(&self.file(number)) {

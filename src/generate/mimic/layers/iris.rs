@@ -40,9 +40,10 @@ impl Iris {
     }
 
     #[inline]
-    pub(super) fn node(&self, entity: usize, layer: u64, batch: &mut Batch) -> Node {
+    pub(super) fn node(&self, entity: usize, layer: u64, number: u64, batch: &mut Batch) -> Node {
         let (form, place) = self.entities[entity];
         let (patterns, order) = &self.forms[form as usize];
-        Node::Iri(batch.text(|out| patterns.write(order.apply(u64::from(place) * self.layers + layer), out)))
+        let text = batch.text(|out| patterns.write(order.apply(u64::from(place) * self.layers + layer), out));
+        batch.name_entity(text, || number)
     }
 }

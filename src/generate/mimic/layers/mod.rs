@@ -9,6 +9,7 @@
 //! [`statements`] lists one layer's triples, [`networks`] finds the networks and places their hubs, and
 //! [`values`] gives the values.
 
+mod census;
 mod filler;
 mod iris;
 mod literals;
@@ -145,17 +146,17 @@ impl LayeredPlan {
         {
             return Node::Term(self.named[place].1);
         }
-        match &self.iris {
-            Some(iris) => iris.node(resource.index(), layer, batch),
-            None => Node::Entity(layer * self.layout.layer_entities as u64 + u64::from(resource.0)),
-        }
+        let number = layer * self.layout.layer_entities as u64 + u64::from(resource.0);
+        self.iris
+            .as_ref()
+            .map_or(Node::Entity(number), |iris| iris.node(resource.index(), layer, number, batch))
     }
 
-    fn spare_entity(&self, number: u64, batch: &mut Batch) -> Node {
-        match &self.iris {
-            Some(iris) => iris.node(self.layout.layer_entities, number, batch),
-            None => Node::Entity(self.layout.entities() - 1 - number),
-        }
+    fn spare_entity(&self, index: u64, batch: &mut Batch) -> Node {
+        let number = self.layout.entities() - 1 - index;
+        self.iris
+            .as_ref()
+            .map_or(Node::Entity(number), |iris| iris.node(self.layout.layer_entities, index, number, batch))
     }
 
     /// Which layer each copy of a network has a corner in.

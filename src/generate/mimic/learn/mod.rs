@@ -21,6 +21,7 @@ use std::thread;
 use release::{Names, Release};
 use simplices::Means;
 
+use super::graphs::NamedGraphs;
 use super::summary::{Structure, Summary};
 use super::{LearnOptions, Model};
 use crate::common::control::Meter;
@@ -54,7 +55,7 @@ pub(super) fn learn(
             let batch;
             (unread, batch) = unread.split_at(unread.len() - batch_size(unread, threads));
             let datasets = side_by_side(batch.iter(), |files| {
-                Dataset::load(files, threads.div_ceil(batch.len()), meter)
+                Dataset::load_counting_graphs(files, threads.div_ceil(batch.len()), meter)
             })?;
             if let Some(newest) = datasets.last().filter(|_| summary.releases.is_empty()) {
                 names.kept = kept(newest, &options.kept)?;
@@ -100,6 +101,7 @@ pub(super) fn learn(
         if let Some((links, rules)) = links.zip(rules) {
             ((summary.link_types, summary.stars, summary.structure), summary.rules) = (links, rules);
             notes.extend(indexed.imports_note(name));
+            summary.graphs = NamedGraphs::learn(dataset.graph_sizes());
             if options.iri_forms {
                 summary.iri_forms = iri_forms::learn(&dataset, &release);
                 if summary.iri_forms.is_empty() {

@@ -3,6 +3,7 @@
 //! Entities have a *position*, by which they are written, and a number, by which they are named. A shard
 //! is a run of positions, and takes from every lane the share that falls to those subjects.
 
+mod census;
 mod consequences;
 mod degrees;
 mod lane;

@@ -19,6 +19,7 @@ pub(super) use unique::UniqueValues;
 use super::catalogue::TemplateId;
 
 use crate::generate::recipe::Layout;
+use crate::write::graphs::{Run, Runs};
 use copies::{CompiledTemplate, Scratch};
 use population::Ruling;
 
@@ -32,9 +33,15 @@ pub(super) struct CopyPlan {
     /// The others in the order of their templates, each with the triples of those before it.
     templates: Vec<(u64, CompiledTemplate)>,
     triples: u64,
+    /// Those of entities, and those of blank nodes.
+    runs: [Vec<Run>; 2],
 }
 
 impl CopyPlan {
+    pub fn census(&self) -> Runs {
+        Runs::new(&self.runs[0], &self.runs[1], self.layout().and_then(Layout::grouping))
+    }
+
     pub fn layout(&self) -> Option<&Layout> {
         self.ruling.as_ref().map(|ruling| &ruling.layout)
     }
@@ -131,13 +138,17 @@ impl CopyPlan {
 
     fn run_named(&self, scratch: &mut Scratch, batch: &mut Batch) {
         let mut all = Batch::default();
+        all.remember_entities();
         self.named.iter().for_each(|compiled| compiled.write_copies(0..1, scratch, &mut all));
         let mut seen = FxHashSet::default();
         for (subject, predicate, object) in all.triples().filter(|&triple| seen.insert(triple)) {
             let [subject, object] = [subject, object].map(|node| {
                 let mut keep = |text| batch.text(|out| out.extend_from_slice(all.bytes(text)));
                 match node {
-                    Node::Iri(text) => Node::Iri(keep(text)),
+                    Node::Iri(text) => match (keep(text), all.entity_of(text)) {
+                        (kept, Some(number)) => batch.name_entity(kept, || number),
+                        (kept, None) => Node::Iri(kept),
+                    },
                     Node::Literal(text, tag) => Node::Literal(keep(text), tag),
                     other => other,
                 }

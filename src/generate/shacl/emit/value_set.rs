@@ -17,9 +17,17 @@ pub(super) enum Naming {
     /// Each holds the number for copy 0.
     Entity(u64),
     Blank(u64),
-    Patterned(ValueRange),
+    Patterned(ValueRange, Number),
     Named(Term),
     /// The root of a template of a population.
+    Seated(Seat),
+}
+
+/// The numbers of entities whose IRIs do not show them.
+#[derive(Clone)]
+pub(super) enum Number {
+    /// That of copy 0.
+    From(u64),
     Seated(Seat),
 }
 
@@ -29,7 +37,13 @@ impl Naming {
         match self {
             Self::Entity(first) => Node::Entity(first + copy),
             Self::Blank(first) => Node::Blank(first + copy),
-            Self::Patterned(grant) => iri(&grant.sampler, grant.first + copy, batch),
+            Self::Patterned(grant, number) => match iri(&grant.sampler, grant.first + copy, batch) {
+                Node::Iri(text) => batch.name_entity(text, || match number {
+                    Number::From(first) => first + copy,
+                    Number::Seated(seat) => seat.first + seat.index(copy),
+                }),
+                other => other,
+            },
             Self::Named(term) => Node::Term(*term),
             Self::Seated(seat) => Node::Entity(seat.first + seat.index(copy)),
         }

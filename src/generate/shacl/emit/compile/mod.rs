@@ -1,6 +1,7 @@
 //! Prepares templates for writing: gives their nodes entity numbers, and their slots quotas and sets of
 //! values.
 
+mod census;
 mod sources;
 
 use std::sync::Arc;
@@ -15,7 +16,7 @@ use super::links::Pool;
 use super::population::{Ruling, Seat};
 use super::row::Row;
 use super::unique::{Owner, UniqueValues};
-use super::value_set::{Constant, Naming};
+use super::value_set::{Constant, Naming, Number};
 use crate::generate::recipe::Layout;
 use crate::generate::shacl::catalogue::{Catalogue, PoolId, TemplateId};
 use crate::generate::shacl::model::{Role, TermId};
@@ -88,6 +89,7 @@ impl CopyPlan {
                 templates.push((before, compiled));
             }
         }
+        let runs = compiler.runs(named.iter().chain(templates.iter().map(|it| &it.1)));
         named.extend(compiler.hierarchy());
         let patterned = compiler.patterned();
         let mut vocabulary = supply.vocabulary.clone();
@@ -96,7 +98,7 @@ impl CopyPlan {
         }
         let named_triples = named.iter().map(|compiled| compiled.triples).sum();
         let ruling = layout.map(|layout| Ruling { layout, seed, patterned });
-        Self { vocabulary, seed, ruling, named, named_triples, templates, triples }
+        Self { vocabulary, seed, ruling, named, named_triples, templates, triples, runs }
     }
 }
 
@@ -129,12 +131,24 @@ impl Compiler<'_, '_> {
                     }
                     Identity::Entity => Naming::Entity(take(&mut entities)),
                     Identity::Blank => Naming::Blank(take(&mut blanks)),
-                    Identity::Patterned(_) => Naming::Patterned(self.unique.grant(Owner::Node(id, place))),
+                    Identity::Patterned(_) => {
+                        let number =
+                            seat.filter(|_| place == 0).cloned().map_or(Number::From(0), Number::Seated);
+                        Naming::Patterned(self.unique.grant(Owner::Node(id, place)), number)
+                    }
                     Identity::Named(name) => {
                         Naming::Named(self.supply.vocabulary.term(self.supply.logic.terms.text(name)))
                     }
                 });
             self.namings.insert(id, namings.collect());
+        }
+        // These come last, so that they leave no gaps among the numbers that are written.
+        for (id, copies) in self.sizes.live() {
+            for naming in self.namings.get_mut(&id).into_iter().flatten() {
+                if let Naming::Patterned(_, Number::From(first)) = naming {
+                    (*first, entities) = (entities, entities + copies);
+                }
+            }
         }
     }
 
@@ -148,7 +162,7 @@ impl Compiler<'_, '_> {
             let seat = &self.seats[live.first()?];
             roots
                 .iter()
-                .any(|root| matches!(root, Naming::Patterned(_)))
+                .any(|root| matches!(root, Naming::Patterned(..)))
                 .then(|| (seat.first, seat.row.clone(), roots))
         });
         each.collect()

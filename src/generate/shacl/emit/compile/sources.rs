@@ -102,7 +102,7 @@ impl Compiler<'_, '_> {
         words.last().filter(|last| WORDS.split(' ').any(|word| word == *last))?;
         // An address has no edges, so it must not be the name of an entity.
         let mut namings = self.namings.values().flatten();
-        namings.all(|naming| !matches!(naming, Naming::Patterned(_))).then_some(())?;
+        namings.all(|naming| !matches!(naming, Naming::Patterned(..))).then_some(())?;
         self.supply.address_sampler(property, size)
     }
 
