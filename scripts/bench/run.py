@@ -22,6 +22,7 @@ BENCHMARKS = [
     "scaling",
     "ontologies",
     "recipes",
+    "graphs",
     "check",
     "parts",
     "mimic",

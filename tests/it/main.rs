@@ -6,6 +6,7 @@ mod compatibility;
 mod digests;
 mod facts;
 mod faults;
+mod graphs;
 mod harness;
 mod imports;
 mod input;
