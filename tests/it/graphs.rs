@@ -120,13 +120,13 @@ fn groups_and_classes_are_those_of_the_recipe() {
 #[test]
 fn a_mimic_s_communities_become_graphs() {
     let folder = tempdir().unwrap();
-    let pairs = (0..600).flat_map(|one| (one / 10 * 10..one).map(move |other| (one, other)));
+    let pairs = (0..600).flat_map(|one| (one / 20 * 20..one).map(move |other| (one, other)));
     let cliques = pairs.map(|(one, other)| format!(":p{one} a :P ; :knows :p{other} . :p{other} a :P .\n"));
     turtle_file(folder.path(), "cliques.ttl", &String::from_iter(cliques));
     let quads = quads(&folder, "mimic cliques.ttl --entities 1200 --graph-per group", "kg.nq");
     let homes: HashMap<Term, _> =
         quads.iter().map(|it| (it.subject.clone().into(), &it.graph_name)).collect();
-    assert_eq!(sizes(&quads).len(), 120);
+    assert_eq!(sizes(&quads).len(), 60);
     assert!(quads.iter().all(|it| homes.get(&it.object).is_none_or(|home| **home == it.graph_name)));
 }
 

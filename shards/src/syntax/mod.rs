@@ -32,7 +32,7 @@ pub enum Syntax {
 }
 
 pub(crate) enum Formatter {
-    Lines(Lines),
+    Lines(Box<Lines>),
     Turtle(turtle::Turtle),
     RdfXml(rdf_xml::RdfXml),
 }
@@ -40,8 +40,8 @@ pub(crate) enum Formatter {
 impl Formatter {
     pub(crate) fn new(syntax: Syntax, vocabulary: &Vocabulary, graph: Option<&str>) -> Self {
         match syntax {
-            Syntax::NTriples => Self::Lines(Lines::new(vocabulary, None)),
-            Syntax::NQuads => Self::Lines(Lines::new(vocabulary, graph)),
+            Syntax::NTriples => Self::Lines(Box::new(Lines::new(vocabulary, None))),
+            Syntax::NQuads => Self::Lines(Box::new(Lines::new(vocabulary, graph))),
             Syntax::Turtle => Self::Turtle(turtle::Turtle::new(vocabulary, None)),
             Syntax::TriG => Self::Turtle(turtle::Turtle::new(vocabulary, graph)),
             Syntax::RdfXml => Self::RdfXml(rdf_xml::RdfXml::new(vocabulary)),

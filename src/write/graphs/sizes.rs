@@ -37,7 +37,7 @@ impl Sizes {
             }
             first += graphs;
         }
-        kept.extend((default > 0.0).then(|| Band { start, length: 1.0, first: DEFAULT_GRAPH, graphs: 1 }));
+        kept.extend((default > 0.0).then_some(Band { start, length: 1.0, first: DEFAULT_GRAPH, graphs: 1 }));
         Self { graphs, bands: kept }
     }
 
