@@ -3,6 +3,7 @@
 mod lines;
 mod namespaces;
 mod prefixes;
+mod quads;
 mod rdf_xml;
 mod sink;
 mod text;
@@ -24,12 +25,14 @@ pub enum Syntax {
     NQuads,
     /// Turtle, with prefixes.
     Turtle,
+    /// TriG, with prefixes.
+    TriG,
     /// RDF/XML.
     RdfXml,
 }
 
 pub(crate) enum Formatter {
-    Lines(Lines),
+    Lines(Box<Lines>),
     Turtle(turtle::Turtle),
     RdfXml(rdf_xml::RdfXml),
 }
@@ -37,9 +40,10 @@ pub(crate) enum Formatter {
 impl Formatter {
     pub(crate) fn new(syntax: Syntax, vocabulary: &Vocabulary, graph: Option<&str>) -> Self {
         match syntax {
-            Syntax::NTriples => Self::Lines(Lines::new(vocabulary, None)),
-            Syntax::NQuads => Self::Lines(Lines::new(vocabulary, graph)),
-            Syntax::Turtle => Self::Turtle(turtle::Turtle::new(vocabulary)),
+            Syntax::NTriples => Self::Lines(Box::new(Lines::new(vocabulary, None))),
+            Syntax::NQuads => Self::Lines(Box::new(Lines::new(vocabulary, graph))),
+            Syntax::Turtle => Self::Turtle(turtle::Turtle::new(vocabulary, None)),
+            Syntax::TriG => Self::Turtle(turtle::Turtle::new(vocabulary, graph)),
             Syntax::RdfXml => Self::RdfXml(rdf_xml::RdfXml::new(vocabulary)),
         }
     }
