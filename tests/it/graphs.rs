@@ -166,7 +166,8 @@ fn graphs_need_a_syntax_that_has_them() {
     refuses(&folder, "owl --graphs 3 -o kg.nt", "N-Quads or TriG");
     refuses(&folder, "shacl --graph-per entity --format ttl", "N-Quads or TriG");
     refuses(&folder, "owl --graphs 3 --graph urn:g", "cannot be used with");
-    refuses(&folder, "shacl --graph-per group", "there are no groups");
+    let said = crate::harness::said(&folder, "owl --entities 3200 --graph-per group -o groups.nq");
+    assert!(said.contains("in 100 named graphs"), "{said}");
     let quads = quads(&folder, "owl --triples 20k --graph urn:g", "kg.trig");
     assert!(quads.len() == 20_000 && quads.iter().all(|quad| quad.graph_name.to_string() == "<urn:g>"));
 }

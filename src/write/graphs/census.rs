@@ -83,6 +83,10 @@ pub(crate) struct Run {
     pub(crate) classes: Vec<u32>,
 }
 
+/// The entities of a neighbourhood, within which most guessed links stay. Chosen by hand, for about the clustering of
+/// real graphs.
+pub(crate) const NEIGHBOURHOOD: u64 = 32;
+
 /// The census of `owl` and `shacl`, which lay each run along the whole line, as their neighbourhoods do.
 pub(crate) struct Runs {
     /// For each run and for the end: the first number, and the described before it.
@@ -103,6 +107,11 @@ impl Runs {
         }
         let classes = rarest_classes(&Vec::from_iter(all().map(|run| (&run.classes[..], run.len))));
         Self { first_blank: starts[runs.len()].0, starts, classes, grouping }
+    }
+
+    /// What stands in for groups where no recipe nests any.
+    fn neighbourhoods(&self) -> u64 {
+        (self.first_blank / NEIGHBOURHOOD).max(1)
     }
 
     fn run(&self, number: u64) -> usize {
@@ -145,10 +154,12 @@ impl Census for Runs {
     }
 
     fn groups(&self) -> Result<u64, &'static str> {
-        self.grouping.as_ref().map(|it| it.groups()).ok_or("they need a recipe in which a class has `per`")
+        Ok(self.grouping.as_ref().map_or(self.neighbourhoods(), |it| it.groups()))
     }
 
     fn group(&self, number: u64) -> (u64, u64) {
-        self.grouping.as_ref().map_or((0, u64::MAX), |it| it.group(number))
+        let stretch =
+            || (u128::from(self.place(number, self.len()).0) * u128::from(self.neighbourhoods())) >> 64;
+        self.grouping.as_ref().map_or_else(|| (stretch() as u64, number + 1), |it| it.group(number))
     }
 }

@@ -16,7 +16,7 @@ use shards::{Batch, Node, Plan, Vocabulary};
 use crate::common::error::{Error, Result};
 use crate::common::note::{Note, NoteKind};
 use crate::common::options::Graphs;
-pub(crate) use census::{Census, Grouping, Run, Runs, rarest_classes, share_of};
+pub(crate) use census::{Census, Grouping, NEIGHBOURHOOD, Run, Runs, rarest_classes, share_of};
 pub(crate) use sizes::Sizes;
 
 /// A plan whose batches have a graph for each subject.

@@ -5,11 +5,10 @@
 
 use super::{Pool, scale};
 use crate::generate::recipe::fraction;
+use crate::write::graphs::NEIGHBOURHOOD;
 
-/// The entities of a neighbourhood. Chosen by hand, as are the next two, for about the clustering of real graphs.
-const SIZE: u64 = 32;
 /// The share of links that go anywhere: at least the first, and at the greatest skew the second. Hubs get their
-/// links from those.
+/// links from those. Both were chosen by hand, for about the clustering of real graphs.
 const LEAVING: (f64, f64) = (0.1, 0.6);
 
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +23,7 @@ pub(crate) struct Neighbourhoods {
 
 impl Neighbourhoods {
     pub(crate) fn new(entities: u64, skew: f64) -> Self {
-        let count = (entities / SIZE).max(1);
+        let count = (entities / NEIGHBOURHOOD).max(1);
         let leaving = LEAVING.0.max(LEAVING.1 * skew * skew);
         let popular = fraction(1.0 - (1.0 - (2.0 * leaving).min(1.0)) * (2.0 * skew).min(1.0));
         Self { count, length: u64::MAX / count, leaving: fraction(leaving), popular }
