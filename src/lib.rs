@@ -56,8 +56,9 @@ pub mod bench {
     //! right ones. Start with [`Bench`].
 
     pub use crate::examine::bench::{
-        Bench, BenchOptions, Endpoint, Latency, QueryResult, Results, Stop, Summary, TemplateResult,
-        TripleCount, Verdict, Verdicts, page, table,
+        BatchResult, Bench, BenchOptions, Endpoint, Latency, QueryResult, Readers, Restore, Results, Stop,
+        StoreState, Summary, TemplateResult, TripleCount, UpdateResult, UpdateResults, UpdateSummary,
+        Verdict, Verdicts, page, table,
     };
 }
 

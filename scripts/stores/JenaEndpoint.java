@@ -17,8 +17,14 @@ import org.apache.jena.riot.Lang;
 import org.apache.jena.riot.RDFDataMgr;
 import org.apache.jena.system.Txn;
 import org.apache.jena.tdb2.TDB2Factory;
+import org.apache.jena.update.UpdateAction;
+import org.apache.jena.update.UpdateFactory;
+import org.apache.jena.update.UpdateRequest;
 
-/** Serves the TDB2 database in args[0] on the loopback port args[1], since Debian has no Fuseki. */
+/**
+ * Serves the TDB2 database in args[0] on the loopback port args[1], since Debian has no Fuseki.
+ * Queries come as forms, and updates as they are, to /update.
+ */
 class JenaEndpoint {
     public static void main(String[] args) throws IOException {
         System.setProperty("sun.net.httpserver.nodelay", "true");
@@ -30,18 +36,22 @@ class JenaEndpoint {
     }
 
     static void respond(Dataset dataset, HttpExchange exchange) throws IOException {
-        String form = new String(exchange.getRequestBody().readAllBytes(), StandardCharsets.UTF_8);
+        String sent = new String(exchange.getRequestBody().readAllBytes(), StandardCharsets.UTF_8);
         ByteArrayOutputStream body = new ByteArrayOutputStream();
         int status = 200;
-        String type;
+        String type = "text/plain";
         try {
-            String text = URLDecoder.decode(form.substring("query=".length()), StandardCharsets.UTF_8);
-            // The standard's grammar, without Jena's extensions.
-            Query query = QueryFactory.create(text, Syntax.syntaxSPARQL_11);
-            Txn.executeRead(dataset, () -> answer(dataset, query, body));
-            type = query.isConstructType() ? "application/n-triples" : "application/sparql-results+json";
+            // Both are read by the standard's grammar, without Jena's extensions.
+            if (exchange.getRequestURI().getPath().equals("/update")) {
+                UpdateRequest update = UpdateFactory.create(sent, Syntax.syntaxSPARQL_11);
+                Txn.executeWrite(dataset, () -> UpdateAction.execute(update, dataset));
+            } else {
+                String text = URLDecoder.decode(sent.substring("query=".length()), StandardCharsets.UTF_8);
+                Query query = QueryFactory.create(text, Syntax.syntaxSPARQL_11);
+                Txn.executeRead(dataset, () -> answer(dataset, query, body));
+                type = query.isConstructType() ? "application/n-triples" : "application/sparql-results+json";
+            }
         } catch (RuntimeException | StackOverflowError error) {
-            type = "text/plain";
             status = 400;
             body.reset();
             body.writeBytes(error.toString().getBytes(StandardCharsets.UTF_8));

@@ -1,12 +1,15 @@
 """Loads graphs into real stores, and has `kgsynth bench` check every answer of their workloads.
 
 usage: python -m scripts.stores.check [--stores NAME ...] [--triples N] [--graph 'ARGUMENTS' ...]
-                                      [--file GRAPH ...] [--keep DIR]
+                                      [--file GRAPH ...] [--count N] [--updates N] [--time-limit SECONDS]
+                                      [--keep DIR]
 
 Each generated graph goes in as gzip parts, and by pipe if the loader reads one. The store must count the
-triples that the report states and give no warning. The graphs come from the built-in examples, unless --graph
-gives others, such as 'owl pizza.owl --seed 3', or --file gives real ones. A store that lacks a few triples,
-and one in which some are changed, must be found out. Exit 1 means a failure.
+triples that the report states and give no warning. It then gets the updates, alone and beside readers. Named
+graphs are also tried with their union as the default graph. The graphs come from the built-in examples,
+unless --graph gives others, such as 'owl pizza.owl --seed 3' or 'owl --graph-per entity', or --file gives
+real ones. A store that lacks a few triples, and one in which some are changed, must be found out. Exit 1
+means a failure.
 """
 
 import argparse
@@ -26,9 +29,11 @@ from zstandard import ZstdDecompressor
 
 from scripts.product import binary, kgsynth
 from scripts.stores.known import STORES
-from scripts.stores.store import Store, StoreError
+from scripts.stores.store import Endpoint, Store, StoreError
 
 AWKWARD = Path(__file__).with_name("awkward.ttl")
+ONCE = ["--warm-up", "0", "--mixes", "1"]
+BESIDE_READERS = ["--update-share", "0.2", "--clients", "2"]
 
 Verdict = tuple[bool, str]
 
@@ -43,34 +48,51 @@ class Subject:
     arguments: list[str] | None = None
     triples: int | None = None
 
+    def record(self) -> dict[str, Any]:
+        record: dict[str, Any] = json.loads((self.workload / "workload.json").read_text())
+        return record
 
-def given(file: Path, work: Path, keep: Path) -> Subject:
-    workload = Path(tempfile.mkdtemp(prefix=f"{file.name}-", dir=keep))
-    kgsynth("queries", file, "-o", workload)
+    def has_graphs(self) -> bool:
+        return bool(self.record().get("has_graphs"))
+
+
+@dataclass(frozen=True)
+class Settings:
+    work: Path
+    keep: Path
+    triples: str
+    query_flags: list[str]
+    time_limit: str
+
+
+def given(file: Path, settings: Settings) -> Subject:
+    workload = Path(tempfile.mkdtemp(prefix=f"{file.name}-", dir=settings.keep))
+    kgsynth("queries", file, "-o", workload, *settings.query_flags)
     if file.suffix != ".zst":
         return Subject(file.name, [file.resolve()], workload)
     # No loader reads zstd.
-    plain = Path(tempfile.mkdtemp(dir=work), file.stem)
+    plain = Path(tempfile.mkdtemp(dir=settings.work), file.stem)
     with file.open("rb") as packed, plain.open("wb") as out:
         ZstdDecompressor().copy_stream(packed, out)
     return Subject(file.name, [plain], workload)
 
 
-def generated(arguments: list[str], triples: str, work: Path, keep: Path) -> Subject:
+def generated(arguments: list[str], settings: Settings) -> Subject:
     label = " ".join(Path(argument).name for argument in arguments)
-    arguments = [*arguments, "--triples", triples]
-    parts = Path(tempfile.mkdtemp(dir=work))
-    workload = Path(tempfile.mkdtemp(prefix=re.sub(r"\W+", "-", label) + "-", dir=keep))
-    kgsynth(*arguments, "--parts", 4, "-o", parts / "kg.nt.gz")
-    kgsynth("queries", parts, "-o", workload)
+    arguments = [*arguments, "--triples", settings.triples]
+    parts = Path(tempfile.mkdtemp(dir=settings.work))
+    workload = Path(tempfile.mkdtemp(prefix=re.sub(r"\W+", "-", label) + "-", dir=settings.keep))
+    has_graphs = any(argument.startswith(("--graphs", "--graph-per")) for argument in arguments)
+    kgsynth(*arguments, "--parts", 4, "-o", parts / ("kg.nq.gz" if has_graphs else "kg.nt.gz"))
+    kgsynth("queries", parts, "-o", workload, *settings.query_flags)
     count = json.loads((parts / "kg.manifest.json").read_text())["triples"]
     return Subject(label, sorted(parts.glob("*.gz")), workload, arguments, count)
 
 
-def bench(store: Store, workload: Path, record: Path) -> tuple[bool, dict[str, Any]]:
+def bench(store: Store, workload: Path, record: Path, *flags: str) -> tuple[bool, dict[str, Any]]:
     name = type(store).__name__
     with store.serve() as endpoint:
-        return endpoint.bench(workload, record, "--name", name, "--warm-up", 0, "--mixes", 1)
+        return endpoint.bench(workload, record, "--name", name, *ONCE, *flags)
 
 
 def same_count(results: dict[str, Any], triples: int | None, way: str) -> Verdict:
@@ -80,26 +102,62 @@ def same_count(results: dict[str, Any], triples: int | None, way: str) -> Verdic
     return passed, f"{way}: the store counts {count['counted']} of {triples or count['expected']} triples"
 
 
-def by_files(store: Store, subject: Subject) -> Iterator[Verdict]:
+def tally(items: list[dict[str, Any]], what: str) -> Verdict:
+    faults = [item for item in items if item["verdict"] != "right"]
+    lines = [f"{item['name']} is {item['verdict']}: {item.get('message')}" for item in faults[:20]]
+    said = f"{len(items) - len(faults)} of {len(items)} {what} are right"
+    return not faults, "\n       ".join([said, *lines])
+
+
+def updated(updates: dict[str, Any], way: str) -> Iterator[Verdict]:
+    yield tally(updates["requests"], f"updates {way}")
+    count, state, right = updates["triples"], updates["store"]["state"], updates["answers"]["right"]
+    faults = updates["faults"] + (updates["readers"]["faults"] if updates["readers"] else [])
+    passed = bool(count) and not count["fault"] and state == "as_it_began" and right > 0 and not faults
+    lines = [f"{query['name']} is {query['verdict']}: {query.get('message')}" for query in faults[:20]]
+    said = f"after them, the store is {state.replace('_', ' ')} and {right} answers are right"
+    yield passed, "\n       ".join([said, *lines])
+
+
+def by_files(store: Store, subject: Subject, settings: Settings) -> Iterator[Verdict]:
+    name, has_updates = type(store).__name__, "updates" in subject.record()
+
+    def run(endpoint: Endpoint, suffix: str, way: str, *beside: str) -> Iterator[Verdict]:
+        flags = endpoint.update_flags() if has_updates else []
+        if beside and not flags:
+            return
+        record = subject.workload / f"{name.lower()}{suffix}.json"
+        limit = ["--time-limit", settings.time_limit]
+        _, results = endpoint.bench(subject.workload, record, "--name", name, *ONCE, *limit, *flags, *beside)
+        if not beside:
+            yield same_count(results, subject.triples, way)
+            yield tally(results["queries"], "answers")
+        if flags:
+            yield from updated(results["updates"], "beside readers" if beside else "alone")
+
     store.load(subject.files)
-    _, results = bench(store, subject.workload, subject.workload / f"{type(store).__name__.lower()}.json")
-    yield same_count(results, subject.triples, "files")
-    queries = results["queries"]
-    faults = [query for query in queries if query["verdict"] != "right"]
-    lines = [f"{query['name']} is {query['verdict']}: {query.get('message')}" for query in faults]
-    said = f"{len(queries) - len(faults)} of {len(queries)} answers are right"
-    yield not faults, "\n       ".join([said, *lines])
+    with store.serve() as endpoint:
+        yield from run(endpoint, "", "files")
+        yield from run(endpoint, "-readers", "files", *BESIDE_READERS)
+    if subject.has_graphs() and (union := store.serve_union()):
+        with union as endpoint:
+            yield from run(endpoint, "-union", "with the union as the default graph")
 
 
-def by_pipe(store: Store, subject: Subject, arguments: list[str]) -> Iterator[Verdict]:
-    command = [str(binary()), *arguments]
+def by_pipe(store: Store, subject: Subject, arguments: list[str], settings: Settings) -> Iterator[Verdict]:
+    # Named graphs went in as N-Quads before.
+    syntax = "trig" if subject.has_graphs() else "nt"
+    command = [str(binary()), *arguments, "--format", syntax]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as generator:
         assert generator.stdout
-        store.load(generator.stdout)
+        store.load(generator.stdout, syntax)
     # The graph is that of the parts, so one query will do.
-    record = json.loads((subject.workload / "workload.json").read_text())
+    record = subject.record()
     (store.folder / "workload.json").write_text(json.dumps(record | {"queries": record["queries"][:1]}))
-    yield same_count(bench(store, store.folder, store.folder / "results.json")[1], subject.triples, "pipe")
+    _, results = bench(
+        store, store.folder, store.folder / "results.json", "--time-limit", settings.time_limit
+    )
+    yield same_count(results, subject.triples, f"pipe of {syntax}")
 
 
 def damaged(short: Store, changed: Store) -> Iterator[Verdict]:
@@ -135,11 +193,15 @@ def bad_file(first: Store, second: Store) -> Iterator[Verdict]:
         yield True, "it is noticed"
 
 
-def trials(name: str, subjects: list[Subject], work: Path) -> Iterator[tuple[str, Iterator[Verdict]]]:
+def trials(name: str, subjects: list[Subject], settings: Settings) -> Iterator[tuple[str, Iterator[Verdict]]]:
     for number, subject in enumerate(subjects):
-        yield subject.label, by_files(store := STORES[name](work / f"files-{number}"), subject)
+        store = STORES[name](settings.work / name / f"files-{number}")
+        if subject.has_graphs() and not store.reads_quads:
+            continue
+        yield subject.label, by_files(store, subject, settings)
         if store.reads_stdin and subject.arguments:
-            yield subject.label, by_pipe(STORES[name](work / f"pipe-{number}"), subject, subject.arguments)
+            store = STORES[name](settings.work / name / f"pipe-{number}")
+            yield subject.label, by_pipe(store, subject, subject.arguments, settings)
 
 
 def controls(name: str, work: Path) -> Iterator[tuple[str, Iterator[Verdict]]]:
@@ -160,6 +222,9 @@ def main() -> int:
     parser.add_argument("--triples", default="10k")
     parser.add_argument("--graph", action="append", type=shlex.split, metavar="ARGUMENTS", default=[])
     parser.add_argument("--file", nargs="+", action="extend", type=Path, metavar="GRAPH", default=[])
+    parser.add_argument("--count", metavar="N", help="as for `kgsynth queries`")
+    parser.add_argument("--updates", default="30", metavar="N", help="likewise; 0 for none")
+    parser.add_argument("--time-limit", default="60", metavar="SECONDS", help="as for `kgsynth bench`")
     parser.add_argument(
         "--keep", type=Path, metavar="DIR", help="for each workload, with each store's results"
     )
@@ -169,14 +234,18 @@ def main() -> int:
         work = Path(folder)
         keep = args.keep or work
         keep.mkdir(parents=True, exist_ok=True)
+        flags = ["--count", args.count] if args.count else []
+        flags += ["--updates", args.updates] if args.updates != "0" else []
+        settings = Settings(work, keep, args.triples, flags, args.time_limit)
         if is_default:
             kgsynth("owl", "--triples", "5k", "-o", work / "release.nt")
             args.graph, args.file = [["owl"], ["shacl"], ["mimic", str(work / "release.nt")]], [AWKWARD]
-        subjects = [generated(arguments, args.triples, work, keep) for arguments in args.graph]
-        subjects += [given(file, work, keep) for file in args.file]
+            args.graph += [["owl", "--graphs", "20"], ["shacl", "--graph-per", "entity"]]
+        subjects = [generated(arguments, settings) for arguments in args.graph]
+        subjects += [given(file, settings) for file in args.file]
         for name in args.stores:
             extra = controls(name, work / name) if is_default else iter(())
-            for label, trial in chain(trials(name, subjects, work / name), extra):
+            for label, trial in chain(trials(name, subjects, settings), extra):
                 for passed, said in caught(trial):
                     print("ok  " if passed else "FAIL", f"{name}, {label}: {said}", flush=True)
                     failures += not passed

@@ -39,19 +39,21 @@ def java(folder: Path) -> list[str]:
 
 
 class Jena(Store):
-    def load(self, source: Sequence[Path] | IO[bytes]) -> float:
+    def load(self, source: Sequence[Path] | IO[bytes], syntax: str = "nt") -> float:
         command = [*java(self.folder), "tdb2.tdbloader", "--loc", str(self.folder / "db")]
         if isinstance(source, Sequence):
             seconds, said = run_loader([*command, *source])
         else:
-            seconds, said = run_loader([*command, "--syntax", "nt"], source)
+            seconds, said = run_loader([*command, "--syntax", syntax], source)
         refuse_warnings([line for line in said if WARNING.search(line)])
         return seconds
 
     def serve(self) -> AbstractContextManager[Endpoint]:
         [port] = free_ports(1)
-        command = [*java(self.folder), str(Path(__file__).with_name("JenaEndpoint.java")), "db", str(port)]
-        return server(command, self.folder, Endpoint(port, "/"))
+        source = Path(__file__).with_name("JenaEndpoint.java")
+        # Jena's parser recurses for each triple of an update, and overflows the usual stack in a large one.
+        command = [*java(self.folder), "-Xss512m", str(source), "db", str(port)]
+        return server(command, self.folder, Endpoint(port, "/", update_path="/update"))
 
 
 if __name__ == "__main__":

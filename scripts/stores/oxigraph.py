@@ -14,17 +14,20 @@ ROUTINE = re.compile(r"\d+ triples loaded in |If you plan to run a read-heavy|So
 
 
 class Oxigraph(Store):
-    def load(self, source: Sequence[Path] | IO[bytes]) -> float:
+    def load(self, source: Sequence[Path] | IO[bytes], syntax: str = "nt") -> float:
         location = ["--location", str(self.folder / "db")]
         command = [tool("oxigraph"), "load", *location]
         if isinstance(source, Sequence):
             seconds, said = run_loader([*command, "--file", *source])
         else:
-            seconds, said = run_loader([*command, "--format", "nt"], source)
+            seconds, said = run_loader([*command, "--format", syntax], source)
         refuse_warnings([line for line in said if not ROUTINE.match(line)])
         return seconds + run_loader([tool("oxigraph"), "optimize", *location])[0]
 
-    def serve(self) -> AbstractContextManager[Endpoint]:
+    def serve(self, *flags: str) -> AbstractContextManager[Endpoint]:
         [port] = free_ports(1)
-        command = [tool("oxigraph"), "serve-read-only", "--location", "db", "--bind", f"{LOOPBACK}:{port}"]
-        return server(command, self.folder, Endpoint(port, "/query"))
+        command = [tool("oxigraph"), "serve", "--location", "db", "--bind", f"{LOOPBACK}:{port}", *flags]
+        return server(command, self.folder, Endpoint(port, "/query", update_path="/update"))
+
+    def serve_union(self) -> AbstractContextManager[Endpoint]:
+        return self.serve("--union-default-graph")

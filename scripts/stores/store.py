@@ -33,10 +33,19 @@ class Endpoint:
     port: int
     path: str
     default_graph: str | None = None
+    update_path: str | None = None
 
     def url(self) -> str:
         graph = f"?{urlencode({'default-graph-uri': self.default_graph})}" if self.default_graph else ""
         return f"http://{LOOPBACK}:{self.port}{self.path}{graph}"
+
+    def update_flags(self) -> list[str]:
+        """What has `bench` send updates, if the store takes any."""
+        return (
+            ["--update-endpoint", f"http://{LOOPBACK}:{self.port}{self.update_path}"]
+            if self.update_path
+            else []
+        )
 
     def is_up(self) -> bool:
         headers = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -59,18 +68,23 @@ class Store(ABC):
     """A database in a folder of its own. It is loaded first and served afterwards."""
 
     reads_stdin = True
+    reads_quads = True
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True)
         self.folder = folder.resolve()
 
     @abstractmethod
-    def load(self, source: Sequence[Path] | IO[bytes]) -> float:
-        """Loads files, or N-Triples from a pipe, and returns the seconds. A warning is an error."""
+    def load(self, source: Sequence[Path] | IO[bytes], syntax: str = "nt") -> float:
+        """Loads files, or `syntax` from a pipe, and returns the seconds. A warning is an error."""
 
     @abstractmethod
     def serve(self) -> AbstractContextManager[Endpoint]:
         """Starts the store, and stops it on leaving."""
+
+    def serve_union(self) -> AbstractContextManager[Endpoint] | None:
+        """Likewise, with the union of the named graphs as the default graph, if the store can do that."""
+        return None
 
 
 def run_loader(command: Command, stdin: IO[bytes] | None = None) -> tuple[float, list[str]]:

@@ -37,6 +37,8 @@ SELECT concat('Warning: ', ll_file, ' ', ll_error) FROM DB.DBA.load_list WHERE l
 
 class Virtuoso(Store):
     reads_stdin = False
+    # It has named graphs of its own, which would be counted.
+    reads_quads = False
 
     def __init__(self, folder: Path) -> None:
         super().__init__(folder)
@@ -44,7 +46,7 @@ class Virtuoso(Store):
         settings = SETTINGS.format(host=LOOPBACK, sql_port=self.sql_port, http_port=self.http_port)
         (self.folder / "virtuoso.ini").write_text(settings)
 
-    def load(self, source: Sequence[Path] | IO[bytes]) -> float:
+    def load(self, source: Sequence[Path] | IO[bytes], syntax: str = "nt") -> float:
         if not isinstance(source, Sequence):
             raise TypeError("Virtuoso's loader reads only files")
         # Links keep the user's paths out of the settings and the SQL.

@@ -16,12 +16,13 @@ const EXAMPLES: &str = "\
 Examples:
   kgsynth bench workload --endpoint http://127.0.0.1:7878/query --name oxigraph --json oxigraph.json
   kgsynth bench workload --endpoint http://127.0.0.1:3030/kg --clients 16 --html result.html
+  kgsynth bench workload --endpoint http://127.0.0.1:7878/query --update-endpoint http://127.0.0.1:7878/update
   kgsynth bench --compare oxigraph.json jena.json --html both.html
 
 Credentials come from --credentials, from KGSYNTH_USER and KGSYNTH_PASSWORD, or from KGSYNTH_TOKEN.
 
-Exit codes: 0 every answer is right; 1 the triple count is wrong, or a query is wrong, truncated, timed out or \
-failed; 2 error, such as a dead endpoint.";
+Exit codes: 0 every answer is right; 1 a triple count is wrong, or a query or an update is wrong, truncated, \
+timed out or failed; 2 error, such as a dead endpoint.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -32,6 +33,15 @@ pub(crate) struct Args {
     /// The store's SPARQL endpoint
     #[arg(long, value_name = "URL", requires = "workload")]
     endpoint: Option<String>,
+    /// Send the workload's updates here, if the triple count is right; they end with the graph as it began
+    #[arg(long, value_name = "URL", requires = "workload")]
+    update_endpoint: Option<String>,
+    /// Run queries beside the updates, which are then this share of all requests, such as 0.1
+    #[arg(long, value_name = "SHARE", requires = "update_endpoint")]
+    update_share: Option<f64>,
+    /// Count the triples after each update until that has taken this long in all [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "update_endpoint")]
+    count_limit: Option<Duration>,
     /// Clients that send queries at once
     #[arg(long, value_name = "N", default_value_t = 1)]
     clients: usize,
@@ -44,7 +54,7 @@ pub(crate) struct Args {
     /// The same seed gives the same order of queries
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
-    /// The longest that a query may take, to the end of its reply
+    /// The longest that a query or an update may take, to the end of its reply
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     time_limit: Duration,
     /// What to call this run in reports [default: the endpoint's host and port]
@@ -82,12 +92,13 @@ pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
         return Ok(Status::Success);
     };
     let (workload, endpoint) = (Workload::load(&Input::path(folder))?, args.endpoint(url)?);
+    let options = args.options()?;
     signals::deferred(|| {
         let (json, mut text) = (args.json.as_deref(), String::new());
         // The files are opened first, so that a bad path shows before a long run and not after it.
         let written = write_to(args.html.as_deref(), &control, || {
             write_to(json.filter(|path| !is_dash(path)), &control, || {
-                let results = measure(&workload, &endpoint, &args.options(), &control)?;
+                let results = measure(&workload, &endpoint, &options, &control)?;
                 let record = results.to_json();
                 runs.push(results);
                 text = if json.is_some_and(is_dash) { record.clone() } else { bench::table(&runs) };
@@ -99,6 +110,10 @@ pub(crate) fn run(args: Args, control: Control) -> Result<Status> {
         io::stdout().write_all(text.as_bytes()).ok();
         if control.is_cancelled() && text.is_empty() {
             terminal::say("interrupted while the store was counting its triples, so there are no results");
+        }
+        if written.is_err() && !text.is_empty() {
+            // It says what state the store is in.
+            terminal::say(runs[runs.len() - 1].conclusion());
         }
         written?;
         conclude(&runs[runs.len() - 1])
@@ -139,9 +154,16 @@ fn read(path: &Path) -> Result<String> {
 }
 
 impl Args {
-    fn options(&self) -> BenchOptions {
+    fn options(&self) -> Result<BenchOptions> {
         let options = BenchOptions::new().clients(self.clients).mixes(self.mixes).warm_up(self.warm_up);
-        self.name.iter().fold(options.seed(self.seed).time_limit(self.time_limit), BenchOptions::name)
+        let mut options = options.seed(self.seed).time_limit(self.time_limit);
+        if let Some(url) = &self.update_endpoint {
+            options = options
+                .update_endpoint(self.endpoint(url).map_err(|error| error.in_file("--update-endpoint"))?);
+        }
+        options = self.update_share.into_iter().fold(options, BenchOptions::update_share);
+        options = self.count_limit.into_iter().fold(options, BenchOptions::count_limit);
+        Ok(self.name.iter().fold(options, BenchOptions::name))
     }
 
     fn endpoint(&self, url: &str) -> Result<Endpoint> {

@@ -22,8 +22,9 @@ const MAX_ERROR_BYTES: u64 = 64 << 10;
 
 /// An operation, encoded once so that sending it costs little.
 pub(super) struct Request {
-    form: String,
+    body: String,
     accept: &'static str,
+    is_update: bool,
 }
 
 impl Request {
@@ -32,7 +33,13 @@ impl Request {
             Form::Select | Form::Ask => "application/sparql-results+json",
             Form::Construct => "application/n-triples, text/plain;q=0.9, text/turtle;q=0.8",
         };
-        Self { form: format!("query={}", utf8_percent_encode(sparql, NON_ALPHANUMERIC)), accept }
+        let body = format!("query={}", utf8_percent_encode(sparql, NON_ALPHANUMERIC));
+        Self { body, accept, is_update: false }
+    }
+
+    /// It goes as it is, since servers cap the size of forms.
+    pub(super) fn update(sparql: String) -> Self {
+        Self { body: sparql, accept: "*/*", is_update: true }
     }
 }
 
@@ -140,6 +147,12 @@ impl Client {
             let status = reply.status().as_u16();
             match (status, header_text(&reply, "location")) {
                 (200..=299, _) => return Ok(reply),
+                // A server may say this of a request that it has carried out.
+                (301..=303, Some(_)) if request.is_update => {
+                    return Err(Failure::BadReply(format!(
+                        "a redirect with HTTP {status} is not followed, since the update might be carried out twice"
+                    )));
+                }
                 (301..=303 | 307 | 308, Some(location)) => url = redirected(&url, &location)?,
                 _ => {
                     let mut text = Vec::new();
@@ -168,8 +181,10 @@ impl Client {
         if !is_post {
             return self.agent.run(self.agent.configure_request(head.body(())?).timeout_global(left).build());
         }
-        let head = head.method("POST").header(header::CONTENT_TYPE, "application/x-www-form-urlencoded");
-        let post = self.agent.configure_request(head.body(request.form.as_bytes())?);
+        let content =
+            if request.is_update { "application/sparql-update" } else { "application/x-www-form-urlencoded" };
+        let head = head.method("POST").header(header::CONTENT_TYPE, content);
+        let post = self.agent.configure_request(head.body(request.body.as_bytes())?);
         self.agent.run(post.timeout_global(left).build())
     }
 }

@@ -12,7 +12,7 @@ use super::secrets::Secrets;
 use crate::common::grouped;
 use crate::examine::queries::answer::{Answer, TOLERANCE, Tally, number};
 use crate::examine::queries::workload::Form;
-use crate::examine::queries::{Query, Workload, term};
+use crate::examine::queries::{Query, Update, Workload, term};
 
 /// How many missing rows are shown, and how many surplus ones.
 const SHOWN_ROWS: usize = 3;
@@ -21,7 +21,11 @@ const MAX_TRIPLES: usize = 1 << 21;
 
 /// A query, ready to be sent and checked.
 pub(super) struct Case {
-    pub(super) query: Query,
+    pub(super) name: String,
+    pub(super) template: String,
+    /// The rows of the right answer, if that is known.
+    pub(super) rows: Option<u64>,
+    answer: Option<Answer>,
     pub(super) text: String,
     request: Request,
     form: Form,
@@ -49,11 +53,21 @@ pub(super) struct Outcome {
 }
 
 impl Outcome {
-    fn new(verdict: Verdict, time: Duration, message: Option<String>) -> Self {
+    pub(super) fn new(verdict: Verdict, time: Duration, message: Option<String>) -> Self {
         Self { verdict, time, rows: None, message, missing: Vec::new(), surplus: Vec::new() }
     }
 
-    fn of_failure(failure: &Failure, time: Duration, secrets: &Secrets) -> Self {
+    /// The same without a comparison, for a reply that may rightly differ from the answer.
+    pub(super) fn unchecked(self) -> Self {
+        match self.verdict {
+            Verdict::Right | Verdict::Wrong => {
+                Self { rows: self.rows, ..Self::new(Verdict::Unchecked, self.time, None) }
+            }
+            _ => self,
+        }
+    }
+
+    pub(super) fn of_failure(failure: &Failure, time: Duration, secrets: &Secrets) -> Self {
         let said = failure.describe();
         let (verdict, cap) = match failure {
             Failure::TimedOut => (Verdict::TimedOut, ""),
@@ -68,17 +82,27 @@ impl Outcome {
 
 impl Case {
     pub(super) fn new(workload: &Workload, query: &Query) -> Self {
-        let text = workload.text(query);
+        Self::of(&query.name, &query.template, workload.text(query), query.rows, query.answer.clone())
+    }
+
+    /// The query that shows whether an update was carried out.
+    pub(super) fn probe(update: &Update) -> Self {
+        let probe = update.probe.clone();
+        Self::of(&update.name, &update.kind, probe.sparql, Some(probe.rows), Some(probe.answer))
+    }
+
+    fn of(name: &str, template: &str, text: String, rows: Option<u64>, answer: Option<Answer>) -> Self {
         let form = Form::of(&text);
-        let columns = match (&query.answer, form) {
-            (_, Form::Construct) if query.answer.as_ref().is_none_or(|it| it.variables.is_empty()) => {
+        let columns = match form {
+            Form::Construct if answer.as_ref().is_none_or(|it| it.variables.is_empty()) => {
                 vec!["s", "p", "o"]
             }
-            (answer, _) => answer.iter().flat_map(Answer::columns).collect(),
+            _ => answer.iter().flat_map(Answer::columns).collect(),
         };
         let columns = columns.into_iter().map(str::to_owned).collect();
-        let kept = query.answer.as_ref().and_then(kept_rows);
-        Self { query: query.clone(), request: Request::query(&text), text, form, columns, kept }
+        let (kept, request) = (answer.as_ref().and_then(kept_rows), Request::query(&text));
+        let (name, template) = (name.to_owned(), template.to_owned());
+        Self { name, template, rows, answer, request, text, form, columns, kept }
     }
 
     pub(super) fn run(
@@ -153,7 +177,7 @@ impl<'a> Reading<'a> {
         if self.case.form == Form::Construct && self.is_repeated(row) {
             return;
         }
-        let Some(answer) = &self.case.query.answer else {
+        let Some(answer) = &self.case.answer else {
             self.tally.rows += 1;
             return;
         };
@@ -188,7 +212,7 @@ impl<'a> Reading<'a> {
     }
 
     fn outcome(self, time: Duration, [max_rows, state, said]: [Option<String>; 3]) -> Outcome {
-        let (query, rows) = (&self.case.query, self.tally.rows);
+        let (query, rows) = (self.case, self.tally.rows);
         let whole = |verdict, message| Outcome { rows: Some(rows), ..Outcome::new(verdict, time, message) };
         if query.rows == Some(rows) && query.answer.as_ref().is_some_and(|it| it.accepts(&self.tally)) {
             return whole(Verdict::Right, None);

@@ -8,8 +8,6 @@ use crate::common::grouped;
 
 pub(super) struct Ledger {
     accounts: Vec<Account>,
-    /// The outcomes entered, those of the warm-up too.
-    pub(super) entries: u64,
     /// The rows of the longest whole reply.
     most_rows: u64,
 }
@@ -33,11 +31,10 @@ impl Account {
 
 impl Ledger {
     pub(super) fn new(queries: usize) -> Self {
-        Self { accounts: vec![Account::default(); queries], entries: 0, most_rows: 0 }
+        Self { accounts: vec![Account::default(); queries], most_rows: 0 }
     }
 
     pub(super) fn enter(&mut self, query: usize, outcome: Outcome, is_timed: bool) {
-        self.entries += 1;
         self.most_rows = self.most_rows.max(outcome.rows.unwrap_or(0));
         let account = &mut self.accounts[query];
         if is_timed {
@@ -56,12 +53,25 @@ impl Ledger {
         }
     }
 
+    /// The time that these replies took, over the mean time that the same queries took in `baseline`.
+    pub(super) fn slowdown(&self, baseline: &Self) -> Option<f64> {
+        let sum = |times: &[f32]| times.iter().copied().map(f64::from).sum::<f64>();
+        let (mut taken, mut usual) = (0.0, 0.0);
+        for (own, base) in self.accounts.iter().zip(&baseline.accounts) {
+            if !base.times_ms.is_empty() {
+                taken += sum(&own.times_ms);
+                usual += sum(&base.times_ms) * own.times_ms.len() as f64 / base.times_ms.len() as f64;
+            }
+        }
+        (usual > 0.0).then(|| taken / usual)
+    }
+
     /// A store that caps its replies and does not say so is known by this: short answers stop at one number of
     /// rows, which no reply exceeds, and that number is round or is where answers of different sizes stop.
     fn name_silent_cap(&mut self, cases: &[Case]) {
         let cap = self.most_rows;
         let mut cut: Vec<(&mut Account, u64)> = (self.accounts.iter_mut().zip(cases))
-            .filter_map(|(account, case)| Some((account, case.query.rows.filter(|&right| right > cap)?)))
+            .filter_map(|(account, case)| Some((account, case.rows.filter(|&right| right > cap)?)))
             .filter(|(account, _)| {
                 let is_cut = |it: &Outcome| it.rows == Some(cap) && it.surplus.is_empty();
                 account.verdict() == Verdict::Wrong && account.worst.as_ref().is_some_and(is_cut)
@@ -97,9 +107,9 @@ impl Ledger {
         // Clients overlap, so a template is charged the share of the run's time that its replies took.
         let scale = seconds / self.accounts.iter().map(|account| account.busy_seconds).sum::<f64>();
         let mut seen = HashSet::new();
-        let names = cases.iter().map(|case| &case.query.template).filter(|name| seen.insert(*name));
+        let names = cases.iter().map(|case| &case.template).filter(|name| seen.insert(*name));
         let template = |name: &String| {
-            let own = entries().filter(|(_, case)| case.query.template == *name).map(|(account, _)| account);
+            let own = entries().filter(|(_, case)| case.template == *name).map(|(account, _)| account);
             TemplateResult { name: name.clone(), summary: summary(&own.collect::<Vec<_>>(), scale) }
         };
         let all: Vec<&Account> = self.accounts.iter().collect();
@@ -114,11 +124,11 @@ impl Ledger {
 fn query_result(account: &Account, case: &Case) -> QueryResult {
     let worst = account.worst.as_ref();
     QueryResult {
-        name: case.query.name.clone(),
-        template: case.query.template.clone(),
+        name: case.name.clone(),
+        template: case.template.clone(),
         verdict: account.verdict(),
         rows: worst.and_then(|worst| worst.rows),
-        expected_rows: case.query.rows,
+        expected_rows: case.rows,
         latency_ms: latency(&sorted_times(&[account])),
         message: worst.and_then(|worst| worst.message.clone()),
         missing: worst.map(|worst| worst.missing.clone()).unwrap_or_default(),
@@ -150,11 +160,11 @@ fn percentile(sorted: &[f32], rank: usize) -> f64 {
     to_microsecond(sorted[(sorted.len() * rank).div_ceil(100).max(1) - 1].into())
 }
 
-fn to_microsecond(ms: f64) -> f64 {
+pub(super) fn to_microsecond(ms: f64) -> f64 {
     (ms * 1000.0).round() / 1000.0
 }
 
-fn latency(sorted: &[f32]) -> Option<Latency> {
+pub(super) fn latency(sorted: &[f32]) -> Option<Latency> {
     sorted.first()?;
     let mean = to_microsecond(sorted.iter().copied().map(f64::from).sum::<f64>() / sorted.len() as f64);
     let [min, p50, p90, p95, p99, max] = [0, 50, 90, 95, 99, 100].map(|rank| percentile(sorted, rank));
@@ -164,6 +174,25 @@ fn latency(sorted: &[f32]) -> Option<Latency> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_slowdown_sets_whole_replies_against_those_of_the_same_queries() {
+        let of = |replies: &[(usize, Verdict, u64)]| {
+            let mut ledger = Ledger::new(3);
+            for &(query, verdict, seconds) in replies {
+                ledger.enter(
+                    query,
+                    Outcome::new(verdict, std::time::Duration::from_secs(seconds), None),
+                    true,
+                );
+            }
+            ledger
+        };
+        let (whole, failed) = (Verdict::Unchecked, Verdict::Failed);
+        let alone = of(&[(0, whole, 1), (0, whole, 3), (1, whole, 100), (2, failed, 1)]);
+        assert_eq!(of(&[(0, whole, 6), (1, failed, 1), (2, whole, 50)]).slowdown(&alone), Some(3.0));
+        assert_eq!(of(&[(1, failed, 1)]).slowdown(&alone), None);
+    }
 
     #[test]
     fn percentiles_go_by_nearest_rank() {

@@ -4,6 +4,9 @@
 //! [`judge`] compares those with the workload's answer. The [`runner`] gives each client a thread and the next
 //! query of the mix, and enters what happened in a [`ledger`]. That is summed up as [`results`], which
 //! [`table`](mod@table) and [`page`](mod@page) show. All that a server says passes through [`secrets`] first.
+//!
+//! The threads of a run share a [`store`]. The [`stream`] sends the updates and keeps track of the store's
+//! [`state`], and [`update_results`] and [`update_table`] sum that up and show it.
 
 mod chart;
 mod client;
@@ -17,7 +20,12 @@ mod reply;
 mod results;
 mod runner;
 mod secrets;
+mod state;
+mod store;
+mod stream;
 mod table;
+mod update_results;
+mod update_table;
 
 pub use endpoint::Endpoint;
 pub use options::BenchOptions;
@@ -26,4 +34,6 @@ pub use results::{
     Latency, QueryResult, Results, Stop, Summary, TemplateResult, TripleCount, Verdict, Verdicts,
 };
 pub use runner::Bench;
+pub use state::{Restore, StoreState};
 pub use table::table;
+pub use update_results::{BatchResult, Readers, UpdateResult, UpdateResults, UpdateSummary};

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::endpoint::Endpoint;
 use crate::common::error::{Error, Result};
 
 /// Each client is a thread and a connection.
@@ -18,12 +19,24 @@ pub struct BenchOptions {
     pub(super) warm_up: u32,
     pub(super) seed: u64,
     pub(super) time_limit: Duration,
+    pub(super) update_endpoint: Option<Endpoint>,
+    pub(super) update_share: Option<f64>,
+    pub(super) count_limit: Duration,
 }
 
 impl Default for BenchOptions {
     fn default() -> Self {
-        let time_limit = Duration::from_secs(60);
-        Self { name: None, clients: 1, mixes: Self::DEFAULT_MIXES, warm_up: 1, seed: 0, time_limit }
+        Self {
+            name: None,
+            clients: 1,
+            mixes: Self::DEFAULT_MIXES,
+            warm_up: 1,
+            seed: 0,
+            time_limit: Duration::from_secs(60),
+            update_endpoint: None,
+            update_share: None,
+            count_limit: Duration::from_secs(60),
+        }
     }
 }
 
@@ -66,13 +79,38 @@ impl BenchOptions {
         self
     }
 
-    /// The longest that a query may take, from connecting to the last byte of its reply.
+    /// The longest that a query or an update may take, from connecting to the last byte of its reply.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.time_limit = limit;
         self
     }
 
+    /// Sends the workload's updates here after the timed mixes, if the store's triple count is right. Without it,
+    /// nothing is written to the store.
+    pub fn update_endpoint(mut self, endpoint: Endpoint) -> Self {
+        self.update_endpoint = Some(endpoint);
+        self
+    }
+
+    /// Has the clients send queries beside the updates, so many that the updates are this share of all requests.
+    pub fn update_share(mut self, share: f64) -> Self {
+        self.update_share = Some(share);
+        self
+    }
+
+    /// The triples are counted after each update until that has taken this long in all. The default is a minute.
+    pub fn count_limit(mut self, limit: Duration) -> Self {
+        self.count_limit = limit;
+        self
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
+        if self.update_share.is_some_and(|share| !(share > 0.0 && share < 1.0)) {
+            return Err(Error::option("the share of updates must be above 0 and below 1"));
+        }
+        if self.update_share.is_some() && self.update_endpoint.is_none() {
+            return Err(Error::option("a share of updates needs an update endpoint"));
+        }
         if !(1..=MAX_CLIENTS).contains(&self.clients) {
             return Err(Error::option(format!("{} clients is outside 1 to {MAX_CLIENTS}", self.clients)));
         }

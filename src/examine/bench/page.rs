@@ -2,7 +2,8 @@
 
 use super::chart::{self, colour};
 use super::results::{QueryResult, Results, Verdict};
-use super::table::{caveat, common_ground, faults, figure, heading, settings, template_rows};
+use super::table::{caveat, common_ground, fault_lists, faults, figure, heading, settings, template_rows};
+use super::update_table;
 use crate::examine::html::{document, escape, table};
 
 /// One run, or several side by side, as a page with charts that loads nothing and runs nothing.
@@ -22,6 +23,8 @@ pub fn page(runs: &[Results]) -> String {
     });
     let faults = each(&fault_list);
     let faults = if faults.is_empty() { faults } else { format!("<h2>Faults</h2>\n{faults}") };
+    let updates = each(&updates);
+    let updates = if updates.is_empty() { updates } else { format!("<h2>Updates</h2>\n{updates}") };
     let (percentiles, templates) = (chart::percentiles(runs), chart::templates(runs));
     let tables = each(&|index, run| {
         let (key, table) = (key(index, run), table(heading("template"), template_rows(run)));
@@ -35,7 +38,7 @@ pub fn page(runs: &[Results]) -> String {
 <h2>Latency</h2>
 <p>The share of the replies without fault that came within each time. Further left is faster.</p>
 {percentiles}
-{faults}<h2>By template</h2>
+{faults}{updates}<h2>By template</h2>
 <p>The dot and its number are the median, in milliseconds. The line runs from the least time to the 95th
 percentile.</p>
 {templates}
@@ -68,13 +71,23 @@ fn card(index: usize, run: &Results, common_mean: Option<f64>) -> String {
     let times: String = (ranks.chain(common_mean.map(|mean| ("common mean", mean))))
         .map(|(label, ms)| format!("<tr><td>{label}</td><td>{} ms</td></tr>", figure(ms)))
         .collect();
+    let updates = run.updates.iter().flat_map(|updates| {
+        let rate = updates
+            .all
+            .latency_ms
+            .map(|_| ("updated triples a second", figure(updates.all.triples_per_second)));
+        let slowdown = updates.readers.as_ref().and_then(|readers| readers.slowdown);
+        rate.into_iter().chain(slowdown.map(|it| ("readers' slowdown", format!("{}×", figure(it)))))
+    });
+    let updates: String =
+        updates.map(|(label, value)| format!("<tr><td>{label}</td><td>{value}</td></tr>")).collect();
     let (colour, rate) = (colour(index), figure(run.all.queries_per_second));
     let unit = if run.is_checked() { "right answers" } else { "unchecked replies" };
     let [name, conclusion, endpoint, settings] =
         [&run.name, &run.conclusion(), &run.endpoint, &settings(run)].map(|text| escape(text));
     format!(
         "<section class='run {colour}'><h2>{name} <span class='tag {state}'>{word}</span></h2>
-<p class='rate'><b>{rate}</b> {unit} a second</p><table>{times}</table>
+<p class='rate'><b>{rate}</b> {unit} a second</p><table>{times}{updates}</table>
 <div class='shares'>{shares}</div><p>{conclusion}</p><p class='aside'>{endpoint}<br>{settings}</p></section>\n"
     )
 }
@@ -98,6 +111,28 @@ fn fault_list(index: usize, run: &Results) -> String {
              {said}</summary>{details}</details>\n"
         )
     };
-    let groups: String = faults(run).iter().map(group).collect();
-    if groups.is_empty() { groups } else { format!("<h3>{}</h3>\n{groups}", key(index, run)) }
+    let list = |(when, queries): (&str, Vec<QueryResult>)| {
+        let groups: String = faults(&queries).iter().map(group).collect();
+        format!("<h3>{}{when}</h3>\n{groups}", key(index, run))
+    };
+    fault_lists(run).map(list).collect()
+}
+
+fn updates(index: usize, run: &Results) -> String {
+    let Some(updates) = run.updates.as_ref().filter(|it| it.not_sent.is_none()) else { return String::new() };
+    let wide = |heading, rows| format!("<div class='wide'>{}</div>", table(heading, rows));
+    let state = match &updates.store {
+        state if state.is_as_it_began() => String::new(),
+        state => format!("<p class='caveat'>At the end, {}</p>", escape(&state.to_string())),
+    };
+    let readers = updates.readers.as_ref().map_or(String::new(), |readers| {
+        let slowdown = escape(&update_table::slowdown(readers).unwrap_or_default());
+        format!(
+            "<p>{slowdown}</p>{}",
+            wide(update_table::reader_heading(), update_table::reader_rows(readers))
+        )
+    });
+    let (key, settings) = (key(index, run), escape(&update_table::settings(updates)));
+    let batches = wide(update_table::heading(), update_table::rows(updates));
+    format!("<h3>{key}</h3>{state}<p class='aside'>{settings}</p>{batches}{readers}\n")
 }

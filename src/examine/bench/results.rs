@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::secrets::printable;
+use super::update_results::UpdateResults;
 use crate::common::error::Result;
 use crate::read::{self, Input};
 
@@ -47,6 +48,8 @@ pub struct Results {
     pub templates: Vec<TemplateResult>,
     /// Each query, in the workload's order.
     pub queries: Vec<QueryResult>,
+    /// What came of the workload's updates, if it has any.
+    pub updates: Option<UpdateResults>,
 }
 
 /// A store's number of triples, beside the graph's.
@@ -245,10 +248,13 @@ impl Results {
         serde_json::to_string_pretty(self).expect("results have only strings as keys") + "\n"
     }
 
-    /// Whether the run came to its end with no fault in the triple count or in any query.
+    /// Whether the run came to its end with no fault in a triple count, a query or an update.
     pub fn has_passed(&self) -> bool {
         let is_sound = self.queries.iter().all(|query| !query.verdict.is_fault());
-        is_sound && self.stopped.is_none() && self.triples.fault.is_none()
+        is_sound
+            && self.updates.as_ref().is_none_or(UpdateResults::is_sound)
+            && self.stopped.is_none()
+            && self.triples.fault.is_none()
     }
 
     /// Whether the workload had answers to check the replies against.
@@ -272,7 +278,13 @@ impl Results {
         };
         let unchecked = (!self.is_checked())
             .then(|| "the workload has no answers, so replies are timed and not checked".to_owned());
-        let parts = [stop, self.triples.fault.clone(), Some(verdicts), unchecked];
+        let parts = [
+            stop,
+            self.triples.fault.clone(),
+            Some(verdicts),
+            unchecked,
+            self.updates.as_ref().map(UpdateResults::conclusion),
+        ];
         printable(&parts.into_iter().flatten().collect::<Vec<_>>().join("; "))
     }
 

@@ -1,37 +1,24 @@
-//! Counts the store's triples, then has the clients work through the mixes.
+//! Takes a run through its parts: the count, the mixes, the updates, and the answers once more.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::atomic::Ordering;
+use std::time::Instant;
 use std::{fmt, thread};
 
-use crossbeam_channel::{Receiver, RecvTimeoutError};
+use crossbeam_channel::RecvTimeoutError;
 use parking_lot::Mutex;
-use shards::Rng;
 use twox_hash::XxHash3_64;
 
-use super::client::{Client, Failure, Request};
 use super::endpoint::Endpoint;
-use super::judge::Case;
 use super::ledger::Ledger;
 use super::options::BenchOptions;
-use super::reply;
-use super::results::{RESULTS_VERSION, Results, Stop, TripleCount, Verdict};
-use super::secrets::{Secrets, printable};
+use super::results::{RESULTS_VERSION, Results, Stop, TripleCount};
+use super::secrets::printable;
+use super::store::{Run, Store, TICK, Use};
+use super::stream::Stream;
 use crate::common::control::{Control, Meter, Stage};
 use crate::common::error::{Error, ErrorKind, Result};
-use crate::common::grouped;
 use crate::examine::queries::Workload;
-use crate::examine::queries::answer::number;
-use crate::examine::queries::workload::{Form, Size};
-
-/// How often the calling thread reports progress and looks for a cancellation.
-const TICK: Duration = Duration::from_millis(50);
-/// How often a silent store is asked for a sign of life, and the least time that it gets for each.
-const PROBES: usize = 3;
-const MIN_PROBE_TIME: Duration = Duration::from_secs(5);
-/// How long a store that was started just before gets to open its port.
-const START_TIME: Duration = Duration::from_secs(5);
 
 /// A store that has answered and has counted its triples, and the workload to run against it.
 ///
@@ -49,32 +36,16 @@ const START_TIME: Duration = Duration::from_secs(5);
 /// # Ok::<(), kgsynth::Error>(())
 /// ```
 pub struct Bench {
-    setup: Arc<Setup>,
+    store: Arc<Store>,
     triples: TripleCount,
-}
-
-/// The threads own this and are never joined, since a cancelled call must not wait for a silent store.
-struct Setup {
-    endpoint: Endpoint,
-    options: BenchOptions,
-    secrets: Secrets,
-    cases: Vec<Case>,
-    clients: Vec<Client>,
-}
-
-/// What the clients of a run share.
-struct Shared {
-    ledger: Mutex<Ledger>,
-    is_stopped: AtomicBool,
-    /// Why the store is taken for dead.
-    silence: Mutex<Option<String>>,
 }
 
 impl Bench {
     /// Has the store count its triples.
     ///
     /// It is an error if the endpoint is dead, refuses the credentials or does not speak SPARQL. A wrong count is
-    /// none: see [`triples`](Self::triples).
+    /// none: see [`triples`](Self::triples). With an update endpoint, it is also an error if the workload has no
+    /// updates, or if the file of any is not as it was written.
     pub fn connect(
         workload: &Workload,
         endpoint: &Endpoint,
@@ -86,18 +57,21 @@ impl Bench {
         if workload.queries().is_empty() {
             return Err(Error::option("the workload has no queries"));
         }
-        let setup = Arc::new(Setup {
-            endpoint: endpoint.clone(),
-            options: options.clone(),
-            secrets: Secrets::new(&endpoint.secrets)?,
-            cases: workload.queries().iter().map(|query| Case::new(workload, query)).collect(),
-            clients: (0..options.clients).map(|_| Client::new(endpoint)).collect(),
-        });
-        let (sender, counted) = crossbeam_channel::bounded(1);
-        let (own, query, size) = (Arc::clone(&setup), workload.count_query(), workload.size());
-        thread::Builder::new().spawn(move || sender.send(own.count(&query, size)).ok())?;
-        let triples = wait(&counted, || control.check())?.ok_or_else(lost_client)??;
-        Ok(Self { setup, triples })
+        if options.update_endpoint.is_some() {
+            if workload.updates().is_empty() {
+                return Err(Error::option(
+                    "there is an update endpoint, but the workload has no updates: `kgsynth queries --updates N` adds them",
+                ));
+            }
+            for update in workload.updates() {
+                control.check()?;
+                workload.update_text(update)?;
+            }
+        }
+        let store = Arc::new(Store::new(workload, endpoint, options)?);
+        let own = Arc::clone(&store);
+        let triples = apart(move || own.first_count(), || control.check())?;
+        Ok(Self { store, triples })
     }
 
     /// What the store counted.
@@ -105,35 +79,46 @@ impl Bench {
         &self.triples
     }
 
-    /// Warms the store up, then runs the timed mixes.
+    /// Warms the store up, then runs the timed mixes, and then the updates if there is an endpoint for them.
     ///
     /// If it is cancelled or the store dies, it returns the results so far at once, and [`Results::stopped`] says
-    /// why. A client that is waiting for a reply then lingers until that comes or its time is up.
+    /// why. A client that is waiting for a reply then lingers until that comes or its time is up. No further
+    /// update is sent, and [`Results::updates`] has the state in which the store is left.
     pub fn run(&self, control: &Control) -> Result<Results> {
-        let Setup { endpoint, options, cases, .. } = &*self.setup;
+        let Store { endpoint, options, cases, workload, .. } = &*self.store;
         let (warm_up, mixes) = (u64::from(options.warm_up), u64::from(options.mixes));
-        let ledger = Mutex::new(Ledger::new(cases.len()));
-        let shared =
-            Arc::new(Shared { ledger, is_stopped: AtomicBool::new(false), silence: Mutex::new(None) });
-        let mut seconds = 0.0;
-        let total = (warm_up + mixes) * cases.len() as u64;
+        let [ledger, last] = [(); 2].map(|()| Arc::new(Mutex::new(Ledger::new(cases.len()))));
+        let (run, mut seconds) = (Arc::new(Run::default()), 0.0);
+        let stream = Arc::new(Stream::new(&self.store, &run, &self.triples));
+        let total = ((warm_up + mixes) * cases.len() as u64).saturating_add(stream.requests());
         let ended = control.begin(Stage::Querying, Some(total)).and_then(|meter| {
+            let read = |mixes, ledger: &Arc<Mutex<Ledger>>, purpose| {
+                let (store, own, ledger) = (Arc::clone(&self.store), Arc::clone(&run), Arc::clone(ledger));
+                watch(&run, &meter, move || store.read(store.mixes(mixes), (&ledger, purpose), &own, || ()))
+            };
             // The timed mixes have the same orders after any warm-up.
-            self.phase(mixes..mixes + warm_up, false, &shared, &meter)?;
+            read(mixes..mixes + warm_up, &ledger, Use::Checked)?;
             let started = Instant::now();
-            let ended = self.phase(0..mixes, true, &shared, &meter);
+            let ended = read(0..mixes, &ledger, Use::CheckedAndTimed);
             seconds = started.elapsed().as_secs_f64();
-            ended
+            ended?;
+            let own = Arc::clone(&stream);
+            if watch(&run, &meter, move || own.send())? {
+                read(0..1, &last, Use::CheckedAndTimed)
+            } else {
+                Ok(())
+            }
         });
-        shared.is_stopped.store(true, Ordering::Relaxed);
-        let stopped = match (ended, shared.silence.lock().take()) {
+        run.stop();
+        let stopped = match (ended, run.silence.lock().take()) {
             (_, Some(cause)) => Some(Stop::Unreachable { cause }),
             (Err(error), _) if error.kind() == ErrorKind::Cancelled => Some(Stop::Cancelled),
-            (ended, _) => ended.map(|()| None)?,
+            (ended, _) => ended.map(|()| None).map_err(|error| stream.with_state(error))?,
         };
-        let (all, templates, queries, percentiles_ms) = shared.ledger.lock().sum_up(cases, seconds);
+        let (all, templates, queries, percentiles_ms) = ledger.lock().sum_up(cases, seconds);
+        let updates = (!workload.updates().is_empty()).then(|| stream.results(&queries, &mut last.lock()));
         let identity: String =
-            cases.iter().map(|it| format!("{}{:?}", it.query.sparql, it.query.rows)).collect();
+            workload.queries().iter().map(|it| format!("{}{:?}", it.sparql, it.rows)).collect();
         Ok(Results {
             version: RESULTS_VERSION,
             kgsynth: env!("CARGO_PKG_VERSION").to_owned(),
@@ -152,146 +137,43 @@ impl Bench {
             percentiles_ms,
             templates,
             queries,
+            updates,
         })
-    }
-
-    /// Runs the mixes of these numbers, with no pause between them.
-    fn phase(
-        &self,
-        mixes: std::ops::Range<u64>,
-        is_timed: bool,
-        shared: &Arc<Shared>,
-        meter: &Meter<'_>,
-    ) -> Result<()> {
-        let (seed, count) = (self.setup.options.seed, self.setup.cases.len());
-        let queue = Arc::new(Mutex::new(mixes.flat_map(move |mix| {
-            let mut order: Vec<usize> = (0..count).collect();
-            Rng::new(seed, mix).shuffle(&mut order);
-            order
-        })));
-        let mut reported = shared.ledger.lock().entries;
-        let (sender, finished) = crossbeam_channel::unbounded();
-        for client in 0..self.setup.clients.len() {
-            let (setup, shared, queue, sender) =
-                (Arc::clone(&self.setup), Arc::clone(shared), Arc::clone(&queue), sender.clone());
-            thread::Builder::new().spawn(move || {
-                setup.work(&setup.clients[client], || queue.lock().next(), is_timed, &shared);
-                sender.send(()).ok();
-            })?;
-        }
-        drop(sender);
-        let mut tick = || {
-            let entries = shared.ledger.lock().entries;
-            meter.add(entries - std::mem::replace(&mut reported, entries))?;
-            shared.silence.lock().as_ref().map_or(Ok(()), |cause| Err(Error::new(ErrorKind::Io, cause)))
-        };
-        for _ in &self.setup.clients {
-            wait(&finished, &mut tick)?.ok_or_else(lost_client)?;
-        }
-        tick()
     }
 }
 
 impl fmt::Debug for Bench {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Bench").field("endpoint", &self.setup.endpoint).finish_non_exhaustive()
+        f.debug_struct("Bench").field("endpoint", &self.store.endpoint).finish_non_exhaustive()
     }
 }
 
-/// The next message, or `None` if no sender is left. It gives up when `tick` fails.
-fn wait<T>(messages: &Receiver<T>, mut tick: impl FnMut() -> Result<()>) -> Result<Option<T>> {
+/// Waits for one part of a run, and reports its progress. It gives up if the run is cancelled or the store dies.
+fn watch<T: Send + 'static>(
+    run: &Run,
+    meter: &Meter<'_>,
+    part: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    let tick = || {
+        meter.add(run.done.swap(0, Ordering::Relaxed))?;
+        run.silence.lock().as_ref().map_or(Ok(()), |cause| Err(Error::new(ErrorKind::Io, cause)))
+    };
+    let result = apart(part, tick)?;
+    tick().map(|()| result)
+}
+
+/// Has another thread do `work`, and leaves it behind when `tick` fails.
+fn apart<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+    tick: impl Fn() -> Result<()>,
+) -> Result<T> {
+    let (sender, result) = crossbeam_channel::bounded(1);
+    thread::Builder::new().spawn(move || sender.send(work()).ok())?;
     loop {
-        match messages.recv_timeout(TICK) {
+        match result.recv_timeout(TICK) {
+            Ok(result) => return result,
             Err(RecvTimeoutError::Timeout) => tick()?,
-            message => return Ok(message.ok()),
+            Err(RecvTimeoutError::Disconnected) => return Err(Error::internal("a client's thread panicked")),
         }
-    }
-}
-
-fn lost_client() -> Error {
-    Error::internal("a client's thread panicked")
-}
-
-impl Setup {
-    fn work(&self, client: &Client, next: impl Fn() -> Option<usize>, is_timed: bool, shared: &Shared) {
-        let is_stopped = || shared.is_stopped.load(Ordering::Relaxed);
-        while let Some(index) = next().filter(|_| !is_stopped()) {
-            let outcome = self.cases[index].run(client, self.options.time_limit, &self.secrets, &is_stopped);
-            if is_stopped() {
-                return;
-            }
-            let may_be_dead = matches!(outcome.verdict, Verdict::TimedOut | Verdict::Failed);
-            shared.ledger.lock().enter(index, outcome, is_timed);
-            if may_be_dead && let Some(cause) = self.silence(client, &is_stopped) {
-                *shared.silence.lock() = Some(cause);
-                shared.is_stopped.store(true, Ordering::Relaxed);
-            }
-        }
-    }
-
-    /// Why the store is dead, if it does not answer the simplest query. Without this, each query that is left
-    /// would wait out its time limit.
-    fn silence(&self, client: &Client, is_stopped: &dyn Fn() -> bool) -> Option<String> {
-        let (request, mut cause) = (Request::query("ASK {}"), None);
-        for _ in (0..PROBES).take_while(|_| !is_stopped()) {
-            let deadline = Instant::now() + self.options.time_limit.max(MIN_PROBE_TIME);
-            match client.send(&request, deadline) {
-                // A gateway gives these statuses for a store that is gone.
-                Err(
-                    failure @ (Failure::TimedOut
-                    | Failure::Refused
-                    | Failure::NoReply(_)
-                    | Failure::Status(502 | 503, _)),
-                ) => {
-                    cause = Some(self.secrets.clean(&failure.describe()));
-                    thread::sleep(4 * TICK);
-                }
-                _ => return None,
-            }
-        }
-        cause
-    }
-
-    fn count(&self, query: &str, size: Option<Size>) -> Result<TripleCount> {
-        let (client, request, limit) = (&self.clients[0], Request::query(query), self.options.time_limit);
-        let (started, mut counted) = (Instant::now(), None);
-        let (sent, deadline) = loop {
-            let deadline = Instant::now() + limit;
-            match client.send(&request, deadline) {
-                Err(Failure::Refused) if started.elapsed() < START_TIME.min(limit) => thread::sleep(TICK),
-                sent => break (sent, deadline),
-            }
-        };
-        let read = sent.and_then(|reply| {
-            let is_over = || Instant::now() > deadline;
-            reply::read(reply.into_body(), Form::Select, &["count".to_owned()], &is_over, &mut |row| {
-                counted = Some(number(row[0])).filter(|count| *count >= 0.0).map(|count| count as u64);
-            })
-        });
-        let error = |cause: String| Error::new(ErrorKind::Io, cause).in_file(&self.endpoint);
-        let describe = |failure: &Failure| self.secrets.clean(&failure.describe());
-        let not_counted = match &read {
-            Ok(()) => "its reply has no number".to_owned(),
-            Err(failure @ (Failure::TimedOut | Failure::Status(500.., _))) => {
-                self.silence(client, &|| false).map_or(Ok(describe(failure)), |cause| Err(error(cause)))?
-            }
-            Err(failure @ Failure::Status(401 | 403, _)) => {
-                let has_some = self.endpoint.authorization.is_some();
-                let advice = if has_some { "the credentials were refused" } else { "it needs credentials" };
-                return Err(error(format!("{advice}: {}", describe(failure))));
-            }
-            Err(failure) => return Err(error(describe(failure))),
-        };
-        let counted = counted.filter(|_| read.is_ok());
-        let fault = size.and_then(|size| match counted {
-            None => Some(format!("the store did not count its triples: {not_counted}")),
-            Some(counted) if (size.triples_by_value..=size.triples).contains(&counted) => None,
-            Some(counted) => Some(format!(
-                "the triple count is wrong: the store has {}, and the workload's graph has {}",
-                grouped(counted),
-                grouped(size.triples)
-            )),
-        });
-        Ok(TripleCount { counted, expected: size.map(|size| size.triples), fault })
     }
 }

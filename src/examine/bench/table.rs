@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::results::{QueryResult, Results, Summary, Verdict};
 use super::secrets::printable;
+use super::update_table;
 use crate::common::grouped;
 
 /// Three digits, or all those before the point.
@@ -68,13 +69,20 @@ pub(super) fn common_ground(runs: &[Results]) -> Option<(usize, Vec<f64>)> {
 }
 
 /// The queries that went wrong, in groups of one template and verdict, the gravest first.
-pub(super) fn faults(run: &Results) -> Vec<Vec<&QueryResult>> {
-    let mut faulty: Vec<_> = run.queries.iter().filter(|query| query.verdict.is_fault()).collect();
+pub(super) fn faults(queries: &[QueryResult]) -> Vec<Vec<&QueryResult>> {
+    let mut faulty: Vec<_> = queries.iter().filter(|query| query.verdict.is_fault()).collect();
     fn key(query: &QueryResult) -> (std::cmp::Reverse<Verdict>, &str) {
         (std::cmp::Reverse(query.verdict), &query.template)
     }
     faulty.sort_by(|a, b| key(a).cmp(&key(b)));
     faulty.chunk_by(|a, b| key(a) == key(b)).map(<[_]>::to_vec).collect()
+}
+
+/// What went wrong in each part of a run in which anything did, and the words that name the part.
+pub(super) fn fault_lists(run: &Results) -> impl Iterator<Item = (&'static str, Vec<QueryResult>)> {
+    let lists =
+        [("", run.queries.clone())].into_iter().chain(run.updates.iter().flat_map(update_table::faults));
+    lists.filter(|(_, queries)| queries.iter().any(|query| query.verdict.is_fault()))
 }
 
 /// One run by template, or several side by side, as text for a terminal.
@@ -89,11 +97,20 @@ pub fn table(runs: &[Results]) -> String {
         _ => side_by_side(runs, &mut lines),
     }
     for run in runs {
-        let faults = faults(run);
-        if !faults.is_empty() {
-            lines.extend([String::new(), format!("Faults of {}:", run.name)]);
+        let Some(updates) = run.updates.as_ref().filter(|updates| updates.not_sent.is_none()) else {
+            continue;
+        };
+        lines
+            .extend([String::new(), format!("Updates of {}: {}", run.name, update_table::settings(updates))]);
+        lines.extend(columns(update_table::heading(), update_table::rows(updates), true));
+        if let Some(readers) = &updates.readers {
+            lines.extend(columns(update_table::reader_heading(), update_table::reader_rows(readers), true));
+            lines.extend(update_table::slowdown(readers));
         }
-        for group in faults {
+    }
+    for (run, (when, queries)) in runs.iter().flat_map(|run| fault_lists(run).map(move |list| (run, list))) {
+        lines.extend([String::new(), format!("Faults of {}{when}:", run.name)]);
+        for group in faults(&queries) {
             let (query, more) = (group[0], group.len() - 1);
             let more = if more > 0 { format!(" (and {more} more of this template)") } else { String::new() };
             let message = query.message.as_deref().unwrap_or_default();

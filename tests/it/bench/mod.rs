@@ -1,6 +1,7 @@
 //! `kgsynth bench`, against stub servers. `scripts/stores` runs it against real ones.
 
 mod stub;
+mod updates;
 
 use std::io::{self, Write};
 use std::net::TcpListener;

@@ -142,11 +142,16 @@ fn read(stream: &mut BufReader<TcpStream>) -> io::Result<Request> {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
     }
-    let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
+    let length =
+        head.lines().find_map(|line| line.to_lowercase().strip_prefix("content-length: ")?.parse().ok());
     let mut form = vec![0; length.unwrap_or(0)];
     stream.read_exact(&mut form)?;
     let text = form.strip_prefix(b"query=").unwrap_or_default();
-    let sparql = percent_encoding::percent_decode(text).decode_utf8_lossy().trim_end().to_owned();
+    let sparql = if head.contains("application/sparql-update") {
+        String::from_utf8(form).unwrap()
+    } else {
+        percent_encoding::percent_decode(text).decode_utf8_lossy().trim_end().to_owned()
+    };
     let query = queries().iter().find(|query| query["sparql"] == *sparql);
     Ok(Request { head, sparql, query })
 }
