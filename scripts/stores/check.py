@@ -5,11 +5,11 @@ usage: python -m scripts.stores.check [--stores NAME ...] [--triples N] [--graph
                                       [--keep DIR]
 
 Each generated graph goes in as gzip parts, and by pipe if the loader reads one. The store must count the
-triples that the report states and give no warning. It then gets the updates, alone and beside readers. Named
-graphs are also tried with their union as the default graph. The graphs come from the built-in examples,
-unless --graph gives others, such as 'owl pizza.owl --seed 3' or 'owl --graph-per entity', or --file gives
-real ones. A store that lacks a few triples, and one in which some are changed, must be found out. Exit 1
-means a failure.
+triples that the report states and give no warning. It then gets the updates, alone and, for the first graph,
+beside readers. Named graphs are also tried with their union as the default graph. The graphs come from the
+built-in examples, unless --graph gives others, such as 'owl pizza.owl --seed 3' or 'owl --graph-per entity',
+or --file gives real ones. A store that lacks a few triples, and one in which some are changed, must be found
+out. Exit 1 means a failure.
 """
 
 import argparse
@@ -119,7 +119,7 @@ def updated(updates: dict[str, Any], way: str) -> Iterator[Verdict]:
     yield passed, "\n       ".join([said, *lines])
 
 
-def by_files(store: Store, subject: Subject, settings: Settings) -> Iterator[Verdict]:
+def by_files(store: Store, subject: Subject, settings: Settings, has_readers: bool) -> Iterator[Verdict]:
     name, has_updates = type(store).__name__, "updates" in subject.record()
 
     def run(endpoint: Endpoint, suffix: str, way: str, *beside: str) -> Iterator[Verdict]:
@@ -138,7 +138,8 @@ def by_files(store: Store, subject: Subject, settings: Settings) -> Iterator[Ver
     store.load(subject.files)
     with store.serve() as endpoint:
         yield from run(endpoint, "", "files")
-        yield from run(endpoint, "-readers", "files", *BESIDE_READERS)
+        if has_readers:
+            yield from run(endpoint, "-readers", "files", *BESIDE_READERS)
     if subject.has_graphs() and (union := store.serve_union()):
         with union as endpoint:
             yield from run(endpoint, "-union", "with the union as the default graph")
@@ -198,7 +199,8 @@ def trials(name: str, subjects: list[Subject], settings: Settings) -> Iterator[t
         store = STORES[name](settings.work / name / f"files-{number}")
         if subject.has_graphs() and not store.reads_quads:
             continue
-        yield subject.label, by_files(store, subject, settings)
+        # Readers double the time, and what they show depends little on the graph.
+        yield subject.label, by_files(store, subject, settings, has_readers=number == 0)
         if store.reads_stdin and subject.arguments:
             store = STORES[name](settings.work / name / f"pipe-{number}")
             yield subject.label, by_pipe(store, subject, subject.arguments, settings)
@@ -239,8 +241,8 @@ def main() -> int:
         settings = Settings(work, keep, args.triples, flags, args.time_limit)
         if is_default:
             kgsynth("owl", "--triples", "5k", "-o", work / "release.nt")
-            args.graph, args.file = [["owl"], ["shacl"], ["mimic", str(work / "release.nt")]], [AWKWARD]
-            args.graph += [["owl", "--graphs", "20"], ["shacl", "--graph-per", "entity"]]
+            args.graph, args.file = [["owl", "--graphs", "20"], ["owl"], ["shacl"]], [AWKWARD]
+            args.graph += [["mimic", str(work / "release.nt")], ["shacl", "--graph-per", "entity"]]
         subjects = [generated(arguments, settings) for arguments in args.graph]
         subjects += [given(file, settings) for file in args.file]
         for name in args.stores:

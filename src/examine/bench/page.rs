@@ -38,11 +38,11 @@ pub fn page(runs: &[Results]) -> String {
 <h2>Latency</h2>
 <p>The share of the replies without fault that came within each time. Further left is faster.</p>
 {percentiles}
-{faults}{updates}<h2>By template</h2>
+{faults}<h2>By template</h2>
 <p>The dot and its number are the median, in milliseconds. The line runs from the least time to the 95th
 percentile.</p>
 {templates}
-{tables}"
+{tables}{updates}"
     );
     let names: Vec<&str> = runs.iter().map(|run| run.name.as_str()).collect();
     document(&format!("Benchmark of {}", names.join(", ")), include_str!("page.css"), &body)
@@ -128,7 +128,7 @@ fn updates(index: usize, run: &Results) -> String {
     let readers = updates.readers.as_ref().map_or(String::new(), |readers| {
         let slowdown = escape(&update_table::slowdown(readers).unwrap_or_default());
         format!(
-            "<p>{slowdown}</p>{}",
+            "<h3>{slowdown}</h3>{}",
             wide(update_table::reader_heading(), update_table::reader_rows(readers))
         )
     });

@@ -105,11 +105,11 @@ impl fmt::Display for StoreState {
         match self {
             Self::AsItBegan => write!(f, "the store is as it began"),
             Self::After { request, restore } => {
-                write!(f, "the store is as the update {request} left it: {}", restore.advice())
+                write!(f, "the store is as {request} left it: {}", restore.advice())
             }
             Self::InDoubt { request, restore } => write!(
                 f,
-                "the update {request} may or may not be carried out: wait until the store is idle, and then, {}",
+                "{request} may or may not be carried out: wait until the store is idle, and then, {}",
                 restore.advice()
             ),
             Self::Changed => write!(

@@ -222,6 +222,6 @@ impl Store {
         let restore = Restore::after(update, &self.workload, self.options.update_endpoint.as_ref())?;
         let (name, advice) = (&update.name, restore.advice());
         (verdict == Verdict::Right)
-            .then(|| format!("; an earlier run seems to have stopped after the update {name}: {advice}"))
+            .then(|| format!("; an earlier run seems to have stopped after {name}: {advice}"))
     }
 }

@@ -145,7 +145,8 @@ impl Stream {
         // The update that went wrong. Only the last is sent after it, and that is not timed.
         let (mut faulty, mut has_accepted) = (None::<usize>, false);
         for (step, (update, request)) in updates.iter().zip(&requests).enumerate() {
-            let (place, post) = (start + step, || self.post(update, request, client, &restore, step == last));
+            let (place, post) =
+                (start + step, || self.post(start + step, request, client, &restore, step == last));
             let sent = match faulty {
                 None => self.round(place, queries, &self.beside, post)?,
                 Some(_) if step == last => post(),
@@ -155,8 +156,6 @@ impl Stream {
                 Sent::Withheld => return Ok(false),
                 Sent::Accepted(time) => {
                     has_accepted = true;
-                    // It stays unchecked if the run stops during the check.
-                    self.log.lock().requests[place].verdict = Verdict::Unchecked;
                     let Some((outcome, is_counted)) = self.check(update, faulty.is_some()) else {
                         return Ok(false);
                     };
@@ -210,16 +209,16 @@ impl Stream {
         Ok(true)
     }
 
-    /// Sends an update, once.
+    /// Sends the update in this place, once.
     fn post(
         &self,
-        update: &Update,
+        place: usize,
         request: &Request,
         client: &Client,
         restore: &Restore,
         is_last: bool,
     ) -> Sent {
-        let (name, restore) = (|| update.name.clone(), || restore.clone());
+        let (name, restore) = (|| self.updates()[place].name.clone(), || restore.clone());
         let mut log = self.log.lock();
         // Under the lock, so that the state which a stopped run reports covers all that is ever sent.
         if self.run.is_stopped() {
@@ -227,6 +226,8 @@ impl Stream {
         }
         let before =
             std::mem::replace(&mut log.state, StoreState::InDoubt { request: name(), restore: restore() });
+        // It stays so if the run stops before its check has ended.
+        log.requests[place].verdict = Verdict::Unchecked;
         drop(log);
         let started = Instant::now();
         let reply = client.send(request, started + self.store.options.time_limit);

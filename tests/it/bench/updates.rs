@@ -330,14 +330,14 @@ fn a_lost_update_ends_the_stream_and_a_later_run_knows_the_episode() {
     // The third update leaves the same count.
     let store = Writable::new(|_, _| None);
     store.held.lock().unwrap().triples.extend((200..220).map(triple));
-    store.bench("").ends(1, "seems to have stopped after the update 6-insert").ends(1, "7-delete.ru");
+    store.bench("").ends(1, "seems to have stopped after 6-insert").ends(1, "7-delete.ru");
     assert_eq!(store.updates(), "");
 }
 
 #[test]
 fn a_store_that_dies_is_said_to_be_in_mid_episode() {
     let store = Writable::new(|_, held| (held.triples.len() == 30).then(|| HANG_UP.to_owned()));
-    let ran = store.bench("").ends(2, "stopped answering").ends(2, "as the update 4-insert left it");
+    let ran = store.bench("").ends(2, "stopped answering").ends(2, "as 4-insert left it");
     assert!(state(&ran)["state"] == "after" && store.updates() == "1234");
 }
 
@@ -360,11 +360,7 @@ fn an_interrupted_run_gives_a_command_that_restores_the_store() {
     Command::new("kill").args(["-TERM", &child.id().to_string()]).status().unwrap();
     let ran = Ran::of(folder, &child.wait_with_output().unwrap());
     let restore = state(&ran)["restore"]["command"].as_str().unwrap();
-    assert!(
-        ran.said.contains("as the update 4-insert left it") && ran.said.contains(restore),
-        "{}",
-        ran.said
-    );
+    assert!(ran.said.contains("as 4-insert left it") && ran.said.contains(restore), "{}", ran.said);
     assert!(!ran.said.contains("s3cr") && store.extra_triples() == 30);
     // Not every machine has curl.
     if Command::new("curl").arg("--version").output().is_ok() {
