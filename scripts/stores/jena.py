@@ -51,7 +51,7 @@ class Jena(Store):
     def serve(self) -> AbstractContextManager[Endpoint]:
         [port] = free_ports(1)
         source = Path(__file__).with_name("JenaEndpoint.java")
-        # Jena's parser recurses for each triple of an update, and overflows the usual stack in a large one.
+        # A deep stack, so that its size does not limit that of an update.
         command = [*java(self.folder), "-Xss512m", str(source), "db", str(port)]
         return server(command, self.folder, Endpoint(port, "/", update_path="/update"))
 
