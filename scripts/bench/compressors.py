@@ -1,14 +1,15 @@
-"""Generating 30M compressed triples, beside the standard tools only compressing the same text."""
+"""Generating 20M compressed triples from real inputs, beside the standard tools only compressing the same text."""
 
 import os
 import subprocess
 from collections.abc import Iterator
 from typing import IO
 
-from scripts.bench.measure import Bench, Command, Figure, best, measure
+from scripts.bench.measure import Bench, Command, Figure, measure
+from scripts.bench.page import RATE
 from scripts.product import tool
 
-TRIPLES = 30_000_000
+TRIPLES = 20_000_000
 ROUNDS = 2
 
 
@@ -30,7 +31,7 @@ def drain(command: Command, stdin: IO[bytes] | None = None) -> tuple[float, int]
 
 
 def compress(text: Command, compressor: Command) -> tuple[float, int]:
-    """The text comes by pipe, as 3 GB of it would not stay in the page cache."""
+    """The text comes by pipe, as 2 GB of it would not stay in the page cache."""
     with start(text) as source:
         cost = drain(compressor, source.stdout)
     if source.returncode != 0:
@@ -38,24 +39,33 @@ def compress(text: Command, compressor: Command) -> tuple[float, int]:
     return cost
 
 
+def costs(text: Command, compression: str, rival: Command) -> tuple[float, float, float]:
+    """Our user CPU seconds and the rival's, and our size over the rival's."""
+    rounds = [(*drain([*text, "--compress", compression]), *compress(text, rival)) for _ in range(ROUNDS)]
+    ours, our_size, theirs, their_size = map(min, zip(*rounds, strict=True))
+    return ours, theirs, our_size / their_size
+
+
 def figures(bench: Bench) -> Iterator[Figure]:
-    owl: Command = [bench.kgsynth, "owl", "--triples", TRIPLES, "--threads", bench.threads]
-    edges: Command = [*owl, "--literal-share", 0]
-    rivals: list[tuple[str, str, str, Command, float]] = [
-        (".nt.zst", "zstd", "zstd -1", [tool("zstd"), "-1", f"-T{bench.threads}"], 1.5),
-        (".nt.gz", "gzip", "pigz -1", [tool("pigz"), "-1", "-p", bench.threads], 1),
-    ]
-    for name, compression, rival, theirs, aim in rivals:
-        ours: Command = [*edges, "--compress", compression]
-        rounds = [(measure(ours).seconds, *compress(edges, theirs)) for _ in range(ROUNDS)]
-        we, user, size = map(min, zip(*rounds, strict=True))
-        they = user / bench.threads
-        yield Figure(f"Generate {name}", TRIPLES / we / 1e6, "M triples/s")
-        yield Figure(f"Only compress with {rival}", TRIPLES / they / 1e6, "M triples/s")
-        yield Figure(f"Speed against {rival}", they / we, "times", at_least=aim)
-        yield Figure(f"Size against {rival}", drain(ours)[1] / size, "times", at_most=1)
-    without, literals = best([*edges, "--compress", "zstd"], [*owl, "--compress", "zstd"])
-    yield Figure("Generate .nt.zst with literals", TRIPLES / literals.seconds / 1e6, "M triples/s")
-    yield Figure(
-        "Speed with literals against without", without.seconds / literals.seconds, "times", at_least=0.5
+    model = bench.work / "swdf.json"
+    measure(
+        [bench.kgsynth, "mimic", *sorted((bench.corpus / "versions/swdf").iterdir()), "--save-model", model]
     )
+    inputs: list[tuple[str, Command, float]] = [
+        ("the built-in example", ["owl"], 1.75),
+        ("lubm", ["owl", "--recipe", "lubm"], 1.75),
+        ("FOAF", ["owl", bench.corpus / "ontologies/foaf.ttl"], 1.75),
+        ("DCAT-AP 2.1.1", ["shacl", bench.corpus / "shapes/dcat-ap-2.1.1.ttl"], 1.25),
+        ("a mimic of SWDF", ["mimic", "--model", model], 1.25),
+    ]
+    size: Command = ["--triples", TRIPLES, "--threads", 1]
+    for name, arguments, aim in inputs:
+        text = [bench.kgsynth, *arguments, *size]
+        ours, theirs, ratio = costs(text, "zstd", [tool("zstd"), "-1", "--single-thread"])
+        yield Figure(f"Generate {name}", TRIPLES / ours / 1e6, RATE)
+        yield Figure("Only compress it with zstd -1", TRIPLES / theirs / 1e6, RATE)
+        yield Figure("Speed against zstd -1", theirs / ours, "times", at_least=aim)
+        yield Figure("Size against zstd -1", ratio, "times", at_most=1)
+    ours, theirs, ratio = costs([bench.kgsynth, "owl", *size], "gzip", [tool("pigz"), "-1", "-p", 1])
+    yield Figure("The built-in example as .nt.gz: speed against pigz -1", theirs / ours, "times", at_least=1)
+    yield Figure("Size against pigz -1", ratio, "times", at_most=1)

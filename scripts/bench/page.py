@@ -24,15 +24,15 @@ def table(figures: list[Figure]) -> str:
 
 
 def chart(figures: list[Figure]) -> str:
-    rates = sorted((figure for figure in figures if figure.unit == RATE), key=lambda figure: -figure.value)
+    rates = [figure for figure in figures if figure.unit == RATE]
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="720" height="{48 + 32 * len(rates)}" '
         'font-family="sans-serif" font-size="14" fill="#222">',
         '<rect width="100%" height="100%" fill="#fff"/>',
-        '<text x="250" y="24" font-weight="bold">Million triples a second</text>',
+        '<text x="250" y="24" font-weight="bold">Million triples a second on one core</text>',
     ]
     for place, figure in enumerate(rates):
-        top, width = 38 + 32 * place, round(410 * figure.value / rates[0].value)
+        top, width = 38 + 32 * place, round(410 * figure.value / max(it.value for it in rates))
         colour = "#1f6fb2" if figure.name.startswith("Generate") else "#9aa4ad"
         lines += [
             f'<text x="240" y="{top + 17}" text-anchor="end">{escape(figure.name)}</text>',

@@ -133,6 +133,12 @@ impl Batch {
         &self.text[text.start as usize..text.end as usize]
     }
 
+    /// All texts one after another, and where this one lies among them.
+    #[inline]
+    pub(crate) fn locate(&self, text: Text) -> (&[u8], Range<usize>) {
+        (&self.text, text.start as usize..text.end as usize)
+    }
+
     /// The number of triples.
     pub fn len(&self) -> usize {
         self.statements.len()

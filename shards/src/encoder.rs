@@ -15,7 +15,7 @@ pub(crate) struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     pub(crate) fn new(formatter: &'a Formatter, settings: &Settings) -> Result<Self, Error> {
         let fast_path = match (formatter, settings.level) {
-            (Formatter::Lines(lines), None) => FastPath::new(lines, settings)?,
+            (Formatter::Lines(lines), None) => FastPath::new(lines, settings),
             _ => None,
         };
         let compressor = Compressor::new(settings.compression, settings.level)?;

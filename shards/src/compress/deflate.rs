@@ -1,6 +1,7 @@
 //! Makes a deflate block (RFC 1951) from known matches. No library takes them in place of the text.
 
-use super::huffman::{self, Code};
+use super::bits::{Bits, Code};
+use super::huffman;
 use super::matches::Matched;
 
 /// The furthest that a copy may reach back, by RFC 1951, which also fixes the next constants.
@@ -57,16 +58,16 @@ pub(super) fn encode(text: &Matched, out: &mut Vec<u8>) {
         (0..END_OF_BLOCK).map(|byte| symbol_counts[byte] * u64::from(symbols[byte].len)).sum();
     out.clear();
     out.resize((literal_bits / 8 + 6 * distance_counts.iter().sum::<u64>() + 256) as usize, 0);
-    let mut bits = Bits { out, at: 0, pending: 0, len: 0 };
+    let mut bits = Bits::new(out);
     header(&symbols, &distances, &mut bits);
-    let mut literals = &text.literals[..];
+    let mut literals = text.literals;
     for sequence in text.sequences {
         let run;
-        (run, literals) = literals.split_at(sequence.litLength as usize);
+        (run, literals) = literals.split_at(sequence.literals as usize);
         run.iter().for_each(|&byte| bits.put(symbols[byte as usize]));
-        each_length(sequence.matchLength, |len| {
+        each_length(sequence.len, |len| {
             let (symbol, extra_bits, extra) = distance_symbol(sequence.offset);
-            bits.hold(lengths[len as usize]);
+            bits.hold(lengths[len as usize].bits.into(), lengths[len as usize].len);
             bits.put(distances[symbol].then(extra_bits, extra));
         });
     }
@@ -80,10 +81,10 @@ pub(super) fn encode(text: &Matched, out: &mut Vec<u8>) {
 
 fn count(text: &Matched) -> ([u64; SYMBOLS], [u64; DISTANCES]) {
     let (mut symbols, mut distances) = ([0; SYMBOLS], [0; DISTANCES]);
-    text.literals.iter().for_each(|&byte| symbols[byte as usize] += 1);
+    symbols[..END_OF_BLOCK].copy_from_slice(&huffman::count(text.literals));
     symbols[END_OF_BLOCK] = 1;
     for sequence in text.sequences {
-        each_length(sequence.matchLength, |len| {
+        each_length(sequence.len, |len| {
             symbols[length_symbol(len).0] += 1;
             distances[distance_symbol(sequence.offset).0] += 1;
         });
@@ -99,29 +100,4 @@ fn header(symbols: &[Code], distances: &[Code], bits: &mut Bits) {
     (0..19).for_each(|place| bits.put(Code { bits: if place < 3 { 0 } else { 4 }, len: 3 }));
     let nibbles = huffman::canonical(&[4; 16]);
     symbols.iter().chain(distances).for_each(|code| bits.put(nibbles[code.len as usize]));
-}
-
-struct Bits<'a> {
-    out: &'a mut [u8],
-    at: usize,
-    pending: u64,
-    len: u32,
-}
-
-impl Bits<'_> {
-    #[inline(always)]
-    fn hold(&mut self, code: Code) {
-        self.pending |= u64::from(code.bits) << self.len;
-        self.len += code.len;
-    }
-
-    /// Adds a code and writes all whole bytes.
-    #[inline(always)]
-    fn put(&mut self, code: Code) {
-        self.hold(code);
-        self.out[self.at..][..8].copy_from_slice(&self.pending.to_le_bytes());
-        self.at += self.len as usize / 8;
-        self.pending >>= self.len & !7;
-        self.len %= 8;
-    }
 }

@@ -1,7 +1,6 @@
 //! Compresses line formats without a search, from the repeats that their formatter knows of.
 
 use std::hash::Hasher;
-use std::io;
 
 use twox_hash::XxHash64;
 
@@ -25,15 +24,15 @@ enum Coder {
 }
 
 impl<'a> FastPath<'a> {
-    pub(crate) fn new(lines: &'a Lines, settings: &Settings) -> io::Result<Option<Self>> {
+    pub(crate) fn new(lines: &'a Lines, settings: &Settings) -> Option<Self> {
         let (coder, window) = match settings.compression {
-            Compression::None => return Ok(None),
+            Compression::None => return None,
             Compression::Zstd => {
-                (Coder::Zstd(Framer::new()?, settings.checksum.then(Checksum::default)), frame::WINDOW)
+                (Coder::Zstd(Framer::default(), settings.checksum.then(Checksum::default)), frame::WINDOW)
             }
             Compression::Gzip => (Coder::Gzip(Checksum::default()), deflate::WINDOW),
         };
-        Ok(Some(Self { lines, matches: Matches::new(lines.pieces(), lines.columns(), window), coder }))
+        Some(Self { lines, matches: Matches::new(lines.pieces(), lines.columns(), window), coder })
     }
 
     /// Fills an empty chunk, or returns false if the batch needs the ordinary compressor.
@@ -42,7 +41,7 @@ impl<'a> FastPath<'a> {
         self.lines.format(batch, &mut self.matches);
         match &mut self.coder {
             Coder::Zstd(framer, checksum) => {
-                let is_done = framer.compress(&mut self.matches, &mut chunk.bytes);
+                let is_done = framer.compress(&self.matches.finish(), &mut chunk.bytes);
                 if is_done && let Some(checksum) = checksum {
                     self.lines.format(batch, checksum);
                     frame::add_checksum(&mut chunk.bytes, checksum.take().finish());

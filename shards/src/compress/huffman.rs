@@ -1,42 +1,45 @@
-//! Huffman codes as deflate defines them (RFC 1951, section 3.2.2).
+//! The lengths of Huffman codes, and the codes as deflate defines them (RFC 1951, section 3.2.2).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::bits::Code;
+
 /// The most bits in a code, by RFC 1951.
 const LONGEST: u32 = 15;
 
-/// Bits in the order in which they are written, the lowest first.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Code {
-    pub(super) bits: u32,
-    pub(super) len: u32,
+/// How often each byte occurs.
+pub(super) fn count(bytes: &[u8]) -> [u64; 256] {
+    // With one table, a run of one byte would wait for each of its own additions.
+    let (mut counts, (fours, rest)) = ([[0_u64; 256]; 4], bytes.as_chunks::<4>());
+    fours.iter().for_each(|four| (0..4).for_each(|lane| counts[lane][usize::from(four[lane])] += 1));
+    rest.iter().for_each(|&byte| counts[0][usize::from(byte)] += 1);
+    std::array::from_fn(|byte| counts.iter().map(|lane| lane[byte]).sum())
 }
 
-impl Code {
-    /// This code and then `len` more bits.
-    #[inline(always)]
-    pub(super) fn then(self, bits: u32, len: u32) -> Self {
-        Self { bits: self.bits | bits << self.len, len: self.len + len }
-    }
-}
-
-/// A complete code for the symbols that occur.
 pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [Code; N] {
+    canonical(&lengths(counts, LONGEST))
+}
+
+/// Those of a complete code for the symbols that occur.
+pub(super) fn lengths<const N: usize>(counts: &[u64; N], longest: u32) -> [u32; N] {
     let mut weights = *counts;
     // A complete code has at least two symbols.
-    weights[..2].iter_mut().for_each(|weight| *weight = (*weight).max(1));
+    if weights.iter().filter(|&&weight| weight > 0).count() < 2 {
+        weights[..2].iter_mut().for_each(|weight| *weight = (*weight).max(1));
+    }
+    // Raising the rarest symbols gives a shallower tree, and leaves the others in proportion.
+    let mut least = (weights.iter().sum::<u64>() >> longest).max(1);
     loop {
-        let lengths = lengths(&weights);
-        if lengths.iter().all(|&len| len <= LONGEST) {
-            return canonical(&lengths);
+        let lengths = unlimited(&weights.map(|weight| if weight > 0 { weight.max(least) } else { 0 }));
+        if lengths.iter().all(|&len| len <= longest) {
+            return lengths;
         }
-        // Flatter weights give a shallower tree.
-        weights = weights.map(|weight| weight.div_ceil(4));
+        least += least.div_ceil(2);
     }
 }
 
-fn lengths<const N: usize>(weights: &[u64; N]) -> [u32; N] {
+fn unlimited<const N: usize>(weights: &[u64; N]) -> [u32; N] {
     let leaves = weights.iter().copied().zip(0..).filter(|&(weight, _)| weight > 0);
     let mut roots: BinaryHeap<_> = leaves.map(Reverse).collect();
     let mut parents = vec![None; N];

@@ -1,25 +1,40 @@
 //! Keeps a text as the repeats that the formatter knows of, which is what a compressor would search for.
 
-use zstd_sys::ZSTD_Sequence;
+use std::ops::Range;
 
 use super::text_repeats::{TextRepeats, WORD, common_prefix, first_word};
-use crate::syntax::{Piece, Sink, needs_escapes, quoted};
+use crate::syntax::{Piece, Sink, decimal, digit_word, is_special, needs_escapes_within, quoted};
 use crate::{Batch, Text};
 
 /// A shorter copy costs about as many bytes as it saves.
-pub(super) const MIN_MATCH: usize = 4;
+const MIN_MATCH: usize = 4;
 /// The most text in one zstd block.
-const BLOCK_LIMIT: usize = 128 * 1024;
+pub(super) const BLOCK_LIMIT: usize = 128 * 1024;
 /// Longer than nearly any line. A block that overflows all the same is left to the ordinary compressor.
 const BLOCK_SLACK: usize = 4 * 1024;
 const NEVER: usize = usize::MAX;
+
+/// Some literals and then a copy. One with no copy ends a block.
+#[derive(Clone, Copy)]
+pub(super) struct Sequence {
+    pub(super) literals: u32,
+    pub(super) len: u32,
+    pub(super) offset: u32,
+}
+
+/// The sequences and literals up to the end of a block.
+pub(super) struct Block {
+    pub(super) sequences: usize,
+    pub(super) literals: usize,
+}
 
 /// A text, held as its unmatched bytes and the copies between them.
 #[derive(Default)]
 pub(crate) struct Matches {
     /// Offsets are below this.
     window: usize,
-    sequences: Vec<ZSTD_Sequence>,
+    sequences: Vec<Sequence>,
+    blocks: Vec<Block>,
     literals: Vec<u8>,
     /// How many of the literals belong to finished sequences.
     claimed: usize,
@@ -29,32 +44,32 @@ pub(crate) struct Matches {
     /// The offset of the last sequence, or 0 where it cannot be extended.
     open_offset: usize,
     oversized: bool,
-    /// Where in the text each piece last stood.
-    seen: Vec<usize>,
+    /// Where in the text each piece last stood, and the digits that followed it there, if they are known.
+    seen: Vec<(usize, u64)>,
     /// The last text in each column that needed no escapes, and where it stood.
     above: Vec<Option<(Text, usize)>>,
     text_repeats: TextRepeats,
 }
 
-/// A whole text. Each sequence is some literals and then a copy; one with no copy ends a block.
+/// A whole text.
 pub(super) struct Matched<'a> {
-    pub(super) sequences: &'a [ZSTD_Sequence],
-    /// With spare capacity, which zstd reads past their end.
-    pub(super) literals: &'a Vec<u8>,
+    pub(super) sequences: &'a [Sequence],
+    pub(super) literals: &'a [u8],
+    pub(super) blocks: &'a [Block],
     pub(super) len: usize,
-    pub(super) window: usize,
     pub(super) has_oversized_block: bool,
 }
 
 impl Matches {
     pub(super) fn new(pieces: usize, columns: usize, window: usize) -> Self {
-        Self { window, seen: vec![NEVER; pieces], above: vec![None; columns], ..Self::default() }
+        Self { window, seen: vec![(NEVER, 0); pieces], above: vec![None; columns], ..Self::default() }
     }
 
     pub(crate) fn clear(&mut self) {
         self.sequences.clear();
         self.literals.clear();
-        self.seen.fill(NEVER);
+        self.blocks.clear();
+        self.seen.fill((NEVER, 0));
         self.above.fill(None);
         self.text_repeats.clear();
         (self.claimed, self.sequenced, self.block_start, self.open_offset, self.oversized) =
@@ -64,12 +79,7 @@ impl Matches {
     #[inline(always)]
     fn push(&mut self, offset: usize, len: usize) {
         let literals = self.literals.len() - self.claimed;
-        self.sequences.push(ZSTD_Sequence {
-            offset: offset as u32,
-            litLength: literals as u32,
-            matchLength: len as u32,
-            rep: 0,
-        });
+        self.sequences.push(Sequence { literals: literals as u32, len: len as u32, offset: offset as u32 });
         self.claimed += literals;
         self.sequenced += literals + len;
         self.open_offset = offset;
@@ -77,6 +87,7 @@ impl Matches {
 
     fn end_block(&mut self) {
         self.push(0, 0);
+        self.blocks.push(Block { sequences: self.sequences.len(), literals: self.literals.len() });
         self.oversized |= self.sequenced - self.block_start > BLOCK_LIMIT;
         self.block_start = self.sequenced;
     }
@@ -96,19 +107,26 @@ impl Matches {
     /// copy of that piece usually just grows, and the line costs what one with a numbered entity does.
     #[inline(always)]
     fn plain(&mut self, column: usize, text: Text, batch: &Batch) {
-        let (mut rest, position) = (batch.bytes(text), self.position());
-        if rest.len() >= WORD {
-            if let Some((above, from)) = self.above[column].replace((text, position))
-                && first_word(batch.bytes(above)) == first_word(rest)
-                && position - from < self.window
-            {
-                rest = self.follow(rest, batch.bytes(above), from);
-            }
-            if rest.len() >= WORD {
-                return self.search(|out| out.extend_from_slice(rest));
-            }
+        let ((texts, mut rest), position) = (batch.locate(text), self.position());
+        if rest.len() >= WORD
+            && let Some((above, from)) = self.above[column].replace((text, position))
+            && first_word(batch.bytes(above)) == first_word(&texts[rest.start..])
+            && position - from < self.window
+        {
+            rest.start = rest.end - self.follow(&texts[rest.clone()], batch.bytes(above), from).len();
         }
-        self.literals.extend_from_slice(rest);
+        self.search(texts, rest);
+    }
+
+    /// Copying a fixed size and cutting it back costs less than a call that copies a varying one.
+    #[inline(always)]
+    fn spell_text(&mut self, texts: &[u8], range: Range<usize>) {
+        let end = self.literals.len() + range.len();
+        match texts[range.start..].first_chunk::<32>().filter(|_| range.len() <= 32) {
+            Some(chunk) => self.literals.extend_from_slice(chunk),
+            None => self.literals.extend_from_slice(&texts[range]),
+        }
+        self.literals.truncate(end);
     }
 
     /// Appends `text` as far as it is like `above`, which stands at `from`, but for numbers. Returns the rest.
@@ -130,31 +148,40 @@ impl Matches {
         }
     }
 
-    /// Appends what `write` does, with copies for the words that have come before.
-    #[inline]
-    fn search(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
-        let mut rest = self.text_repeats.add(write);
-        while let Some((before, from, len)) = self.text_repeats.find(&rest, self.position()) {
+    /// Appends a range of `texts`, with copies for the words that have come before.
+    #[inline(always)]
+    fn search(&mut self, texts: &[u8], mut rest: Range<usize>) {
+        while let Some((before, from, len)) = self.text_repeats.find(texts, &rest, self.position()) {
             let start = rest.start + before;
-            self.literals.extend_from_slice(self.text_repeats.bytes(rest.start..start));
+            self.spell_text(texts, rest.start..start);
             rest.start = start + len;
             if !self.repeat(from, len) {
-                self.literals.extend_from_slice(self.text_repeats.bytes(start..rest.start));
+                self.literals.extend_from_slice(&texts[start..rest.start]);
             }
         }
-        self.literals.extend_from_slice(self.text_repeats.bytes(rest));
+        self.spell_text(texts, rest);
+    }
+
+    #[cold]
+    fn escaped(&mut self, texts: &[u8], mut rest: Range<usize>) {
+        while let Some(len) = texts[rest.clone()].iter().position(|&byte| is_special(byte)) {
+            self.search(texts, rest.start..rest.start + len);
+            quoted(&texts[rest.start + len..][..1], &mut self.literals);
+            rest.start += len + 1;
+        }
+        self.search(texts, rest);
     }
 
     pub(super) fn finish(&mut self) -> Matched<'_> {
         if self.position() > self.block_start {
             self.end_block();
         }
-        self.literals.reserve(8);
+
         Matched {
             sequences: &self.sequences,
             literals: &self.literals,
             len: self.sequenced,
-            window: self.window,
+            blocks: &self.blocks,
             has_oversized_block: self.oversized,
         }
     }
@@ -180,7 +207,7 @@ impl Sink for Matches {
         let offset = position - from;
         match self.sequences.last_mut() {
             Some(last) if offset == self.open_offset && position == self.sequenced => {
-                last.matchLength += len as u32;
+                last.len += len as u32;
                 self.sequenced += len;
             }
             _ if len < MIN_MATCH => return false,
@@ -192,10 +219,31 @@ impl Sink for Matches {
     #[inline(always)]
     fn piece(&mut self, piece: &Piece) {
         let position = self.position();
-        let from = std::mem::replace(&mut self.seen[piece.number], position);
+        let (from, _) = std::mem::replace(&mut self.seen[piece.number], (position, 0));
         if !self.repeat(from, piece.bytes.len()) {
             self.spell(piece);
         }
+    }
+
+    /// Most links go to neighbours, whose numbers start alike. The copy of the piece takes in those digits.
+    #[inline(always)]
+    fn numbered(&mut self, piece: &Piece, number: u64) {
+        let Some((digits, count)) = digit_word(number) else {
+            self.piece(piece);
+            return decimal(number, &mut self.literals);
+        };
+        let position = self.position();
+        let (from, before) = std::mem::replace(&mut self.seen[piece.number], (position, digits));
+        let same = ((digits ^ before).trailing_zeros() as usize / 8).min(count - 1);
+        // One digit is often the same by chance, and saves less than another length of copy costs.
+        let mut same = if same < 2 { 0 } else { same };
+        if !self.repeat(from, piece.bytes.len() + same) {
+            self.spell(piece);
+            same = 0;
+        }
+        let end = self.literals.len() + count - same;
+        self.literals.extend_from_slice(&(digits >> (8 * same)).to_le_bytes());
+        self.literals.truncate(end);
     }
 
     #[inline]
@@ -205,8 +253,9 @@ impl Sink for Matches {
 
     #[inline]
     fn string(&mut self, column: usize, text: Text, batch: &Batch) {
-        if needs_escapes(batch.bytes(text)) {
-            self.search(|out| quoted(batch.bytes(text), out));
+        let (texts, range) = batch.locate(text);
+        if needs_escapes_within(texts, range.clone()) {
+            self.escaped(texts, range);
         } else {
             self.plain(column, text, batch);
         }

@@ -1,5 +1,6 @@
 //! Compresses chunks independently, so that any thread can do it, and joins them into one stream.
 
+mod bits;
 mod checksum;
 mod deflate;
 mod fast_path;

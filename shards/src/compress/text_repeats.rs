@@ -11,7 +11,7 @@ const ONES: u64 = u64::MAX / 255;
 /// Where a phrase last stood.
 #[derive(Clone, Copy, Default)]
 struct Slot {
-    /// From its start to the end of its literal, in `TextRepeats::strings`.
+    /// From its start to the end of its literal, among the batch's texts.
     start: u32,
     end: u32,
     /// In the whole text.
@@ -19,50 +19,39 @@ struct Slot {
 }
 
 pub(super) struct TextRepeats {
-    /// The literals so far, escaped, one after another.
-    strings: Vec<u8>,
     slots: Box<[Slot; 1 << SLOT_BITS]>,
 }
 
 impl Default for TextRepeats {
     fn default() -> Self {
-        Self { strings: Vec::new(), slots: Box::new([Slot::default(); 1 << SLOT_BITS]) }
+        Self { slots: Box::new([Slot::default(); 1 << SLOT_BITS]) }
     }
 }
 
 impl TextRepeats {
     pub(super) fn clear(&mut self) {
-        if !self.strings.is_empty() {
-            self.strings.clear();
-            self.slots.fill(Slot::default());
-        }
+        self.slots.fill(Slot::default());
     }
 
+    /// The first repeat in a range of `texts`, which stands at `position`: the bytes before it, its source and its length.
     #[inline(always)]
-    pub(super) fn add(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Range<usize> {
-        let start = self.strings.len();
-        write(&mut self.strings);
-        start..self.strings.len()
-    }
-
-    #[inline(always)]
-    pub(super) fn bytes(&self, range: Range<usize>) -> &[u8] {
-        &self.strings[range]
-    }
-
-    /// The first repeat in `range`, which stands at `position`: the bytes before it, its source and its length.
-    #[inline(always)]
-    pub(super) fn find(&mut self, range: &Range<usize>, position: usize) -> Option<(usize, usize, usize)> {
-        let (text, mut at) = (&self.strings[range.clone()], 0);
+    pub(super) fn find(
+        &mut self,
+        texts: &[u8],
+        range: &Range<usize>,
+        position: usize,
+    ) -> Option<(usize, usize, usize)> {
+        let (text, mut at) = (&texts[range.clone()], 0);
         while let Some(word) = first_word(&text[at..]) {
             let slot =
                 &mut self.slots[(word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS)) as usize];
-            let [start, end, position] = [range.start + at, range.end, position + at].map(u32::try_from);
+            // A batch has under 4 GiB of text, but escapes and copies can make the whole longer.
+            let position = u32::try_from(position + at).ok()?;
             let old = std::mem::replace(
                 slot,
-                Slot { start: start.ok()?, end: end.ok()?, position: position.ok()? },
+                Slot { start: (range.start + at) as u32, end: range.end as u32, position },
             );
-            let earlier = &self.strings[old.start as usize..old.end as usize];
+            let earlier = &texts[old.start as usize..old.end as usize];
             if first_word(earlier) == Some(word) {
                 return Some((
                     at,

@@ -116,7 +116,7 @@ impl Lines {
             for &(predicate, object) in statements {
                 sink.pause();
                 let start = sink.position();
-                if !self.lead(ending, last, opener, sink) {
+                if !self.lead(ending, last, subject, sink) {
                     self.body(subject, SUBJECTS, batch, sink);
                 }
                 last = ending.map(|ending| Lead { ending, start, end: sink.position() });
@@ -146,8 +146,7 @@ impl Lines {
     ) -> usize {
         let middles = &middles[predicate.0 as usize];
         if let Node::Entity(entity) = object {
-            sink.piece(&middles[ENTITY]);
-            decimal(entity + 1, sink.fresh());
+            sink.numbered(&middles[ENTITY], entity + 1);
             AFTER_IRI
         } else {
             sink.piece(&middles[way_to_open(object)]);
@@ -165,9 +164,10 @@ impl Lines {
 
     /// Writes a lead, and returns whether that took in the subject's name.
     #[inline(always)]
-    fn lead(&self, ending: Option<usize>, last: Option<Lead>, opener: usize, sink: &mut impl Sink) -> bool {
-        match (ending, last) {
-            (Some(ending), Some(last)) => {
+    fn lead(&self, ending: Option<usize>, last: Option<Lead>, subject: Node, sink: &mut impl Sink) -> bool {
+        let opener = way_to_open(subject);
+        match (ending, last, subject) {
+            (Some(ending), Some(last), _) => {
                 if ending == last.ending && sink.repeat(last.start, last.end - last.start) {
                     return true;
                 }
@@ -178,8 +178,12 @@ impl Lines {
                 }
                 sink.piece(&self.leads[AFTER_BLANK][opener]);
             }
-            (Some(ending), None) => sink.piece(&self.leads[ending][opener]),
-            (None, _) => sink.fresh().extend_from_slice(self.openers[opener].as_bytes()),
+            (Some(ending), None, Node::Entity(entity)) => {
+                sink.numbered(&self.leads[ending][ENTITY], entity + 1);
+                return true;
+            }
+            (Some(ending), None, _) => sink.piece(&self.leads[ending][opener]),
+            (None, ..) => sink.fresh().extend_from_slice(self.openers[opener].as_bytes()),
         }
         false
     }

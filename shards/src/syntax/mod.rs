@@ -14,7 +14,7 @@ use crate::{Batch, Error, Vocabulary};
 pub(crate) use lines::Lines;
 pub(crate) use sink::{Piece, Sink};
 pub use text::decimal;
-pub(crate) use text::{needs_escapes, quoted};
+pub(crate) use text::{digit_word, is_special, needs_escapes_within, quoted};
 
 /// The RDF syntax of the output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

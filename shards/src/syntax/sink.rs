@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use super::quoted;
+use super::{decimal, quoted};
 use crate::{Batch, Text};
 
 /// Text that recurs, with a number by which a sink can remember where it last stood.
@@ -53,6 +53,13 @@ pub(crate) trait Sink {
     fn repeat(&mut self, from: usize, len: usize) -> bool;
 
     fn piece(&mut self, piece: &Piece);
+
+    /// Appends a piece and then a number.
+    #[inline(always)]
+    fn numbered(&mut self, piece: &Piece, number: u64) {
+        self.piece(piece);
+        decimal(number, self.fresh());
+    }
 
     /// Appends an IRI. Texts in one `column`, such as the objects of a predicate, tend to be alike.
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! Numbers and escapes.
 
+use std::ops::Range;
+
 const EIGHT_DIGITS: u64 = 100_000_000;
 
 /// Appends `number` in decimal.
@@ -15,13 +17,25 @@ pub fn decimal(number: u64, out: &mut Vec<u8>) {
     }
 }
 
+/// The digits of a number in ASCII, the first in the lowest byte, and how many they are. None if they do not fit.
+#[inline(always)]
+pub(crate) fn digit_word(number: u64) -> Option<(u64, usize)> {
+    (number < EIGHT_DIGITS).then(|| short_word(number))
+}
+
+#[inline(always)]
+fn short_word(number: u64) -> (u64, usize) {
+    let digits = digits(number);
+    let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+    (u64::from_le_bytes(ascii(digits)) >> (8 * zeros), 8 - zeros as usize)
+}
+
 /// One store of a fixed size and a truncation cost less than a copy of a varying size.
 #[inline(always)]
 fn leading_digits(number: u64, out: &mut Vec<u8>) {
-    let digits = digits(number);
-    let zeros = (digits | 1 << 56).trailing_zeros() / 8;
-    let end = out.len() + 8 - zeros as usize;
-    out.extend_from_slice(&ascii(digits >> (8 * zeros)));
+    let (word, count) = short_word(number);
+    let end = out.len() + count;
+    out.extend_from_slice(&word.to_le_bytes());
     out.truncate(end);
 }
 
@@ -41,14 +55,23 @@ fn ascii(digits: u64) -> [u8; 8] {
 }
 
 #[inline(always)]
-fn is_special(byte: u8) -> bool {
+pub(crate) fn is_special(byte: u8) -> bool {
     (byte < 0x20) | (byte == b'"') | (byte == b'\\') | (byte == 0x7f)
 }
 
 /// Whether [`quoted`] changes a text.
 #[inline(always)]
-pub(crate) fn needs_escapes(text: &[u8]) -> bool {
+fn needs_escapes(text: &[u8]) -> bool {
     text.iter().fold(false, |found, &byte| found | is_special(byte))
+}
+
+/// The same for a range of a longer text. It looks at whole vectors, past the range's end, and is then seldom wrong
+/// enough to have to look again.
+#[inline(always)]
+pub(crate) fn needs_escapes_within(texts: &[u8], range: Range<usize>) -> bool {
+    let is_clean = |around: &[u8]| around.as_chunks::<32>().0.iter().all(|chunk| !needs_escapes(chunk));
+    !texts.get(range.start..range.start + range.len().next_multiple_of(32)).is_some_and(is_clean)
+        && needs_escapes(&texts[range])
 }
 
 /// Appends the inside of a quoted N-Triples or Turtle string.

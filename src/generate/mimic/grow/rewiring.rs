@@ -144,7 +144,7 @@ impl Rewiring<'_> {
         let (near, far) = self.graph.lesser(owner, self.graph.stubs[second].neighbour);
         let a = self.window(near);
         let a = self.best_candidate(a, |stub| {
-            stub.neighbour != neighbour && !self.graph.stubs_at(far, stub.opposite).is_empty()
+            stub.neighbour != neighbour && self.graph.has_stub_at(far, stub.opposite)
         })?;
         let a_stub = self.graph.stubs[a];
         let b = self.window(self.graph.stubs_at(far, a_stub.opposite));

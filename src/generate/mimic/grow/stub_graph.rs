@@ -41,11 +41,21 @@ pub(super) struct StubGraph {
     pub(super) stubs: Vec<Stub>,
     /// Where each entity's stubs start, and where the last one's end.
     starts: Vec<usize>,
+    /// For each entity, a bit for each link-type end that it has. Most that are asked for are not there.
+    filters: Vec<u64>,
+    /// The link-type end of each stub. Searching these reads a tenth of the memory that the stubs take.
+    type_ends: Vec<u32>,
     /// One stub of each link.
     links: FxHashMap<Pair, StubId>,
     pub(super) totals: Totals,
     /// Look-ups so far: a clock that is the same on every machine.
     pub(super) work: u64,
+}
+
+/// In the order of the link-type ends.
+#[inline]
+fn number(LinkTypeEnd { link_type, end }: LinkTypeEnd) -> u32 {
+    2 * link_type.index() as u32 + u32::from(end)
 }
 
 impl StubGraph {
@@ -79,7 +89,11 @@ impl StubGraph {
             Totals { mismatch: stubs.iter().map(|stub| i64::from(stub.wanted)).sum(), ..Totals::default() };
         let index = FxHashMap::with_capacity_and_hasher(links.len(), Default::default());
         drop(links);
-        let mut graph = Self { stubs, starts, links: index, totals, work: 0 };
+        let type_ends: Vec<u32> = stubs.iter().map(|stub| number(stub.type_end)).collect();
+        let filter =
+            |ends: &[usize]| type_ends[ends[0]..ends[1]].iter().fold(0, |all, &end| all | 1 << (end % 64));
+        let filters = starts.windows(2).map(filter).collect();
+        let mut graph = Self { stubs, starts, filters, type_ends, links: index, totals, work: 0 };
         places.chunks_exact(2).for_each(|ends| graph.link(ends[0], ends[1]));
         graph
     }
@@ -92,10 +106,17 @@ impl StubGraph {
     /// The stubs of an entity at one link-type end.
     #[inline]
     pub(super) fn stubs_at(&self, entity: Resource, type_end: LinkTypeEnd) -> std::ops::Range<usize> {
-        let all = self.stubs_of(entity);
-        let stubs = &self.stubs[all.clone()];
-        all.start + stubs.partition_point(|stub| stub.type_end < type_end)
-            ..all.start + stubs.partition_point(|stub| stub.type_end <= type_end)
+        let (all, wanted) = (self.stubs_of(entity), number(type_end));
+        let ends = &self.type_ends[all.clone()];
+        all.start + ends.partition_point(|&end| end < wanted)
+            ..all.start + ends.partition_point(|&end| end <= wanted)
+    }
+
+    #[inline]
+    pub(super) fn has_stub_at(&self, entity: Resource, type_end: LinkTypeEnd) -> bool {
+        let wanted = number(type_end);
+        self.filters[entity] >> (wanted % 64) & 1 == 1
+            && self.type_ends[self.stubs_of(entity)].binary_search(&wanted).is_ok()
     }
 
     /// Whether two entities are distinct and have no link.

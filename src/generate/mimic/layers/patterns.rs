@@ -28,7 +28,9 @@ impl Registry {
 struct Pattern {
     /// The number of its first text among those of the form.
     first: u64,
-    places: Vec<Alphabet>,
+    /// The places that vary, each after the fixed text before it, and the text after the last.
+    places: Vec<(Vec<u8>, Alphabet)>,
+    ending: Vec<u8>,
     /// The places from this one on spell the text's number. Those before it are random.
     coded: usize,
     code: Permutation,
@@ -88,13 +90,20 @@ impl Patterns {
         }
         let mut all = Self { patterns: Vec::new(), size: 0, key: keys.own };
         for (places, _, count) in drawn.into_iter().filter(|pattern| pattern.2 > 0) {
+            let (mut ending, all_places, mut places) = (Vec::new(), places, Vec::new());
+            for alphabet in all_places {
+                match alphabet.size() {
+                    1 => alphabet.write(0, &mut ending),
+                    _ => places.push((std::mem::take(&mut ending), alphabet)),
+                }
+            }
             let (mut coded, mut codes) = (places.len(), 1u64);
             while codes < count {
                 coded -= 1;
-                codes = codes.saturating_mul(places[coded].size());
+                codes = codes.saturating_mul(places[coded].1.size());
             }
             let code = Permutation::new(codes, hash(keys.own, all.size));
-            all.patterns.push(Pattern { first: all.size, places, coded, code });
+            all.patterns.push(Pattern { first: all.size, places, ending, coded, code });
             all.size += count;
         }
         all
@@ -111,15 +120,28 @@ impl Patterns {
         let mut bits = hash(self.key, number);
         for places in pattern.places[..pattern.coded].chunks(4) {
             bits = mix(bits);
-            for (shift, alphabet) in [0, 16, 32, 48].into_iter().zip(places) {
+            for (shift, (before, alphabet)) in [0, 16, 32, 48].into_iter().zip(places) {
+                write_fixed(before, out);
                 alphabet.write((((bits >> shift) & 0xffff) * alphabet.size()) >> 16, out);
             }
         }
         let mut code = pattern.code.apply(number - pattern.first);
-        for alphabet in &pattern.places[pattern.coded..] {
+        for (before, alphabet) in &pattern.places[pattern.coded..] {
+            write_fixed(before, out);
             alphabet.write(code % alphabet.size(), out);
             code /= alphabet.size();
         }
+        write_fixed(&pattern.ending, out);
+    }
+}
+
+/// Most are empty or one mark, for which a call to copy them would cost the most.
+#[inline(always)]
+fn write_fixed(text: &[u8], out: &mut Vec<u8>) {
+    match text {
+        [] => {}
+        &[mark] => out.push(mark),
+        _ => out.extend_from_slice(text),
     }
 }
 

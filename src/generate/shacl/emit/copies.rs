@@ -4,10 +4,12 @@
 //! How many values a copy gets follows from its number alone, which is why the size of the graph is known in
 //! advance.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 use shards::{Annotation, Batch, Node, Predicate, Rng, Vocabulary};
+use twox_hash::XxHash3_64;
 
 use super::population::{Ruler, Ruling, Seat};
 use super::value_set::{Draw, Naming, ValueSet};
@@ -330,8 +332,22 @@ fn identity(value: Node, batch: &Batch, vocabulary: &Vocabulary) -> u64 {
     }
 }
 
+struct Fingerprint(u64);
+
+impl Hasher for Fingerprint {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = XxHash3_64::oneshot_with_seed(self.0, bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 /// Two terms with one fingerprint would use up the room that the plan has left, so the hash is a strong one.
-fn fingerprint(item: &impl std::hash::Hash) -> u64 {
-    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-    BuildHasherDefault::<DefaultHasher>::default().hash_one(item)
+fn fingerprint(item: &impl Hash) -> u64 {
+    let mut hasher = Fingerprint(0);
+    item.hash(&mut hasher);
+    hasher.0
 }
