@@ -46,8 +46,10 @@ pub(crate) struct Matches {
     oversized: bool,
     /// Where in the text each piece last stood, and the digits that followed it there, if they are known.
     seen: Vec<(usize, u64)>,
-    /// The last text in each column that needed no escapes, and where it stood.
-    above: Vec<Option<(Text, usize)>>,
+    /// The last text in each column that needed no escapes, where it stood, and the byte that followed it.
+    above: Vec<Option<(Text, usize, u8)>>,
+    /// A place in the text, and the byte with which the last copy could go on there.
+    next: (usize, u8),
     text_repeats: TextRepeats,
 }
 
@@ -71,6 +73,7 @@ impl Matches {
         self.blocks.clear();
         self.seen.fill((NEVER, 0));
         self.above.fill(None);
+        self.next = (NEVER, 0);
         self.text_repeats.clear();
         (self.claimed, self.sequenced, self.block_start, self.open_offset, self.oversized) =
             (0, 0, 0, 0, false);
@@ -101,19 +104,19 @@ impl Matches {
         piece.parts.iter().for_each(|part| self.piece(part));
     }
 
-    /// Appends a text that needs no escapes.
+    /// Appends a text that needs no escapes, and that `closer` is to follow.
     ///
     /// Texts from one pattern differ only in their numbers. The one above also follows the same piece, so the
     /// copy of that piece usually just grows, and the line costs what one with a numbered entity does.
     #[inline(always)]
-    fn plain(&mut self, column: usize, text: Text, batch: &Batch) {
+    fn plain(&mut self, column: usize, text: Text, closer: u8, batch: &Batch) {
         let ((texts, mut rest), position) = (batch.locate(text), self.position());
         if rest.len() >= WORD
-            && let Some((above, from)) = self.above[column].replace((text, position))
+            && let Some((above, from, after)) = self.above[column].replace((text, position, closer))
             && first_word(batch.bytes(above)) == first_word(&texts[rest.start..])
             && position - from < self.window
         {
-            rest.start = rest.end - self.follow(&texts[rest.clone()], batch.bytes(above), from).len();
+            rest.start = rest.end - self.follow(&texts[rest.clone()], batch.bytes(above), from, after).len();
         }
         self.search(texts, rest);
     }
@@ -131,7 +134,7 @@ impl Matches {
 
     /// Appends `text` as far as it is like `above`, which stands at `from`, but for numbers. Returns the rest.
     #[inline(always)]
-    fn follow<'a>(&mut self, mut text: &'a [u8], mut above: &[u8], mut from: usize) -> &'a [u8] {
+    fn follow<'a>(&mut self, mut text: &'a [u8], mut above: &[u8], mut from: usize, after: u8) -> &'a [u8] {
         let digits = |text: &[u8]| text.iter().take_while(|byte| byte.is_ascii_digit()).count();
         loop {
             let same = common_prefix(text, above);
@@ -139,9 +142,10 @@ impl Matches {
                 return text;
             }
             (text, above) = (&text[same..], &above[same..]);
-            if text.len() <= MIN_MATCH {
-                return text;
+            if text.is_empty() {
+                self.next = (self.sequenced, above.first().copied().unwrap_or(after));
             }
+if text.len() <= MIN_MATCH { return text; }
             let (new, old) = (digits(text), digits(above));
             self.literals.extend_from_slice(&text[..new]);
             (text, above, from) = (&text[new..], &above[old..], from + same + old);
@@ -234,7 +238,7 @@ impl Sink for Matches {
         };
         let position = self.position();
         let (from, before) = std::mem::replace(&mut self.seen[piece.number], (position, digits));
-        let same = ((digits ^ before).trailing_zeros() as usize / 8).min(count - 1);
+        let same = ((digits ^ before).trailing_zeros() as usize / 8).min(count);
         // One digit is often the same by chance, and saves less than another length of copy costs.
         let mut same = if same < 2 { 0 } else { same };
         if !self.repeat(from, piece.bytes.len() + same) {
@@ -242,13 +246,22 @@ impl Sink for Matches {
             same = 0;
         }
         let end = self.literals.len() + count - same;
-        self.literals.extend_from_slice(&(digits >> (8 * same)).to_le_bytes());
+        self.literals.extend_from_slice(&digits.unbounded_shr(8 * same as u32).to_le_bytes());
         self.literals.truncate(end);
     }
 
     #[inline]
-    fn iri(&mut self, column: usize, text: Text, batch: &Batch) {
-        self.plain(column, text, batch);
+    fn iri(&mut self, column: usize, text: Text, batch: &Batch) { self.plain(column, text, b'>', batch); }
+
+    #[inline(always)]
+    fn byte(&mut self, byte: u8) {
+        match self.sequences.last_mut() {
+            Some(last) if self.next == (self.sequenced, byte) && self.claimed == self.literals.len() && last.len > 0 => {
+                last.len += 1;
+                self.sequenced += 1;
+            }
+            _ => self.literals.push(byte),
+        }
     }
 
     #[inline]
@@ -257,7 +270,7 @@ impl Sink for Matches {
         if needs_escapes_within(texts, range.clone()) {
             self.escaped(texts, range);
         } else {
-            self.plain(column, text, batch);
+            self.plain(column, text, b'"', batch);
         }
     }
 

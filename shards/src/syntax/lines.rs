@@ -24,7 +24,7 @@ const AFTER_LITERAL: usize = 2;
 pub(super) const SUBJECTS: usize = 0;
 
 /// A closer up to this long costs less to spell than to copy.
-const SHORT: usize = 4;
+const SHORT: usize = 2;
 
 /// Where the current subject's last lead stands.
 #[derive(Clone, Copy)]
@@ -158,7 +158,7 @@ impl Lines {
     pub(super) fn close(&self, ending: usize, sink: &mut impl Sink) {
         match &self.closers[ending] {
             closer if closer.bytes.len() > SHORT => sink.piece(closer),
-            closer => closer.bytes.iter().for_each(|&byte| sink.fresh().push(byte)),
+            closer => closer.bytes.iter().for_each(|&byte| sink.byte(byte)),
         }
     }
 
@@ -171,8 +171,13 @@ impl Lines {
                 if ending == last.ending && sink.repeat(last.start, last.end - last.start) {
                     return true;
                 }
-                self.close(ending, sink);
-                let from = last.start + self.closers[last.ending].bytes.len();
+                if let Node::Entity(entity) = subject
+                    && self.closers[ending].bytes.len() > SHORT
+                {
+                    sink.numbered(&self.leads[ending][ENTITY], entity + 1);
+                    return true;
+                }
+self.close(ending, sink); let from = last.start + self.closers[last.ending].bytes.len();
                 if sink.repeat(from, last.end - from) {
                     return true;
                 }

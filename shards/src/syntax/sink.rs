@@ -54,7 +54,12 @@ pub(crate) trait Sink {
 
     fn piece(&mut self, piece: &Piece);
 
-    /// Appends a piece and then a number.
+    #[inline(always)]
+    fn byte(&mut self, byte: u8) {
+        self.fresh().push(byte);
+    }
+
+/// Appends a piece and then a number.
     #[inline(always)]
     fn numbered(&mut self, piece: &Piece, number: u64) {
         self.piece(piece);
