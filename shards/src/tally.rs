@@ -31,13 +31,15 @@ impl Tally {
                 }
             }
         }
+        let (predicates, mut literals) = (&mut self.predicates[..], 0);
         for &(predicate, object) in batch.statements() {
-            self.predicates[predicate.0 as usize] += 1;
-            self.literals += u64::from(matches!(object, Node::Literal(..)));
+            predicates[predicate.0 as usize] += 1;
+            literals += u64::from(matches!(object, Node::Literal(..)));
             if let (Predicate::TYPE, Node::Term(class)) = (predicate, object) {
                 self.classes[class.0 as usize] += 1;
             }
         }
+        self.literals += literals;
     }
 
     /// Adds another run of the same plan.

@@ -145,7 +145,9 @@ impl Matches {
             if text.is_empty() {
                 self.next = (self.sequenced, above.first().copied().unwrap_or(after));
             }
-if text.len() <= MIN_MATCH { return text; }
+            if text.len() <= MIN_MATCH {
+                return text;
+            }
             let (new, old) = (digits(text), digits(above));
             self.literals.extend_from_slice(&text[..new]);
             (text, above, from) = (&text[new..], &above[old..], from + same + old);
@@ -251,12 +253,23 @@ impl Sink for Matches {
     }
 
     #[inline]
-    fn iri(&mut self, column: usize, text: Text, batch: &Batch) { self.plain(column, text, b'>', batch); }
+    fn iri(&mut self, column: usize, text: Text, batch: &Batch) {
+        self.plain(column, text, b'>', batch);
+    }
+
+    #[inline(always)]
+    fn is_in_step(&self, from: usize) -> bool {
+        from + self.open_offset == self.position()
+    }
 
     #[inline(always)]
     fn byte(&mut self, byte: u8) {
         match self.sequences.last_mut() {
-            Some(last) if self.next == (self.sequenced, byte) && self.claimed == self.literals.len() && last.len > 0 => {
+            Some(last)
+                if self.next == (self.sequenced, byte)
+                    && self.claimed == self.literals.len()
+                    && last.len > 0 =>
+            {
                 last.len += 1;
                 self.sequenced += 1;
             }

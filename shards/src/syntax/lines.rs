@@ -109,18 +109,31 @@ impl Lines {
             return self.format_quads(batch, sink);
         }
         let mut ending: Option<usize> = None;
-        for (subject, statements) in batch.groups() {
-            let opener = way_to_open(subject);
-            let middles = self.middles_after(opener);
-            let mut last = None;
+        // For each predicate, the last lead that followed it within a subject, and the number of that subject.
+        let mut followers = vec![(usize::MAX, Lead { ending: 0, start: 0, end: 0 }); self.middles.len()];
+        let (mut earlier, mut before) = (None, Predicate::TYPE);
+        for (number, (subject, statements)) in batch.groups().enumerate() {
+            let middles = self.middles_after(way_to_open(subject));
+            let (mut last, digit) =
+                (None, earlier.replace(subject).and_then(|earlier| new_ending(earlier, subject, batch)));
             for &(predicate, object) in statements {
                 sink.pause();
-                let start = sink.position();
-                if !self.lead(ending, last, subject, sink) {
+                let (start, (owner, follower)) = (sink.position(), followers[before.index()]);
+                // Where a subject is described as the one before it was, the same distance serves line after line.
+                if let Some(digit) = digit
+                    && sink.is_in_step(follower.start)
+                    && (owner.wrapping_add(1), Some(follower.ending)) == (number, ending)
+                    && sink.repeat(follower.start, follower.end - follower.start - 1)
+                {
+                    sink.fresh().push(digit);
+                } else if !self.lead(ending, last, subject, sink) {
                     self.body(subject, SUBJECTS, batch, sink);
                 }
-                last = ending.map(|ending| Lead { ending, start, end: sink.position() });
-                ending = Some(self.statement(middles, predicate, object, batch, sink));
+                let lead = ending.map(|ending| Lead { ending, start, end: sink.position() });
+                if let (Some(lead), Some(_)) = (lead, std::mem::replace(&mut last, lead)) {
+                    followers[before.index()] = (number, lead);
+                }
+                (ending, before) = (Some(self.statement(middles, predicate, object, batch, sink)), predicate);
             }
         }
         if let Some(ending) = ending {
@@ -177,7 +190,8 @@ impl Lines {
                     sink.numbered(&self.leads[ending][ENTITY], entity + 1);
                     return true;
                 }
-self.close(ending, sink); let from = last.start + self.closers[last.ending].bytes.len();
+                self.close(ending, sink);
+                let from = last.start + self.closers[last.ending].bytes.len();
                 if sink.repeat(from, last.end - from) {
                     return true;
                 }
@@ -210,6 +224,22 @@ self.close(ending, sink); let from = last.start + self.closers[last.ending].byte
             }
         }
         AFTER_IRI
+    }
+}
+
+/// The last byte of a subject's name, if it differs from an earlier one's in that alone.
+#[inline(always)]
+fn new_ending(earlier: Node, subject: Node, batch: &Batch) -> Option<u8> {
+    match (earlier, subject) {
+        (Node::Entity(earlier), Node::Entity(own)) => {
+            ((earlier + 1) / 10 == (own + 1) / 10).then(|| b'0' + ((own + 1) % 10) as u8)
+        }
+        (Node::Iri(earlier), Node::Iri(own)) => {
+            let ((_, earlier), (last, own)) =
+                batch.bytes(earlier).split_last().zip(batch.bytes(own).split_last())?;
+            (earlier == own).then_some(*last)
+        }
+        _ => None,
     }
 }
 

@@ -59,7 +59,13 @@ pub(crate) trait Sink {
         self.fresh().push(byte);
     }
 
-/// Appends a piece and then a number.
+    /// Whether a copy from there would reach back as far as the last one, which makes it cheap.
+    #[inline(always)]
+    fn is_in_step(&self, _from: usize) -> bool {
+        false
+    }
+
+    /// Appends a piece and then a number.
     #[inline(always)]
     fn numbered(&mut self, piece: &Piece, number: u64) {
         self.piece(piece);

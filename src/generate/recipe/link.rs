@@ -63,7 +63,10 @@ impl Window {
 
     #[inline]
     fn at(&self, index: u64) -> u64 {
-        let (first, before) = self.runs[self.runs.partition_point(|run| run.1 <= index) - 1];
+        let (first, before) = match self.runs[..] {
+            [only] => only,
+            _ => self.runs[self.runs.partition_point(|run| run.1 <= index) - 1],
+        };
         first + index - before
     }
 

@@ -27,17 +27,20 @@ pub(super) struct Table {
 
 /// Whole shares of `size`: one for each symbol that occurs, and each further one where it saves the most bits.
 fn shares(counts: &[u32; SYMBOLS], size: u32) -> [u32; SYMBOLS] {
-    let mut shares = counts.map(|count| count.min(1));
+    // Most are dealt out at once, in proportion. That leaves room for the rare symbols.
+    let total = counts.iter().copied().map(u64::from).sum::<u64>().max(1);
+    let spare = u64::from(size) - counts.iter().filter(|&&count| count > 0).count().max(2) as u64;
+    let mut shares = counts.map(|count| ((u64::from(count) * spare / total) as u32).max(count.min(1)));
     // A table has at least two symbols.
-    if shares.iter().sum::<u32>() < 2 {
-        shares[..2].fill(1);
+    if shares.iter().filter(|&&share| share > 0).count() < 2 {
+        shares[..2].iter_mut().for_each(|share| *share = (*share).max(1));
     }
     let claim = |symbol: usize, share: u32| {
         ((u64::from(counts[symbol]) << 16) / u64::from(2 * share + 1), Reverse(symbol))
     };
     let mut claims: BinaryHeap<_> =
-        (0..SYMBOLS).filter(|&symbol| shares[symbol] > 0).map(|it| claim(it, 1)).collect();
-    for _ in claims.len() as u32..size {
+        (0..SYMBOLS).filter(|&symbol| shares[symbol] > 0).map(|it| claim(it, shares[it])).collect();
+    for _ in shares.iter().sum()..size {
         let Some(mut best) = claims.peek_mut() else { break };
         let Reverse(symbol) = best.1;
         shares[symbol] += 1;
