@@ -3,7 +3,8 @@
 //! A generator describes its graph as a [`Plan`]: a [`Vocabulary`] and a numbered list of shards, each
 //! of which fills one [`Batch`] from its number alone. [`write`] runs the shards on worker threads,
 //! formats and compresses them in parallel, and emits them in shard order, so the bytes do not depend
-//! on the thread count. [`Rng`] and [`Permutation`] give shards randomness that comes from position.
+//! on the thread count. [`write_parts`] does so for many files at once.
+//! [`Rng`] and [`Permutation`] give shards randomness that comes from position.
 //!
 //! This crate is an implementation detail of `kgsynth` and is versioned in step with it.
 
@@ -16,6 +17,7 @@ mod id;
 mod part;
 mod pipeline;
 mod plan;
+mod queue;
 mod random;
 mod settings;
 mod syntax;
@@ -27,7 +29,7 @@ pub use compress::Compression;
 pub use error::Error;
 pub use id::Interner;
 pub use part::Part;
-pub use pipeline::write;
+pub use pipeline::{Destination, write, write_parts};
 pub use plan::{Plan, SHARD_TRIPLES};
 pub use random::{Permutation, Rng, hash, mix};
 pub use settings::Settings;

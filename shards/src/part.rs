@@ -80,6 +80,7 @@ impl Border {
 }
 
 /// Where a part lies in a plan.
+#[derive(Clone, Copy)]
 pub(crate) struct Slice {
     start: Border,
     end: Border,

@@ -159,7 +159,7 @@ fn settings(syntax: Syntax, compression: Compression, threads: usize) -> Setting
 
 fn bytes(plan: &Random, settings: &Settings) -> Vec<u8> {
     let mut out = Vec::new();
-    let tally = write(plan, settings, &mut out, &mut |_| ()).unwrap();
+    let tally = write(plan, settings, &mut out, &mut |_| Ok(())).unwrap();
     assert_eq!(tally.bytes(), out.len() as u64);
     out
 }
@@ -242,7 +242,9 @@ fn a_workers_panic_ends_the_run_with_its_message() {
     for threads in [1, 2, 16] {
         let plan = Random { panic_at: Some(7), ..Random::new(1, u64::MAX / 10, 10) };
         let result =
-            write(&plan, &settings(Syntax::Turtle, Compression::None, threads), &mut io::sink(), &mut |_| ());
+            write(&plan, &settings(Syntax::Turtle, Compression::None, threads), &mut io::sink(), &mut |_| {
+                Ok(())
+            });
         assert!(matches!(result, Err(Error::Worker(message)) if message.contains("planted")));
     }
 }
@@ -261,7 +263,8 @@ fn a_stalled_then_failing_reader_bounds_the_work_done() {
         }
     }
     let plan = Random::new(1, 1 << 40, 5000);
-    let result = write(&plan, &settings(Syntax::NTriples, Compression::None, 4), &mut Stalling, &mut |_| ());
+    let result =
+        write(&plan, &settings(Syntax::NTriples, Compression::None, 4), &mut Stalling, &mut |_| Ok(()));
     assert!(matches!(result, Err(Error::Io(error)) if error.kind() == io::ErrorKind::StorageFull));
     assert!(plan.runs.into_inner() <= 20);
 }
@@ -270,7 +273,8 @@ fn a_stalled_then_failing_reader_bounds_the_work_done() {
 fn rdf_xml_refuses_a_predicate_that_is_no_element_name() {
     let mut plan = Random::new(1, 4, 50);
     plan.predicates = vec![plan.vocabulary.predicate("http://example.org/123")];
-    let result = write(&plan, &settings(Syntax::RdfXml, Compression::None, 2), &mut io::sink(), &mut |_| ());
+    let result =
+        write(&plan, &settings(Syntax::RdfXml, Compression::None, 2), &mut io::sink(), &mut |_| Ok(()));
     assert!(
         matches!(result, Err(Error::Inexpressible(message)) if message.contains("<http://example.org/123>"))
     );

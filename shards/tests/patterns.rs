@@ -69,7 +69,7 @@ fn patterns_cost_little_more_than_numbers() {
                 part: Part::WHOLE,
             };
             let plan = Students { vocabulary, email, takes, has_patterns };
-            write(&plan, &settings, &mut io::sink(), &mut |_| ()).unwrap().bytes()
+            write(&plan, &settings, &mut io::sink(), &mut |_| Ok(())).unwrap().bytes()
         });
         assert!(patterned < numbered * 5 / 4, "{compression:?}: {patterned} bytes against {numbered}");
     }

@@ -1,15 +1,15 @@
 //! What every generator returns: a plan that can be written any number of times, with what is known about it.
 
 use std::fmt;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
 use oxrdf::{BlankNode, GraphName, Literal, NamedNode, NamedOrBlankNode, Quad, Term, Triple};
 use serde_json::{Map, json};
-use shards::{Annotation, Batch, DEFAULT_GRAPH, Node, Plan, Tally, Vocabulary};
+use shards::{Annotation, Batch, DEFAULT_GRAPH, Destination, Node, Part, Plan, Tally, Vocabulary};
 
-use crate::common::control::{Meter, Stage};
+use crate::common::control::Stage;
 use crate::common::error::{Error, Result};
 use crate::read::Digest;
 use crate::write::file;
@@ -93,13 +93,17 @@ impl Graph {
     /// Writes the graph to any writer.
     pub fn write(&self, mut out: impl Write, output: &Output) -> Result<Report> {
         let meter = output.control.begin(Stage::Writing, Some(self.expected_triples(output)?))?;
-        Ok(self.report(output, &self.run(&mut out, output, &meter)?))
+        self.validate(output)?;
+        // A cancellation stops the workers as a full disk would.
+        let mut progress = |triples| meter.add(triples).map_err(io::Error::other);
+        let tally = shards::write(self.plan_for(output), &output.settings()?, &mut out, &mut progress);
+        Ok(self.report(output, &tally.map_err(engine_error)?))
     }
 
     /// Writes the graph to a file, which appears only when it is complete.
     pub fn write_file(&self, path: impl AsRef<Path>, output: &Output) -> Result<Report> {
         self.refuse_overwrite(&path)?;
-        file::replace(path, &output.control, |out| self.write(out, output))
+        file::replace_unbuffered(path.as_ref(), &output.control, |out| self.write(out, output))
     }
 
     /// The triples in the order in which they are written, made on the calling thread as they are needed.
@@ -140,22 +144,18 @@ impl Graph {
         self.graphs_for(output).map_or(&*self.plan, |plan| plan)
     }
 
-    pub(crate) fn empty_tally(&self, output: &Output) -> Tally {
-        Tally::new(self.plan_for(output))
-    }
-
-    /// Writes the graph, and adds its triples to `meter`.
-    pub(crate) fn run(&self, out: &mut dyn Write, output: &Output, meter: &Meter<'_>) -> Result<Tally> {
-        self.validate(output)?;
-        // A cancellation fails the next write, which stops the workers as a full disk would.
-        let (mut out, mut progress) = (meter.control.stoppable(out), |triples| drop(meter.add(triples)));
-        let tally = shards::write(self.plan_for(output), &output.settings()?, &mut out, &mut progress)
-            .map_err(|error| match error {
-                shards::Error::Io(error) => error.into(),
-                shards::Error::Inexpressible(cause) => Error::option(cause),
-                other => Error::internal(other),
-            })?;
-        meter.control.check().map(|()| tally)
+    /// Writes the parts with these `numbers`, out of `count`, side by side.
+    pub(crate) fn run_parts(
+        &self,
+        output: &Output,
+        numbers: &[u64],
+        count: u64,
+        destination: &impl Destination,
+    ) -> Result<Tally> {
+        let parts: Option<Vec<Part>> = numbers.iter().map(|&number| Part::new(number, count)).collect();
+        let parts = parts.ok_or_else(|| Error::internal("a part's number is out of range"))?;
+        shards::write_parts(self.plan_for(output), &output.settings()?, &parts, destination)
+            .map_err(engine_error)
     }
 
     pub(crate) fn provenance(&self, output: &Output) -> Provenance {
@@ -204,6 +204,15 @@ impl fmt::Debug for Graph {
             .field("generator", generator)
             .field("entities", entities)
             .finish_non_exhaustive()
+    }
+}
+
+/// Our own errors pass through the engine inside an [`io::Error`].
+fn engine_error(error: shards::Error) -> Error {
+    match error {
+        shards::Error::Io(error) => error.downcast::<Error>().unwrap_or_else(Error::from),
+        shards::Error::Inexpressible(cause) => Error::option(cause),
+        other => Error::internal(other),
     }
 }
 

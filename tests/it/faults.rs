@@ -2,7 +2,7 @@
 #![cfg(unix)]
 
 use std::fs;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::os::unix::fs::{FileTypeExt, symlink};
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
@@ -52,6 +52,31 @@ fn a_write_that_fails_midway_keeps_the_older_file() {
     let output = Command::new("sh").args(["-c", script, BINARY]).current_dir(&folder).output().unwrap();
     assert_error(&output, &["kg.nt", "too large"]);
     assert_untouched(folder.path());
+}
+
+#[test]
+fn parts_that_fail_side_by_side_name_the_first_and_leave_nothing() {
+    let folder = folder_with_older_file();
+    let script = "ulimit -f 200; exec \"$0\" owl --triples 1B --parts 20 --threads 8 -o kg.nt";
+    let output = Command::new("sh").args(["-c", script, BINARY]).current_dir(&folder).output().unwrap();
+    assert_error(&output, &["kg-0001.nt", "too large"]);
+    assert_untouched(folder.path());
+}
+
+#[test]
+fn the_summary_counts_the_wait_for_an_input() {
+    let mut command = Command::new(BINARY);
+    command.args(["owl", "-", "--triples", "10"]).stdin(Stdio::piped()).stdout(Stdio::null());
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    // This is more than a pipe holds, so the run has begun to read when the wait starts.
+    input.write_all("<x:A> a <http://www.w3.org/2002/07/owl#Class> .\n".repeat(30_000).as_bytes()).unwrap();
+    std::thread::sleep(std::time::Duration::from_millis(500));
+    drop(input);
+    let said = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    let seconds =
+        said.rsplit_once(" s, ").and_then(|(start, _)| start.rsplit(' ').next()?.parse::<f64>().ok());
+    assert!(seconds >= Some(0.5), "{said}");
 }
 
 #[cfg(target_os = "linux")]

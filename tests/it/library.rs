@@ -96,7 +96,8 @@ fn a_cancelled_write_keeps_the_older_file_and_leaves_no_other() {
 fn cancelled_parts_are_no_graph_until_they_are_resumed() {
     let (cut, whole, graph) = (tempdir().unwrap(), tempdir().unwrap(), graph(4000));
     let parts = |folder, control: &Control| Parts::new(folder, 4, &Output::new().control(control)).unwrap();
-    assert_cancelled(parts(&cut, &cancelling_at(Stage::Writing, 2500).0).write(&graph));
+    // With more workers, it is chance which parts have ended by then.
+    assert_cancelled(parts(&cut, &cancelling_at(Stage::Writing, 2500).0.threads(1)).write(&graph));
     let error = stats::measure(&[Input::path(cut.path())], &Control::new()).unwrap_err();
     assert!(error.to_string().contains("it has made 2 of 4"), "{error}");
     assert_cancelled(parts(&cut, &cancelling_at(Stage::Verifying, 1).0).resume(true).write(&graph));

@@ -71,6 +71,19 @@ fn more_parts_than_triples_are_still_valid_files() {
     run(&folder, "verify kg.manifest.json").success();
 }
 
+#[cfg(unix)]
+#[test]
+fn many_workers_make_the_same_parts_within_a_limit_on_open_files() {
+    let (one, many, make) =
+        (tempdir().unwrap(), tempdir().unwrap(), "owl --triples 3k --parts 150 -o kg.ttl.gz");
+    run(&one, &format!("{make} --threads 1")).success();
+    let script = format!("ulimit -n 100; exec \"$0\" {make} --threads 150");
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_kgsynth")]).current_dir(&many);
+    assert!(shell.output().unwrap().status.success());
+    assert_eq!(checksums(&many), checksums(&one));
+}
+
 #[test]
 fn neighbouring_parts_of_a_trillion_triples_share_none() {
     let make = |number: u64| {

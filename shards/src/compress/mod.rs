@@ -14,7 +14,7 @@ use std::io;
 use flate2::{Compress, FlushCompress};
 
 pub(crate) use fast_path::FastPath;
-pub(crate) use stream::Stream;
+pub(crate) use stream::{Sealed, Stream};
 
 /// At level 1, zlib-rs has only fixed Huffman codes, which suit digits badly.
 const FAST_GZIP_LEVEL: i32 = 2;

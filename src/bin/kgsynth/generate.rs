@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use kgsynth::parts::Parts;
@@ -81,6 +82,7 @@ fn units() -> impl TypedValueParser<Value = Graphs> {
 impl Shared {
     /// Finds faults in the flags, and another run that writes the same parts, before any input is read.
     pub(crate) fn job(&self, control: Control) -> Result<Job> {
+        let started = Instant::now();
         let control = with_threads(control, self.threads);
         let mut options =
             Options::new().seed(self.seed).base(&self.base).strict(self.strict).control(&control);
@@ -98,7 +100,7 @@ impl Shared {
         {
             parts.lock()?;
         }
-        Ok(Job { control, options, output, destination, report: self.report.clone() })
+        Ok(Job { control, options, output, destination, report: self.report.clone(), started })
     }
 
     /// Whether a size or a place for the graph is given.

@@ -21,6 +21,8 @@ pub(crate) struct Job {
     pub(crate) output: Output,
     pub(crate) destination: Destination,
     pub(crate) report: Option<PathBuf>,
+    /// Before any input was read, so that the summary covers the whole run.
+    pub(crate) started: Instant,
 }
 
 pub(crate) enum Destination {
@@ -103,10 +105,11 @@ impl Job {
 
     /// Resumed parts have a report only if one was asked for.
     fn write(&self, graph: &Graph) -> Result<Option<Report>> {
-        let started = Instant::now();
         let (report, place) = match &self.destination {
             Destination::Sample(syntax) => return sample(graph, *syntax).map(Some),
-            Destination::Parts { parts, resumes } => return write_parts(graph, parts, *resumes),
+            Destination::Parts { parts, resumes } => {
+                return write_parts(graph, parts, *resumes, self.started);
+            }
             Destination::File(path) => (graph.write_file(path, &self.output)?, path.display().to_string()),
             Destination::Stdout => {
                 let mut output = self.output.clone();
@@ -117,13 +120,12 @@ impl Job {
                 (report.map_err(|error| error.in_file("stdout"))?, "stdout".to_owned())
             }
         };
-        sum_up(graph, report.triples(), report.graphs(), report.bytes(), &place, started);
+        sum_up(graph, report.triples(), report.graphs(), report.bytes(), &place, self.started);
         Ok(Some(report))
     }
 }
 
-fn write_parts(graph: &Graph, parts: &Parts, resumes: bool) -> Result<Option<Report>> {
-    let started = Instant::now();
+fn write_parts(graph: &Graph, parts: &Parts, resumes: bool, started: Instant) -> Result<Option<Report>> {
     let written = parts.write(graph)?;
     if let [first, rest @ ..] = &written.strays[..] {
         terminal::say(format_args!(

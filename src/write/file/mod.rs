@@ -1,8 +1,9 @@
 //! Keeps a failed or killed run from leaving half a file, or from destroying an input.
 //!
-//! [`replace`] writes to a temporary file, has [`sync`](mod@sync) get it onto the disk, and only then gives
+//! [`replace`] writes to a [`Draft`], has [`sync`](mod@sync) get it onto the disk, and only then gives
 //! it its name. A [`Lock`] keeps two runs from one set of files.
 
+mod draft;
 mod lock;
 mod reserve;
 mod sync;
@@ -11,15 +12,12 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
-use crate::common::control::{Cleanup, Control};
+use crate::common::control::Control;
 use crate::common::error::{Error, ErrorKind, Result};
-use reserve::Reserving;
-use sync::write_synced;
 
+pub(crate) use draft::Draft;
 pub(crate) use lock::Lock;
-pub(crate) use sync::{sync, sync_folder};
+pub(crate) use sync::{Flusher, sync, sync_folder};
 
 /// Writes a file through `fill`. It gets its name only when it is complete and on the disk.
 ///
@@ -46,35 +44,27 @@ pub fn replace<T>(
     control: &Control,
     fill: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
-    let path = path.as_ref();
-    let write = |file: &mut dyn Write| {
+    replace_unbuffered(path.as_ref(), control, |file| {
         let mut out = BufWriter::new(file);
         let value = fill(&mut out)?;
         out.flush()?;
         Ok(value)
-    };
+    })
+}
+
+/// Like [`replace`], for a `fill` whose writes are large.
+pub(crate) fn replace_unbuffered<T>(
+    path: &Path,
+    control: &Control,
+    fill: impl FnOnce(&mut Draft) -> Result<T>,
+) -> Result<T> {
     let attempt = || -> Result<T> {
-        if path.is_dir() {
-            return Err(
-                io::Error::new(io::ErrorKind::IsADirectory, "this is a folder; name a file in it").into()
-            );
+        let mut draft = Draft::create(path, Flusher::Thread, control)?;
+        let value = fill(&mut draft)?;
+        draft.sync()?;
+        if let Some(folder) = draft.name(control)? {
+            sync_folder(&folder);
         }
-        if is_stream(path) {
-            return write(&mut File::options().append(true).open(path)?);
-        }
-        let target = follow_links(path)?;
-        let folder =
-            target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let temporary_file = Temporary::create(folder, control)?;
-        if let Ok(older) = fs::metadata(&target) {
-            // Some file systems have no permissions to keep.
-            temporary_file.file().set_permissions(older.permissions()).ok();
-        }
-        let mut file = Reserving::new(temporary_file.file());
-        let value = write_synced(temporary_file.file(), &mut file, write)?;
-        file.finish()?;
-        temporary_file.publish(folder, &target, control)?;
-        sync_folder(folder);
         Ok(value)
     };
     attempt()
@@ -132,82 +122,4 @@ pub(crate) fn back_up(file: &Path, control: &Control) -> Result<PathBuf> {
     let mut earlier = File::open(file).map_err(|error| Error::io(file.display(), error))?;
     replace(&backup, control, |out| Ok(io::copy(&mut earlier, out)?))?;
     Ok(backup)
-}
-
-/// Unlike `canonicalize`, this also follows a link whose target does not exist yet.
-fn follow_links(path: &Path) -> io::Result<PathBuf> {
-    let mut path = path.to_owned();
-    // Linux gives up after as many.
-    for _ in 0..40 {
-        match fs::read_link(&path) {
-            Ok(target) => path.set_file_name(target),
-            Err(_) => return Ok(path),
-        }
-    }
-    Err(io::Error::other("too many levels of symbolic links"))
-}
-
-/// A file that is being written, and is not yet under its name.
-enum Temporary {
-    /// A file with no name, which not even `kill -9` leaves behind.
-    #[cfg(target_os = "linux")]
-    Nameless(File),
-    Named {
-        file: NamedTempFile,
-        _removal: Cleanup,
-    },
-}
-
-fn temporary() -> tempfile::Builder<'static, 'static> {
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".kgsynth-").suffix(".tmp");
-    builder
-}
-
-impl Temporary {
-    fn create(folder: &Path, control: &Control) -> Result<Self> {
-        #[cfg(target_os = "linux")]
-        if Path::new("/proc/self/fd").is_dir() {
-            use rustix::fs::{Mode, OFlags};
-            let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-            if let Ok(file) = rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)) {
-                return Ok(Self::Nameless(file.into()));
-            }
-        }
-        if !folder.is_dir() {
-            return Err(io::Error::new(
-                io::ErrorKind::NotFound,
-                format!("there is no folder {}", folder.display()),
-            )
-            .into());
-        }
-        control.uninterrupted(|cleanups| {
-            let file = temporary().make_in(folder, |path| File::create_new(path))?;
-            let path = file.path().to_owned();
-            Ok(Self::Named { file, _removal: cleanups.add(control, move || drop(fs::remove_file(path))) })
-        })
-    }
-
-    fn file(&self) -> &File {
-        match self {
-            #[cfg(target_os = "linux")]
-            Self::Nameless(file) => file,
-            Self::Named { file, .. } => file.as_file(),
-        }
-    }
-
-    #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
-    fn publish(&self, folder: &Path, target: &Path, control: &Control) -> Result<()> {
-        control.uninterrupted(|_| match self {
-            #[cfg(target_os = "linux")]
-            Self::Nameless(file) => {
-                use rustix::fs::{AtFlags, CWD, linkat};
-                let handle = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(file));
-                // A link cannot replace a file, so it gets a temporary name first.
-                let link = |path: &Path| Ok(linkat(CWD, &handle, CWD, path, AtFlags::SYMLINK_FOLLOW)?);
-                Ok(temporary().make_in(folder, link)?.persist(target).map_err(io::Error::from)?)
-            }
-            Self::Named { file, .. } => Ok(fs::rename(file.path(), target)?),
-        })
-    }
 }

@@ -3,44 +3,37 @@
 //! ext4 otherwise books each block as it is written, which doubles the cost of the one stage that is serial.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, IoSlice, Write};
 
 /// A file of this size counts as large, and this much more is reserved at a time. Chosen by hand: more means
 /// fewer calls, and more space held that may not be needed.
 const STEP: u64 = 16 << 20;
 
-/// Writes a new, empty file.
-pub(super) struct Reserving<'a> {
-    file: &'a File,
+/// Follows the writes to a new, empty file.
+pub(super) struct Reservation {
     written: u64,
     reserved: u64,
 }
 
-impl<'a> Reserving<'a> {
-    pub(super) fn new(file: &'a File) -> Self {
-        Self { file, written: 0, reserved: STEP }
+impl Reservation {
+    pub(super) fn new() -> Self {
+        Self { written: 0, reserved: STEP }
     }
 
-    /// Gives back the blocks that were not needed.
-    pub(super) fn finish(self) -> io::Result<()> {
-        if self.reserved > STEP { self.file.set_len(self.written) } else { Ok(()) }
-    }
-}
-
-impl Write for Reserving<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let end = self.written + bytes.len() as u64;
-        if end > self.reserved {
-            reserve(self.file, self.written, bytes.len() as u64 + STEP);
-            self.reserved = end + STEP;
+    pub(super) fn write(&mut self, mut file: &File, slices: &[IoSlice<'_>]) -> io::Result<usize> {
+        let len: u64 = slices.iter().map(|slice| slice.len() as u64).sum();
+        if self.written + len > self.reserved {
+            reserve(file, self.written, len + STEP);
+            self.reserved = self.written + len + STEP;
         }
-        let count = self.file.write(bytes)?;
+        let count = file.write_vectored(slices)?;
         self.written += count as u64;
         Ok(count)
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
+    /// Gives back the blocks that were not needed.
+    pub(super) fn finish(&self, file: &File) -> io::Result<()> {
+        if self.reserved > STEP { file.set_len(self.written) } else { Ok(()) }
     }
 }
 
@@ -67,9 +60,9 @@ mod tests {
     #[test]
     fn a_large_file_keeps_no_more_blocks_than_it_fills() {
         let (file, piece) = (tempfile::tempfile().unwrap(), vec![7; 1_000_003]);
-        let mut out = Reserving::new(&file);
-        (0..20).for_each(|_| out.write_all(&piece).unwrap());
-        out.finish().unwrap();
+        let mut out = Reservation::new();
+        (0..20).for_each(|_| _ = out.write(&file, &[IoSlice::new(&piece)]).unwrap());
+        out.finish(&file).unwrap();
         let found = file.metadata().unwrap();
         assert_eq!(found.len(), 20_000_060);
         assert!(found.blocks() * 512 < found.len() + STEP / 4, "{} blocks", found.blocks());

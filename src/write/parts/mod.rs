@@ -6,6 +6,7 @@
 //! is read as a graph.
 
 mod checksum;
+mod files;
 mod inputs;
 mod journal;
 mod manifest;

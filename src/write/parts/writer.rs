@@ -5,14 +5,13 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs, io};
 
 use serde::Serialize;
-use shards::Tally;
 
-use super::checksum::Checksum;
+use super::files::{Recorder, Selection};
 use super::journal::{self, Journal};
 use super::manifest::{Entry, Manifest};
 use super::name::{MANIFEST, PartName, names_in};
 use super::verify::faults;
-use crate::common::control::{Meter, Stage};
+use crate::common::control::Stage;
 use crate::common::error::{Error, Result};
 use crate::read::Input;
 use crate::write::file::{self, Lock};
@@ -212,33 +211,16 @@ impl Parts {
         let sound = if self.resumes { self.sound_parts(&provenance)? } else { HashMap::new() };
         let whole = self.output.clone().whole();
         let meter = control.begin(Stage::Writing, Some(graph.expected_triples(&whole)?))?;
-        let mut journal = None;
-        let (mut entries, mut tally) = (Vec::new(), graph.empty_tally(&whole));
-        let (mut made, mut kept) = (Vec::new(), Vec::new());
-        for number in 1..=self.count {
-            if let Some(entry) = sound.get(&self.file(number)) {
-                if !self.counts_kept {
-                    meter.add(entry.triples)?;
-                }
-                entries.push(entry.clone());
-                kept.push(number);
-                continue;
-            }
-            // An earlier graph is whole, and keeps its manifest, until the first new part gets its name.
-            let (entry, written) = self.write_file(graph, number, &meter, || {
-                if journal.is_none() {
-                    journal =
-                        Some(Journal::start(&self.journal_path(), &provenance, sound.values(), control)?);
-                    self.receipts().into_iter().chain([self.manifest_path()]).try_for_each(remove)?;
-                }
-                Ok(())
-            })?;
-            journal.iter_mut().try_for_each(|journal| journal.record(&entry))?;
-            entries.push(entry);
-            made.push(number);
-            tally.merge(&written);
+        let (kept, made): (Vec<u64>, Vec<u64>) =
+            (1..=self.count).partition(|&number| sound.contains_key(&self.file(number)));
+        if !self.counts_kept {
+            meter.add(sound.values().map(|entry| entry.triples).sum())?;
         }
-        drop(journal);
+        let selection =
+            |numbers| Selection { graph, output: &whole, numbers, count: self.count, meter: &meter };
+        let mut run = Run { parts: self, provenance: &provenance, entries: sound, journal: None };
+        let mut tally = selection(&made).write(&|number| self.path(number), &mut run)?;
+        let entries = run.into_entries();
         let manifest = Manifest::new(provenance, entries);
         file::replace(self.manifest_path(), control, |out| write_json(&manifest, out))?;
         [self.journal_path()].into_iter().chain(self.receipts()).try_for_each(remove)?;
@@ -246,9 +228,7 @@ impl Parts {
         let (triples, bytes) = (tally.triples(), tally.bytes());
         let mut report = None;
         if kept.is_empty() || self.counts_kept {
-            for &number in &kept {
-                tally.merge(&graph.run(&mut io::sink(), &self.output(number), &meter)?);
-            }
+            tally.merge(&selection(&kept).tally()?);
             report.insert(graph.report(&whole, &tally)).set_parts(self.count);
         }
         Ok(Written { made, kept, triples, bytes, strays: self.strays(), report })
@@ -262,33 +242,17 @@ impl Parts {
             require_same(&provenance, &record, &earlier, "use another folder, or remove them and this file")?;
         }
         let meter = control.begin(Stage::Writing, Some(graph.expected_triples(&output)?))?;
-        let (entry, tally) = self.write_file(graph, number, &meter, || Ok(()))?;
+        let selection =
+            Selection { graph, output: &output, numbers: &[number], count: self.count, meter: &meter };
+        let mut entry: Option<Entry> = None;
+        let tally = selection.write(&|number| self.path(number), &mut entry)?;
         if !self.manifest_path().exists() {
             let receipt = journal::receipt_path(&self.path(number));
-            journal::write(&receipt, &provenance, [&entry].into_iter(), control)?;
+            journal::write(&receipt, &provenance, entry.iter(), control)?;
         }
-        let (Entry { triples, bytes, .. }, report) = (entry, Some(graph.report(&output, &tally)));
+        let (triples, bytes, report) = (tally.triples(), tally.bytes(), Some(graph.report(&output, &tally)));
         // Listing the folder for each of thousands of parts would take time in the square of their number.
         Ok(Written { made: vec![number], kept: Vec::new(), triples, bytes, strays: Vec::new(), report })
-    }
-
-    fn write_file(
-        &self,
-        graph: &Graph,
-        number: u64,
-        meter: &Meter<'_>,
-        before_naming: impl FnOnce() -> Result<()>,
-    ) -> Result<(Entry, Tally)> {
-        let (written, sha256) = file::replace(self.path(number), meter.control, |out| {
-            let mut out = Checksum::new(out);
-            let written = graph.run(&mut out, &self.output(number), meter)?;
-            before_naming()?;
-            Ok((written, out.finish()))
-        })?;
-        Ok((
-            Entry { file: self.file(number), triples: written.triples(), bytes: written.bytes(), sha256 },
-            written,
-        ))
     }
 
     /// Files that look like parts of this graph and are not, which a loader's wildcard would pick up.
@@ -340,6 +304,40 @@ impl Parts {
         let faults = faults(&entries, &self.folder, self.output.settings()?.threads, &self.output.control)?;
         let sound = entries.into_iter().zip(faults).filter(|(_, fault)| fault.is_none());
         Ok(sound.map(|(entry, _)| (entry.file.clone(), entry)).collect())
+    }
+}
+
+/// The record of a run that makes all parts.
+struct Run<'a> {
+    parts: &'a Parts,
+    provenance: &'a Provenance,
+    /// Of the parts that are kept or named, by file.
+    entries: HashMap<String, Entry>,
+    journal: Option<Journal>,
+}
+
+impl Run<'_> {
+    fn into_entries(mut self) -> Vec<Entry> {
+        (1..=self.parts.count).filter_map(|number| self.entries.remove(&self.parts.file(number))).collect()
+    }
+}
+
+impl Recorder for Run<'_> {
+    /// An earlier graph is whole, and keeps its manifest, until the first new part gets its name.
+    fn before_naming(&mut self) -> Result<()> {
+        if self.journal.is_none() {
+            let (parts, kept) = (self.parts, self.entries.values());
+            self.journal =
+                Some(Journal::start(&parts.journal_path(), self.provenance, kept, &parts.output.control)?);
+            parts.receipts().into_iter().chain([parts.manifest_path()]).try_for_each(remove)?;
+        }
+        Ok(())
+    }
+
+    fn named(&mut self, entry: Entry) -> Result<()> {
+        self.journal.iter_mut().try_for_each(|journal| journal.record(&entry))?;
+        self.entries.insert(entry.file.clone(), entry);
+        Ok(())
     }
 }
 
