@@ -1,4 +1,4 @@
-"""`kgsynth check` on 10M triples, beside `oxigraph load` of the same file."""
+"""`kgsynth check` and `kgsynth stats` on 10M triples, beside `oxigraph load` of the same file."""
 
 import shutil
 from collections.abc import Iterator
@@ -21,6 +21,9 @@ def figures(bench: Bench) -> Iterator[Figure]:
         yield Figure(f"{name}: check", TRIPLES / 1e6 / ours.seconds, "M triples/s")
         yield Figure(f"{name}: peak memory", ours.peak_mib, "MiB", at_most=1536)
         if name == ONTOLOGIES[0]:
+            [stats] = best([bench.kgsynth, "stats", graph, "--threads", bench.threads], rounds=2)
+            yield Figure(f"{name}: stats", TRIPLES / 1e6 / stats.seconds, "M triples/s")
+            yield Figure(f"{name}: peak memory of stats", stats.peak_mib, "MiB", at_most=1536)
             shutil.rmtree(store, ignore_errors=True)
             theirs = measure([tool("oxigraph"), "load", "--location", store, "--file", graph])
             shutil.rmtree(store)

@@ -56,21 +56,27 @@ pub(crate) fn is_valid(iri: &str) -> bool {
     is_plain_http(iri.as_bytes()) || oxiri::Iri::parse(iri).is_ok()
 }
 
-/// Recognises the great majority of IRIs several times faster than the full grammar does.
-fn is_plain_http(iri: &[u8]) -> bool {
-    const OTHER: u8 = 2;
-    /// 0 for a character that may stand anywhere after the host, and 1 for `#`, which may stand once.
-    const COST: [u8; 256] = {
-        let mut cost = [OTHER; 256];
-        let free = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._~!$&'()*+,;=:@/?";
-        let mut i = 0;
-        while i < free.len() {
-            cost[free[i] as usize] = 0;
-            i += 1;
-        }
-        cost[b'#' as usize] = 1;
-        cost
-    };
+/// 0 for a character that may stand anywhere after the host, 1 for `#`, which may stand once, and 2 for others.
+const COST: [u8; 256] = {
+    let mut cost = [2; 256];
+    let free = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._~!$&'()*+,;=:@/?";
+    let mut i = 0;
+    while i < free.len() {
+        cost[free[i] as usize] = 0;
+        i += 1;
+    }
+    cost[b'#' as usize] = 1;
+    cost
+};
+
+/// The length of the start of `text` with which any [plain](is_plain_http) IRI can go on and stay plain.
+#[inline]
+pub(crate) fn plain_length(text: &[u8]) -> usize {
+    text.iter().position(|&byte| COST[usize::from(byte)] != 0).unwrap_or(text.len())
+}
+
+/// Recognises the great majority of valid IRIs several times faster than the full grammar does.
+pub(crate) fn is_plain_http(iri: &[u8]) -> bool {
     let Some(rest) = iri.strip_prefix(b"http://").or_else(|| iri.strip_prefix(b"https://")) else {
         return false;
     };

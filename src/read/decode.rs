@@ -47,6 +47,11 @@ impl<'a> Decoded<'a> {
         (str::from_utf8(&self.text[self.unread.clone()]).unwrap_or_default(), self.ended)
     }
 
+    /// The line in which the block that `fill_buf` gave ends.
+    pub(super) fn last_line_of_block(&self) -> u64 {
+        self.position.line
+    }
+
     fn decode_block(&mut self) -> io::Result<()> {
         self.ended = self.raw.len() < BLOCK;
         let room = self.decoder.max_utf8_buffer_length_without_replacement(self.raw.len()).unwrap_or(0);

@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use flate2::bufread::GzDecoder;
 
 use super::fault::Fault;
+use super::frames;
 
 const BUFFER: usize = 128 << 10;
 
@@ -17,17 +18,22 @@ const UNSUPPORTED: [(&[u8], &str); 6] = [
     (b"$HDT", "HDT is not supported; convert it to N-Triples with `hdt2rdf`"),
 ];
 
-/// The largest window that `zstd --long` makes. The decoder takes only what a file asks for.
-const MAX_WINDOW_LOG: u32 = if usize::BITS == 64 { 31 } else { 30 };
-
 /// Undoes gzip or zstd, with any number of members or frames. Other content passes through.
 /// If the name says that it `is_compressed`, content too short for a magic number is truncated.
-pub(super) fn decompress<'a>(stored: impl Read + 'a, is_compressed: bool) -> io::Result<Box<dyn Read + 'a>> {
+pub(super) fn decompress<'a>(
+    stored: impl Read + 'a,
+    is_compressed: bool,
+    threads: usize,
+) -> io::Result<Box<dyn Read + 'a>> {
     // A download may have been compressed once more on its way.
-    unwrap_layer(unwrap_layer(stored, is_compressed)?, false)
+    unwrap_layer(unwrap_layer(stored, is_compressed, threads)?, false, 1)
 }
 
-fn unwrap_layer<'a>(mut stored: impl Read + 'a, is_compressed: bool) -> io::Result<Box<dyn Read + 'a>> {
+fn unwrap_layer<'a>(
+    mut stored: impl Read + 'a,
+    is_compressed: bool,
+    threads: usize,
+) -> io::Result<Box<dyn Read + 'a>> {
     let mut magic = Vec::new();
     stored.by_ref().take(6).read_to_end(&mut magic)?;
     if let Some((_, advice)) = UNSUPPORTED.iter().find(|(start, _)| magic.starts_with(start)) {
@@ -41,9 +47,7 @@ fn unwrap_layer<'a>(mut stored: impl Read + 'a, is_compressed: bool) -> io::Resu
         }
         // The second is a skippable frame, with which pzstd starts its files.
         [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            let mut decoder = zstd::Decoder::new(stored)?;
-            decoder.window_log_max(MAX_WINDOW_LOG)?;
-            Box::new(Explained { format: "zstd", decoder })
+            Box::new(Explained { format: "zstd", decoder: frames::decoder(stored, threads)? })
         }
         [] | [0x1f] | [0x28] | [0x28, 0xb5] | [0x28, 0xb5, 0x2f] if is_compressed => {
             return Err(Fault::new("the compressed data ends early: the file is truncated").into());

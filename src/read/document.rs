@@ -38,6 +38,8 @@ pub(crate) struct Document {
     prefixes: Vec<(String, String)>,
     notes: Vec<Note>,
     digests: Vec<Digest>,
+    /// Of the inputs as stored, where that is known.
+    sizes: Vec<Option<u64>>,
     missing_imports: Vec<String>,
 }
 
@@ -49,8 +51,10 @@ impl Document {
         let collector =
             Collector { loader: Loader::new(&builder), starts: Vec::new(), header: Header::default() };
         let mut scanner = Scanner::new(vec![collector], true, &meter);
+        let mut sizes = Vec::new();
         let imports = imports::follow(inputs, &meter, &mut |input| {
-            scanner.read(input)?;
+            scanner.read(std::slice::from_ref(input))?;
+            sizes.push(input.stored_bytes());
             Ok(std::mem::take(&mut scanner.visitors[0].header))
         });
         // The search passes over files that it cannot read, and a cancellation makes every file one of those.
@@ -91,6 +95,7 @@ impl Document {
             prefixes,
             notes: [notes, imports.notes].concat(),
             digests,
+            sizes,
             missing_imports: imports.missing,
         })
     }
@@ -281,6 +286,13 @@ impl Document {
         &self.digests
     }
 
+    /// False if its size shows that `input` is none of the files that were read.
+    pub(crate) fn may_include(&self, input: &Input) -> bool {
+        input
+            .stored_bytes()
+            .is_none_or(|bytes| self.sizes.iter().any(|size| size.is_none_or(|size| size == bytes)))
+    }
+
     /// The IRIs that are imported and were not found.
     pub(crate) fn missing_imports(&self) -> &[String] {
         &self.missing_imports
@@ -323,13 +335,24 @@ struct Collector<'a> {
 
 impl Visitor for Collector<'_> {
     fn start(&mut self, _file: usize) {
-        self.starts.push(self.loader.triples.len());
+        self.starts.push(self.loader.len());
     }
 
     fn visit(&mut self, triple: TripleRef<'_>) -> Result<(), String> {
         self.loader.visit(triple)?;
         self.header.see(triple);
-        if self.loader.triples.len() > MAX_TRIPLES {
+        self.check_limits()
+    }
+
+    fn flush(&mut self) -> Result<(), String> {
+        self.loader.flush()?;
+        self.check_limits()
+    }
+}
+
+impl Collector<'_> {
+    fn check_limits(&self) -> Result<(), String> {
+        if self.loader.len() > MAX_TRIPLES {
             return Err(format!("the schema is past the limit of {MAX_TRIPLES} triples"));
         }
         if self.loader.new_bytes > MAX_TEXT_BYTES {

@@ -25,6 +25,10 @@ pub(super) struct GraphChanges {
 }
 
 impl GraphChanges {
+    pub(super) fn has_named(&self) -> bool {
+        !self.changes.is_empty()
+    }
+
     pub(super) fn enter(&mut self, graph: Option<NamedOrBlankNodeRef<'_>>, index: usize) {
         if graph != self.current.as_ref().map(NamedOrBlankNode::as_ref) {
             let hash = |name| BuildHasherDefault::<DefaultHasher>::default().hash_one(name).max(DEFAULT + 1);
@@ -37,7 +41,7 @@ impl GraphChanges {
 impl GraphSizes {
     /// None if there is no named graph.
     pub(super) fn count(shares: &[(&GraphChanges, &[[TermId; 3]])]) -> Option<Self> {
-        shares.iter().find(|(graphs, _)| !graphs.changes.is_empty())?;
+        shares.iter().find(|(graphs, _)| graphs.has_named())?;
         let mut quads = Vec::with_capacity(shares.iter().map(|share| share.1.len()).sum());
         for (graphs, triples) in shares {
             let (mut start, mut graph) = (0, DEFAULT);

@@ -30,6 +30,7 @@ pub struct Input {
     source: Source,
     /// The SHA-256 and the triples that a manifest records for it.
     recorded: Option<(String, u64)>,
+    needs_digest: bool,
     /// What is to be said to whoever reads it as RDF.
     pub(super) notes: Vec<Note>,
 }
@@ -45,12 +46,13 @@ enum Source {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Digest {
     pub(crate) name: String,
+    /// Empty for an input that is read [without a digest](Input::without_digest).
     pub(crate) sha256: String,
 }
 
 impl Input {
     fn new(name: String, source: Source) -> Self {
-        Self { name, source, recorded: None, notes: Vec::new() }
+        Self { name, source, recorded: None, needs_digest: true, notes: Vec::new() }
     }
 
     /// The file at `path`. It is opened when it is read.
@@ -86,6 +88,20 @@ impl Input {
         self.recorded.as_ref().map(|(_, triples)| *triples)
     }
 
+    /// Spares the hashing, unless there is a recorded checksum to verify.
+    pub(crate) fn without_digest(self) -> Self {
+        Self { needs_digest: false, ..self }
+    }
+
+    /// The size as stored. None for a pipe, and for a file that is not there.
+    pub(super) fn stored_bytes(&self) -> Option<u64> {
+        match &self.source {
+            Source::Path(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),
+            Source::Stdin => None,
+            Source::Bytes(data) => Some(data.len() as u64),
+        }
+    }
+
     /// Adds to the notes that reading it gives.
     pub(crate) fn add_notes(&mut self, notes: impl IntoIterator<Item = Note>) {
         self.notes.extend(notes);
@@ -116,21 +132,23 @@ impl Input {
     }
 
     /// Hands the content to `consume` as UTF-8 with `\n` line ends, and names this input in any error.
+    /// `threads` is how many there are for this input.
     pub(super) fn read<T>(
         &self,
+        threads: usize,
         consume: impl FnOnce(&mut Decoded<'_>) -> Result<T, Fault>,
     ) -> Result<(T, Digest)> {
-        let mut hasher = Sha256::new();
+        let mut hasher = (self.needs_digest || self.recorded.is_some()).then(Sha256::new);
         let value = self
             .open()
             .and_then(|stored| {
-                decompress(Hashing { stored, hasher: &mut hasher }, self.is_named_compressed())
+                decompress(Hashing { stored, hasher: &mut hasher }, self.is_named_compressed(), threads)
             })
             .and_then(Decoded::new)
             .map_err(Fault::from)
             .and_then(|mut text| consume(&mut text))
             .map_err(|error| error.in_file(&self.name))?;
-        let sha256 = hasher.finalize().iter().fold(String::new(), |mut hex, byte| {
+        let sha256 = hasher.into_iter().flat_map(Sha256::finalize).fold(String::new(), |mut hex, byte| {
             let _ = write!(hex, "{byte:02x}");
             hex
         });
@@ -163,13 +181,13 @@ impl fmt::Debug for Input {
 
 struct Hashing<'a, R> {
     stored: R,
-    hasher: &'a mut Sha256,
+    hasher: &'a mut Option<Sha256>,
 }
 
 impl<R: Read> Read for Hashing<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.stored.read(buffer)?;
-        self.hasher.update(&buffer[..length]);
+        self.hasher.iter_mut().for_each(|hasher| hasher.update(&buffer[..length]));
         Ok(length)
     }
 }

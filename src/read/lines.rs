@@ -3,10 +3,15 @@
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use super::fault::{Fault, Position};
+use super::normalize::Iris;
 use super::rdf12;
+use crate::common::iri;
 
-/// A triple and the name of its graph, unless the line has no statement.
-pub(super) type Line<'a> = Option<(TripleRef<'a>, Option<NamedOrBlankNodeRef<'a>>)>;
+pub(super) struct Statement<'a> {
+    pub(super) triple: TripleRef<'a>,
+    pub(super) graph: Option<NamedOrBlankNodeRef<'a>>,
+    pub(super) iris: Iris,
+}
 
 /// What is wrong with a line, and how many bytes of it were left.
 pub(super) struct LineError {
@@ -22,17 +27,28 @@ impl LineError {
     }
 }
 
-/// Holds the unescaped text of a line's terms. IRIs and language tags are not validated here.
+/// Holds the unescaped text of a line's terms. An invalid IRI or language tag is no error here.
 #[derive(Default)]
 pub(super) struct LineParser {
-    buffers: [String; 5],
+    places: [Place; 5],
+}
+
+/// What is kept for one place in a statement, from line to line.
+#[derive(Default)]
+struct Place {
+    unescaped: String,
+    /// The namespaces of recent valid IRIs, the latest first. An IRI that starts with one is found and validated
+    /// in one pass over its local name.
+    namespaces: [String; 3],
 }
 
 impl LineParser {
-    pub(super) fn parse<'a>(&'a mut self, line: &'a str) -> Result<Line<'a>, LineError> {
-        let [subject, predicate, object, datatype, graph] = &mut self.buffers;
+    /// None if the line has no statement.
+    #[inline]
+    pub(super) fn parse<'a>(&'a mut self, line: &'a str) -> Result<Option<Statement<'a>>, LineError> {
+        let [subject, predicate, object, datatype, graph] = &mut self.places;
         // Joining files with `cat` leaves their byte-order marks at the starts of lines.
-        let mut cursor = Cursor { rest: line.strip_prefix('\u{feff}').unwrap_or(line) };
+        let mut cursor = Cursor { rest: line.strip_prefix('\u{feff}').unwrap_or(line), iris: Iris::Valid };
         if cursor.at_end() {
             return Ok(None);
         }
@@ -42,7 +58,7 @@ impl LineParser {
         }
         let predicate = cursor.iri(predicate)?;
         let object: TermRef<'_> = match cursor.peek() {
-            Some(b'"') => cursor.literal(object, datatype)?.into(),
+            Some(b'"') => cursor.literal(&mut object.unescaped, datatype)?.into(),
             _ => cursor.node(object, "expected an object: an IRI in <>, a blank node or a literal")?.into(),
         };
         let triple = TripleRef { subject, predicate, object };
@@ -56,12 +72,13 @@ impl LineParser {
         if !cursor.at_end() {
             return Err(cursor.error("expected the end of the line after the dot"));
         }
-        Ok(Some((triple, graph)))
+        Ok(Some(Statement { triple, graph, iris: cursor.iris }))
     }
 }
 
 struct Cursor<'a> {
     rest: &'a str,
+    iris: Iris,
 }
 
 impl<'a> Cursor<'a> {
@@ -70,6 +87,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Skips white space.
+    #[inline]
     fn peek(&mut self) -> Option<u8> {
         self.rest = self.rest.trim_ascii_start();
         self.rest.bytes().next()
@@ -85,13 +103,14 @@ impl<'a> Cursor<'a> {
         taken
     }
 
+    #[inline(always)]
     fn node(
         &mut self,
-        buffer: &'a mut String,
+        place: &'a mut Place,
         otherwise: &'static str,
     ) -> Result<NamedOrBlankNodeRef<'a>, LineError> {
         if self.peek() == Some(b'<') {
-            return Ok(self.iri(buffer)?.into());
+            return Ok(self.iri(place)?.into());
         }
         let Some(rest) = self.rest.strip_prefix("_:") else { return Err(self.error(otherwise)) };
         let in_label =
@@ -104,17 +123,40 @@ impl<'a> Cursor<'a> {
         Ok(BlankNodeRef::new_unchecked(label).into())
     }
 
-    fn iri(&mut self, buffer: &'a mut String) -> Result<NamedNodeRef<'a>, LineError> {
+    #[inline(always)]
+    fn iri(&mut self, place: &'a mut Place) -> Result<NamedNodeRef<'a>, LineError> {
+        let text = &self.rest.as_bytes()[1..];
+        for namespace in place.namespaces.iter().take_while(|namespace| !namespace.is_empty()) {
+            if let Some(local) = text.strip_prefix(namespace.as_bytes()) {
+                let end = namespace.len() + iri::plain_length(local);
+                if text.get(end) == Some(&b'>') {
+                    return Ok(NamedNodeRef::new_unchecked(&self.take(end + 2)[1..=end]));
+                }
+            }
+        }
+        self.unfamiliar_iri(place)
+    }
+
+    fn unfamiliar_iri(&mut self, place: &'a mut Place) -> Result<NamedNodeRef<'a>, LineError> {
         if self.rest.starts_with("<<") {
             return Err(self.error(rdf12::TRIPLE_TERMS));
         }
-        self.delimited(b'>', buffer, "this IRI has no closing >").map(NamedNodeRef::new_unchecked)
+        let text = self.delimited(b'>', &mut place.unescaped, "this IRI has no closing >")?;
+        if iri::is_plain_http(text.as_bytes()) {
+            // A plain IRI has a slash after its host, so its namespace is plain too.
+            let end = memchr::memrchr2(b'/', b'#', text.as_bytes()).map_or(0, |last| last + 1);
+            place.namespaces.rotate_right(1);
+            text[..end].clone_into(&mut place.namespaces[0]);
+        } else {
+            self.iris = Iris::Unchecked;
+        }
+        Ok(NamedNodeRef::new_unchecked(text))
     }
 
     fn literal(
         &mut self,
         value: &'a mut String,
-        datatype: &'a mut String,
+        datatype: &'a mut Place,
     ) -> Result<LiteralRef<'a>, LineError> {
         let value = self.delimited(b'"', value, "this string has no closing quote on its line")?;
         match self.peek() {

@@ -14,12 +14,16 @@
 //! what real files need and below what would exhaust memory or the stack.
 
 mod canonical;
+mod chunks;
 mod dataset;
 mod decode;
 mod decompress;
 mod dictionary;
 mod document;
 mod fault;
+mod footprint;
+mod frames;
+mod free_memory;
 mod graph_sizes;
 mod imports;
 mod input;
@@ -34,6 +38,7 @@ mod scan;
 mod sniff;
 #[cfg(test)]
 mod tests;
+mod turtle_base;
 mod visitor;
 mod whole;
 mod xml;
@@ -42,7 +47,7 @@ mod xml_entities;
 pub(crate) use graph_sizes::GraphSizes;
 pub use input::Input;
 pub(crate) use {
-    dataset::Dataset,
+    dataset::{Dataset, Work},
     dictionary::TermId,
     document::{Document, Id},
     input::Digest,

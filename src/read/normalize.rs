@@ -15,6 +15,14 @@ use crate::common::note::{Note, NoteKind};
 /// What relative IRIs resolve against. A file's path would make the graph depend on where the file lies.
 pub(crate) const BASE: &str = "https://example.org/base/";
 
+/// What a parser knows of the IRIs in a statement.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Iris {
+    /// All are absolute and valid.
+    Valid,
+    Unchecked,
+}
+
 /// Resolves relative IRIs, lowers language tags, keeps the blank nodes of different files apart, and
 /// drops triples that no store would load.
 pub(super) struct Normalizer<'a, V> {
@@ -72,16 +80,20 @@ impl<'a, V: Visitor> Normalizer<'a, V> {
         }
     }
 
+    #[inline]
     pub(super) fn accept(
         &mut self,
         triple: TripleRef<'_>,
         graph: Option<NamedOrBlankNodeRef<'_>>,
+        iris: Iris,
     ) -> Result<(), Fault> {
         let reads_graphs = self.visitor.reads_graphs();
         self.dropped.graph_names |= graph.is_some() && !reads_graphs;
-        let graph =
-            graph.filter(|_| reads_graphs).map(|name| node(name, self.scope, &mut self.graph)).transpose();
-        match clean(triple, self.scope, &mut self.buffers).and_then(|triple| Ok((triple, graph?))) {
+        let graph = graph
+            .filter(|_| reads_graphs)
+            .map(|name| node(name, iris, self.scope, &mut self.graph))
+            .transpose();
+        match clean(triple, iris, self.scope, &mut self.buffers).and_then(|triple| Ok((triple, graph?))) {
             Ok((triple, graph)) => {
                 if reads_graphs {
                     self.visitor.enter(graph).map_err(Fault::new)?;
@@ -104,36 +116,49 @@ impl<'a, V: Visitor> Normalizer<'a, V> {
 }
 
 /// The triple as a visitor sees it, or the reason to drop it.
+#[inline]
 pub(super) fn clean<'a>(
     triple: TripleRef<'a>,
+    iris: Iris,
     scope: Option<usize>,
     [subject, predicate, object]: &'a mut [String; 3],
 ) -> Result<TripleRef<'a>, String> {
     Ok(TripleRef {
-        subject: node(triple.subject, scope, subject)?,
-        predicate: absolute(triple.predicate, predicate)?,
+        subject: node(triple.subject, iris, scope, subject)?,
+        predicate: absolute(triple.predicate, iris, predicate)?,
         object: match triple.object {
-            TermRef::NamedNode(node) => absolute(node, object)?.into(),
+            TermRef::NamedNode(node) => absolute(node, iris, object)?.into(),
             TermRef::BlankNode(node) => scoped(node, scope, object).into(),
-            TermRef::Literal(value) => literal(value, object)?.into(),
+            TermRef::Literal(value) => literal(value, iris, object)?.into(),
             #[allow(unreachable_patterns, reason = "oxrdf has triple terms if any crate turns on its rdf-12")]
             _ => return Err(TRIPLE_TERMS.to_owned()),
         },
     })
 }
 
+#[inline]
 fn node<'a>(
     node: NamedOrBlankNodeRef<'a>,
+    iris: Iris,
     scope: Option<usize>,
     buffer: &'a mut String,
 ) -> Result<NamedOrBlankNodeRef<'a>, String> {
     Ok(match node {
-        NamedOrBlankNodeRef::NamedNode(node) => absolute(node, buffer)?.into(),
+        NamedOrBlankNodeRef::NamedNode(node) => absolute(node, iris, buffer)?.into(),
         NamedOrBlankNodeRef::BlankNode(node) => scoped(node, scope, buffer).into(),
     })
 }
 
-fn absolute<'a>(node: NamedNodeRef<'a>, buffer: &'a mut String) -> Result<NamedNodeRef<'a>, String> {
+#[inline]
+fn absolute<'a>(
+    node: NamedNodeRef<'a>,
+    iris: Iris,
+    buffer: &'a mut String,
+) -> Result<NamedNodeRef<'a>, String> {
+    if iris == Iris::Valid { Ok(node) } else { resolved(node, buffer) }
+}
+
+fn resolved<'a>(node: NamedNodeRef<'a>, buffer: &'a mut String) -> Result<NamedNodeRef<'a>, String> {
     if iri::is_valid(node.as_str()) {
         return Ok(node);
     }
@@ -151,7 +176,11 @@ fn scoped<'a>(node: BlankNodeRef<'a>, scope: Option<usize>, buffer: &'a mut Stri
     BlankNodeRef::new_unchecked(buffer)
 }
 
-fn literal<'a>(literal: LiteralRef<'a>, buffer: &'a mut String) -> Result<LiteralRef<'a>, String> {
+fn literal<'a>(
+    literal: LiteralRef<'a>,
+    iris: Iris,
+    buffer: &'a mut String,
+) -> Result<LiteralRef<'a>, String> {
     match (literal.value(), literal.datatype(), literal.language()) {
         (_, xsd::STRING, None) => Ok(literal),
         (value, _, Some(tag)) => {
@@ -165,7 +194,9 @@ fn literal<'a>(literal: LiteralRef<'a>, buffer: &'a mut String) -> Result<Litera
         (value, datatype, None) if datatype.as_str() == rdf!("langString") => {
             Err(format!("the rdf:langString {} without a language", excerpt(value)))
         }
-        (value, datatype, None) => Ok(LiteralRef::new_typed_literal(value, absolute(datatype, buffer)?)),
+        (value, datatype, None) => {
+            Ok(LiteralRef::new_typed_literal(value, absolute(datatype, iris, buffer)?))
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::decode::Decoded;
 use super::fault::{Fault, Position};
-use super::normalize::{BASE, Normalizer, clean, excerpt};
+use super::normalize::{BASE, Iris, Normalizer, clean, excerpt};
 use super::rdf12_turtle::Rdf11Turtle;
 use super::visitor::Visitor;
 use super::xml::PlainXml;
@@ -100,7 +100,7 @@ impl<V: Visitor> Parsers<'_, '_, V> {
                 GraphName::BlankNode(node) => Some(node.into()),
                 GraphName::DefaultGraph => None,
             };
-            self.normalizer.accept(quad.as_ref().into(), graph)?;
+            self.normalizer.accept(quad.as_ref().into(), graph, Iris::Unchecked)?;
             // XML and JSON-LD prefixes go out of scope before the end.
             if count == 0 {
                 self.keep(parser.prefixes());
@@ -135,7 +135,7 @@ fn parser(format: RdfFormat) -> Result<RdfParser, Error> {
 fn reason_to_drop(triple: TripleRef<'_>) -> Option<String> {
     match triple.predicate.as_str() {
         key if !key.contains(':') => Some(format!("the key {}, which no context defines", excerpt(key))),
-        _ => clean(triple, None, &mut Default::default()).err(),
+        _ => clean(triple, Iris::Unchecked, None, &mut Default::default()).err(),
     }
 }
 

@@ -1,11 +1,13 @@
 //! Finds the tokens that RDF 1.2 added to Turtle and TriG, in the text on its way to the parser.
 //!
-//! It knows only enough of the grammar to pass over IRIs, strings, comments and names.
+//! It knows only enough of the grammar to pass over IRIs, strings, comments and names. On the way it shows
+//! the directives to a [`Base`].
 
 use std::io::{self, Read};
 
 use super::fault::Position;
 use super::rdf12::{self, DIRECTIONS};
+use super::turtle_base::Base;
 
 /// The bytes taken from the source at a time.
 const BLOCK: u64 = 64 << 10;
@@ -22,6 +24,7 @@ pub(super) struct Rdf11Turtle<R> {
     given: usize,
     cleared: usize,
     within: Within,
+    base: Base,
     has_ended: bool,
     /// Why the text at `cleared` is refused.
     refusal: Option<&'static str>,
@@ -45,7 +48,17 @@ enum Within {
 impl<R: Read> Rdf11Turtle<R> {
     pub(super) fn new(source: R) -> Self {
         let (text, position, within) = (Vec::new(), Position::START, Within::Nothing);
-        Self { source, text, position, given: 0, cleared: 0, within, has_ended: false, refusal: None }
+        Self {
+            source,
+            text,
+            position,
+            given: 0,
+            cleared: 0,
+            within,
+            base: Base::new(),
+            has_ended: false,
+            refusal: None,
+        }
     }
 
     fn refill(&mut self) -> io::Result<()> {
@@ -67,8 +80,16 @@ impl<R: Read> Rdf11Turtle<R> {
         let (rest, searched) = (&self.text[self.cleared..], &self.text[self.cleared..end]);
         let until = |found: Option<usize>| found.unwrap_or(searched.len());
         let (length, within) = match (self.within, rest[0]) {
-            (Within::Iri, b'>') | (Within::Comment, b'\n') => (1, Within::Nothing),
-            (Within::Iri, _) => (until(memchr::memchr(b'>', searched)), Within::Iri),
+            (Within::Iri, b'>') => {
+                self.refusal = self.base.end_iri();
+                (usize::from(self.refusal.is_none()), Within::Nothing)
+            }
+            (Within::Iri, _) => {
+                let length = until(memchr::memchr(b'>', searched));
+                self.base.see_iri(&searched[..length]);
+                (length, Within::Iri)
+            }
+            (Within::Comment, b'\n') => (1, Within::Nothing),
             (Within::Comment, _) => (until(memchr::memchr(b'\n', searched)), Within::Comment),
             (Within::String { quote, is_long }, byte) => match byte {
                 b'\\' => (2, self.within),
@@ -101,6 +122,10 @@ impl<R: Read> Rdf11Turtle<R> {
                     _ => Within::Nothing,
                 };
                 (usize::from(self.refusal.is_none()), within)
+            }
+            (_, b'b' | b'B') => {
+                self.base.see_word(rest);
+                (1, Within::Name)
             }
             (Within::StringEnd, b' ' | b'\t' | b'\n') => (1, Within::StringEnd),
             (_, byte) => (1, if is_in_name(byte) { Within::Name } else { Within::Nothing }),

@@ -1,13 +1,18 @@
 //! Streams the triples of large graphs, in parallel where the syntax allows.
+//!
+//! Each thread takes the next input and reads it. One that finds none left helps the others, by parsing the
+//! [`Chunk`]s that they cut. Results and faults are put in the order of the inputs, so threads change neither.
 
-use std::io::BufRead;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
+use crossbeam_channel::{Receiver, Sender};
+use parking_lot::Mutex;
+
+use super::chunks::Chunk;
 use super::decode::Decoded;
-use super::fault::{Fault, Position};
+use super::fault::Fault;
 use super::input::{Digest, Input};
-use super::lines::LineParser;
 use super::normalize::{Dropped, Normalizer};
 use super::parsers::{Parsers, Prefixes};
 use super::sniff::{Syntax, sniff, table_fault};
@@ -15,8 +20,6 @@ use super::visitor::Visitor;
 use crate::common::control::Meter;
 use crate::common::error::{Error, Result};
 use crate::common::note::{Note, NoteKind};
-
-const MAX_LINE_BYTES: usize = 64 << 20;
 
 /// What a [`scan`] found.
 pub(crate) struct Scan<V> {
@@ -36,7 +39,7 @@ pub(crate) fn scan<V: Visitor>(
     make: impl Fn() -> V,
 ) -> Result<Scan<V>> {
     let mut scanner = Scanner::new((0..threads.max(1)).map(|_| make()).collect(), inputs.len() > 1, meter);
-    inputs.iter().try_for_each(|input| scanner.read(input))?;
+    scanner.read(inputs)?;
     Ok(scanner.finish())
 }
 
@@ -59,33 +62,50 @@ impl<'a, V: Visitor> Scanner<'a, V> {
         Self { visitors, is_scoped, meter, digests, prefixes, notes, with_graphs }
     }
 
-    pub(super) fn read(&mut self, input: &Input) -> Result<()> {
-        let (file, meter) = (self.digests.len(), self.meter);
-        self.visitors.iter_mut().for_each(|visitor| visitor.start(file));
-        let scope = self.is_scoped.then_some(file);
-        let mut normalizers: Vec<_> =
-            self.visitors.iter_mut().map(|visitor| Normalizer::new(visitor, scope)).collect();
-        meter.control.check()?;
-        let read = input.read(|text| {
-            let ((head, is_whole), extension) = (text.head(), input.extension());
-            let syntax = sniff(head, is_whole, &extension)?;
-            let table = (syntax == Syntax::Turtle).then(|| table_fault(head, &extension)).flatten();
-            let parsers = Parsers { normalizer: &mut normalizers[0], prefixes: &mut self.prefixes, meter };
-            match syntax {
-                Syntax::Turtle => parsers.turtle(text).map_err(|fault| table.unwrap_or(fault)),
-                Syntax::RdfXml => parsers.rdf_xml(text),
-                Syntax::JsonLd => parsers.json_ld(text),
-                Syntax::Lines => scan_lines(text, &mut normalizers, meter),
-            }
-        });
+    pub(super) fn read(&mut self, inputs: &[Input]) -> Result<()> {
+        // A pipe is read in its turn: it may be named twice, or never be fed if an earlier input is faulty.
+        let has_pipe = inputs.iter().any(|input| input.stored_bytes().is_none());
+        let (threads, meter) = (self.visitors.len(), self.meter);
+        let readers = if has_pipe { 1 } else { threads.min(inputs.len()).max(1) };
+        let shared = Shared {
+            inputs,
+            first_file: self.digests.len(),
+            is_scoped: self.is_scoped,
+            threads_per_input: threads / readers,
+            meter,
+            next_input: AtomicUsize::new(0),
+            helpers: AtomicUsize::new(0),
+            found: inputs.iter().map(|_| Mutex::default()).collect(),
+            failure: Mutex::new(None),
+        };
+        let (sender, receiver) = crossbeam_channel::bounded(2 * threads);
+        thread::scope(|scope| {
+            let (shared, receiver) = (&shared, &receiver);
+            let Some((own, others)) = self.visitors.split_first_mut() else { return Ok(()) };
+            // If the system refuses a thread, the others do its share.
+            let spawn = |(visitor, number)| {
+                let sender = (number < readers).then(|| sender.clone());
+                thread::Builder::new()
+                    .spawn_scoped(scope, move || shared.work(visitor, sender, receiver))
+                    .ok()
+            };
+            let workers: Vec<_> = others.iter_mut().zip(1..).map_while(spawn).collect();
+            shared.work(own, Some(sender), receiver);
+            let panics = workers.into_iter().filter_map(|worker| worker.join().err()).count();
+            if panics == 0 { Ok(()) } else { Err(Error::internal("a reading thread panicked")) }
+        })?;
         // A cancellation must not pass for a fault of the text.
         meter.control.check()?;
-        let ((), digest) = read?;
-        self.digests.push(digest);
-        let dropped =
-            normalizers.into_iter().fold(Dropped::default(), |all, normalizer| all.merge(normalizer.dropped));
-        self.with_graphs.extend(dropped.has_graph_names().then(|| input.name().to_owned()));
-        self.notes.extend(input.notes.iter().cloned().chain(dropped.notes(input.name())));
+        shared.failure.into_inner().map_or(Ok(()), |(_, error)| Err(error))?;
+        for (input, found) in inputs.iter().zip(shared.found) {
+            let Found { digest, prefixes, dropped } = found.into_inner();
+            self.digests.extend(digest);
+            for (prefix, namespace) in prefixes {
+                self.prefixes.entry(prefix).or_insert(namespace);
+            }
+            self.with_graphs.extend(dropped.has_graph_names().then(|| input.name().to_owned()));
+            self.notes.extend(input.notes.iter().cloned().chain(dropped.notes(input.name())));
+        }
         Ok(())
     }
 
@@ -103,97 +123,141 @@ impl<'a, V: Visitor> Scanner<'a, V> {
     }
 }
 
-/// Whole lines.
-struct Chunk {
-    text: Vec<u8>,
-    first_line: u64,
+/// What one input gave besides its triples.
+#[derive(Default)]
+struct Found {
+    digest: Option<Digest>,
+    prefixes: Prefixes,
+    dropped: Dropped,
 }
 
-/// This thread decompresses and cuts the text, and the workers parse it.
-fn scan_lines<V: Visitor>(
-    text: &mut Decoded<'_>,
-    normalizers: &mut [Normalizer<'_, V>],
-    meter: &Meter<'_>,
-) -> Result<(), Fault> {
-    let mut line = 1;
-    if normalizers.len() == 1 || text.head().1 {
-        while let Some(chunk) = next_chunk(text, &mut line)? {
-            parse_chunk(&chunk, &mut normalizers[0], meter)?;
-        }
-        return Ok(());
-    }
-    let failed = &AtomicBool::new(false);
-    let (sender, receiver) = crossbeam_channel::bounded::<Chunk>(2 * normalizers.len());
-    thread::scope(|scope| {
-        let mut workers = Vec::new();
-        for normalizer in normalizers {
-            let chunks = receiver.clone();
-            workers.push(thread::Builder::new().spawn_scoped(scope, move || {
-                chunks.iter().try_for_each(|chunk| {
-                    parse_chunk(&chunk, normalizer, meter).map_err(|error| {
-                        failed.store(true, Ordering::Relaxed);
-                        (chunk.first_line, error)
-                    })
-                })
-            }));
-        }
-        drop(receiver);
-        let mut errors = Vec::new();
-        while !failed.load(Ordering::Relaxed) {
-            match next_chunk(text, &mut line)
-                .map(|chunk| chunk.is_some_and(|chunk| sender.send(chunk).is_ok()))
+/// The index of an input, and the first line of a chunk or [`PAST_CHUNKS`].
+type Place = (usize, u64);
+
+/// The line of a fault that is met in cutting an input, which follows all the chunks that were cut from it.
+const PAST_CHUNKS: u64 = u64::MAX;
+
+/// What the threads that read some inputs have in common.
+struct Shared<'a> {
+    inputs: &'a [Input],
+    /// The number of the first of `inputs` in the whole scan.
+    first_file: usize,
+    is_scoped: bool,
+    threads_per_input: usize,
+    meter: &'a Meter<'a>,
+    next_input: AtomicUsize,
+    /// The threads that have no input left to read.
+    helpers: AtomicUsize,
+    found: Vec<Mutex<Found>>,
+    /// The earliest so far. All that precedes it is still read, so the first of all is found.
+    failure: Mutex<Option<(Place, Error)>>,
+}
+
+impl Shared<'_> {
+    /// Only a thread with a `sender` reads inputs. Helping ends when all senders are dropped.
+    fn work<V: Visitor>(
+        &self,
+        visitor: &mut V,
+        sender: Option<Sender<(usize, Chunk)>>,
+        chunks: &Receiver<(usize, Chunk)>,
+    ) {
+        if let Some(sender) = sender {
+            let indices = std::iter::repeat_with(|| self.next_input.fetch_add(1, Ordering::Relaxed));
+            for index in
+                indices.take_while(|&index| index < self.inputs.len() && !self.has_failed_before((index, 0)))
             {
-                Ok(true) => continue,
-                Ok(false) => {}
-                Err(error) => errors.push((u64::MAX, error)),
+                if let Err(error) = self.read(index, visitor, &sender) {
+                    self.fail((index, PAST_CHUNKS), error);
+                }
             }
-            break;
         }
-        drop(sender);
-        for worker in workers {
-            let outcome = worker?.join().map_err(|_| Error::internal("a reading thread panicked"))?;
-            errors.extend(outcome.err());
-        }
-        // Chunks are taken in order, so the first fault in the file is always among these.
-        errors.into_iter().min_by_key(|(line, _)| *line).map_or(Ok(()), |(_, error)| Err(error))
-    })
-}
+        self.helpers.fetch_add(1, Ordering::Relaxed);
+        chunks.iter().for_each(|(index, chunk)| self.parse(index, &chunk, visitor));
+    }
 
-/// The rest of the decoder's block, and of the line that it ends in.
-fn next_chunk(text: &mut Decoded<'_>, line: &mut u64) -> Result<Option<Chunk>, Fault> {
-    let block = text.fill_buf()?;
-    if block.is_empty() {
-        return Ok(None);
+    fn read<V: Visitor>(&self, index: usize, visitor: &mut V, sender: &Sender<(usize, Chunk)>) -> Result<()> {
+        let (input, meter) = (&self.inputs[index], self.meter);
+        meter.control.check()?;
+        visitor.start(self.first_file + index);
+        let mut prefixes = Prefixes::new();
+        let ((), digest) = input.read(self.threads_per_input, |text| {
+            let ((head, is_whole), extension) = (text.head(), input.extension());
+            let syntax = sniff(head, is_whole, &extension)?;
+            let table = (syntax == Syntax::Turtle).then(|| table_fault(head, &extension)).flatten();
+            let prefixes = &mut prefixes;
+            match syntax {
+                Syntax::Turtle => self.visit(index, visitor, |normalizer| {
+                    Parsers { normalizer, prefixes, meter }
+                        .turtle(text)
+                        .map_err(|fault| table.unwrap_or(fault))
+                }),
+                Syntax::RdfXml => self.visit(index, visitor, |normalizer| {
+                    Parsers { normalizer, prefixes, meter }.rdf_xml(text)
+                }),
+                Syntax::JsonLd => self.visit(index, visitor, |normalizer| {
+                    Parsers { normalizer, prefixes, meter }.json_ld(text)
+                }),
+                Syntax::Lines => self.cut(index, text, visitor, sender),
+            }
+        })?;
+        let mut found = self.found[index].lock();
+        (found.digest, found.prefixes) = (Some(digest), prefixes);
+        Ok(())
     }
-    let mut chunk = Chunk { text: Vec::with_capacity(block.len() + 1024), first_line: *line };
-    chunk.text.extend_from_slice(block);
-    text.consume(chunk.text.len());
-    *line += memchr::memchr_iter(b'\n', &chunk.text).count() as u64;
-    let mut rest = std::io::Read::take(text, MAX_LINE_BYTES as u64);
-    if rest.read_until(b'\n', &mut chunk.text)? == MAX_LINE_BYTES {
-        let cause = format!("this line is past the limit of {} MiB", MAX_LINE_BYTES >> 20);
-        return Err(Position { line: *line, column: 1 }.fault(cause));
-    }
-    *line += 1;
-    Ok(Some(chunk))
-}
 
-fn parse_chunk<V: Visitor>(
-    chunk: &Chunk,
-    normalizer: &mut Normalizer<'_, V>,
-    meter: &Meter<'_>,
-) -> Result<(), Fault> {
-    let text = str::from_utf8(&chunk.text).map_err(Error::internal)?;
-    let mut parser = LineParser::default();
-    let (mut start, mut statements) = (0, 0);
-    let ends = memchr::memchr_iter(b'\n', &chunk.text).chain([text.len()]);
-    for (end, number) in ends.zip(chunk.first_line..) {
-        let line = &text[start..end];
-        start = end + 1;
-        if let Some((triple, graph)) = parser.parse(line).map_err(|error| error.locate(line, number))? {
-            normalizer.accept(triple, graph)?;
-            statements += 1;
+    /// Hands the chunks of an input to the helpers, and parses those that they have no time for.
+    fn cut<V: Visitor>(
+        &self,
+        index: usize,
+        text: &mut Decoded<'_>,
+        visitor: &mut V,
+        sender: &Sender<(usize, Chunk)>,
+    ) -> Result<(), Fault> {
+        let mut line = 1;
+        while !self.has_failed_before((index, line)) {
+            let Some(chunk) = Chunk::next(text, &mut line)? else { return Ok(()) };
+            let left = match self.helpers.load(Ordering::Relaxed) {
+                0 => Some(chunk),
+                _ => sender.try_send((index, chunk)).err().map(|full| full.into_inner().1),
+            };
+            left.iter().for_each(|chunk| self.parse(index, chunk, visitor));
+        }
+        Err(Fault::new("reading was stopped by an earlier fault"))
+    }
+
+    fn parse<V: Visitor>(&self, index: usize, chunk: &Chunk, visitor: &mut V) {
+        let place = (index, chunk.first_line);
+        if !self.has_failed_before(place)
+            && let Err(fault) = self.visit(index, visitor, |normalizer| chunk.parse(normalizer, self.meter))
+        {
+            self.fail(place, fault.in_file(self.inputs[index].name()));
         }
     }
-    Ok(meter.add(statements)?)
+
+    /// Lets `parse` give the visitor some triples of an input.
+    fn visit<V: Visitor>(
+        &self,
+        index: usize,
+        visitor: &mut V,
+        parse: impl FnOnce(&mut Normalizer<'_, V>) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let mut normalizer = Normalizer::new(visitor, self.is_scoped.then_some(self.first_file + index));
+        parse(&mut normalizer)?;
+        let dropped = normalizer.dropped;
+        visitor.flush().map_err(Fault::new)?;
+        let mut found = self.found[index].lock();
+        found.dropped = std::mem::take(&mut found.dropped).merge(dropped);
+        Ok(())
+    }
+
+    fn has_failed_before(&self, place: Place) -> bool {
+        self.failure.lock().as_ref().is_some_and(|(first, _)| *first < place)
+    }
+
+    fn fail(&self, place: Place, error: Error) {
+        let mut failure = self.failure.lock();
+        if failure.as_ref().is_none_or(|(first, _)| place < *first) {
+            *failure = Some((place, error));
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! Finds the RDF syntax from the content, since extensions mislead: `.owl` may be any of them.
 
 use super::fault::Fault;
-use super::lines::LineParser;
+use super::lines::{LineParser, Statement};
 use crate::common::iri::rdf;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +44,7 @@ pub(super) fn sniff(head: &str, is_whole: bool, extension: &str) -> Result<Synta
     let mut parser = LineParser::default();
     for line in whole_lines.lines() {
         match parser.parse(line) {
-            Ok(Some((_, Some(_)))) => return Ok(Syntax::Lines),
+            Ok(Some(Statement { graph: Some(_), .. })) => return Ok(Syntax::Lines),
             Ok(Some(_)) if extension == "nq" => return Ok(Syntax::Lines),
             Ok(_) => {}
             Err(_) => return Ok(Syntax::Turtle),

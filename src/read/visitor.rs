@@ -4,7 +4,7 @@ use oxrdf::{NamedOrBlankNodeRef, TripleRef};
 
 /// Receives a share of the triples, in no fixed order and with their repeats.
 pub(crate) trait Visitor: Send {
-    /// The triples that follow are from the input with this index.
+    /// Its thread starts on the input with this index. If it is the only visitor, that input's triples follow.
     fn start(&mut self, _file: usize) {}
 
     /// Whether it is to be told of graphs. If not, they are all read as one, with a warning.
@@ -19,4 +19,9 @@ pub(crate) trait Visitor: Send {
 
     /// An error is the reason to stop, and is reported as a fault of the input.
     fn visit(&mut self, triple: TripleRef<'_>) -> Result<(), String>;
+
+    /// Comes after the last triple, and may come before it.
+    fn flush(&mut self) -> Result<(), String> {
+        Ok(())
+    }
 }

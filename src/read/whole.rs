@@ -14,7 +14,7 @@ const MAX_TEXT_BYTES: u64 = 512 << 20;
 
 /// The content, decompressed and decoded, without a byte-order mark and with `\n` line ends.
 pub(crate) fn text(input: &Input) -> Result<(String, Digest)> {
-    input.read(|decoded| String::from_utf8(bytes(decoded)?).map_err(Fault::new))
+    input.read(1, |decoded| String::from_utf8(bytes(decoded)?).map_err(Fault::new))
 }
 
 pub(super) fn bytes(decoded: &mut Decoded<'_>) -> Result<Vec<u8>, Fault> {

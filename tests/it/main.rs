@@ -11,6 +11,7 @@ mod harness;
 mod imports;
 mod input;
 mod library;
+mod memory;
 mod mimic;
 mod mimic_structure;
 mod mimic_values;

@@ -1,6 +1,7 @@
 //! What the graph and the ontology state about individuals, indexed for the rules.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -25,6 +26,25 @@ pub(super) fn starting(pairs: &[Pair], node: Node) -> &[Pair] {
         bound *= 2;
     }
     &rest[..rest[..bound.min(rest.len())].partition_point(|pair| pair[0] == node)]
+}
+
+/// As [`starting`], for a caller that mostly asks for nodes in rising order. `near` is where the last search
+/// ended, and this one takes steps from there that double.
+pub(super) fn starting_near<'a>(pairs: &'a [Pair], node: Node, near: &Cell<usize>) -> &'a [Pair] {
+    let mut start = near.get();
+    if start > 0 && pairs[start - 1][0] >= node {
+        start = pairs[..start].partition_point(|pair| pair[0] < node);
+    } else {
+        let mut step = 1;
+        while pairs.get(start + step - 1).is_some_and(|pair| pair[0] < node) {
+            start += step;
+            step *= 2;
+        }
+        start += pairs[start..pairs.len().min(start + step - 1)].partition_point(|pair| pair[0] < node);
+    }
+    let end = start + pairs[start..].iter().take_while(|pair| pair[0] == node).count();
+    near.set(end);
+    &pairs[start..end]
 }
 
 /// How many triples break a rule on their own, and the first few.

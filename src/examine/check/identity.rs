@@ -45,14 +45,15 @@ impl<'a> Identity<'a> {
     /// At first, only literals with the same value are the same.
     pub(super) fn new(terms: &'a Terms<'a>, unique_names: bool) -> Self {
         let mut parents: Vec<Node> = (0..terms.len() as u32).map(Node).collect();
-        let (mut valued, mut ill_typed, mut hashes) = (NodeSet::default(), NodeSet::default(), Vec::new());
-        for &node in parents.iter().filter(|&&node| terms.is_literal(node)) {
-            match terms.literal(node).map(meaning) {
-                Some(Meaning::Value(value)) => {
+        let (mut valued, mut ill_typed) = (NodeSet::default(), NodeSet::default());
+        let mut hashes = Vec::with_capacity(terms.len() - terms.dataset.nodes());
+        for (node, literal) in terms.literals() {
+            match meaning(literal) {
+                Meaning::Value(value) => {
                     valued.insert(node, terms.len());
                     hashes.push((FxBuildHasher.hash_one(value), node));
                 }
-                Some(Meaning::IllTyped) => drop(ill_typed.insert(node, terms.len())),
+                Meaning::IllTyped => drop(ill_typed.insert(node, terms.len())),
                 _ => {}
             }
         }

@@ -187,6 +187,7 @@ impl Saturation<'_> {
         state.concepts
     }
 
+    #[inline]
     fn add(&mut self, root: Node, concept: Concept) {
         let Model { program, terms, .. } = self.model;
         let fits = match program.sorts[concept.0] {

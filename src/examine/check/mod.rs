@@ -49,8 +49,11 @@ pub use {
 use crate::common::control::{Control, Stage};
 use crate::common::error::{Error, Result};
 use crate::common::note::Note;
-use crate::read::{Dataset, Document, Input, TermId};
+use crate::read::{Dataset, Document, Input, TermId, Work};
 use crate::write::parts::graph_inputs;
+
+/// What the facts and the concepts take, measured with an ontology that has rules for most properties.
+const WORK: Work = Work { link: 24, value: 16, node: 24, literal: 20 };
 
 /// An ontology against which graphs are checked.
 ///
@@ -106,8 +109,12 @@ impl Checker {
     pub fn check(&self, graph: &[Input], options: &CheckOptions, control: &Control) -> Result<Outcome> {
         let reasoner = options.reasoner.as_ref().map(Reasoner::located).transpose()?;
         let (threads, graph) = (control.thread_count()?.get(), graph_inputs(graph)?);
+        // A digest only serves to tell whether the graph is the ontology itself.
+        let spare = |part: Input| if self.ontology.may_include(&part) { part } else { part.without_digest() };
+        let graph: Vec<Input> = graph.into_iter().map(spare).collect();
         let meter = control.begin(Stage::Reading, None)?;
         let dataset = Dataset::load(&graph, threads, &meter)?;
+        dataset.check_room(&WORK)?;
         let axioms = axioms::Ontology::read(&self.ontology);
         with_model(&axioms, &dataset, options, control, |model| {
             let names = &model.facts.stated_names;

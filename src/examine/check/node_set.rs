@@ -12,6 +12,7 @@ pub(super) struct NodeSet {
 }
 
 impl NodeSet {
+    #[inline]
     pub(super) fn contains(&self, node: Node) -> bool {
         match self.dense.get(node.index() / 64) {
             Some(word) => word >> (node.index() % 64) & 1 == 1,
@@ -20,11 +21,16 @@ impl NodeSet {
     }
 
     /// Whether the node is new. All nodes are below `universe`.
+    #[inline]
     pub(super) fn insert(&mut self, node: Node, universe: usize) -> bool {
         if let Some(word) = self.dense.get_mut(node.index() / 64) {
             let bit = 1 << (node.index() % 64);
             return std::mem::replace(word, *word | bit) & bit == 0;
         }
+        self.insert_sparse(node, universe)
+    }
+
+    fn insert_sparse(&mut self, node: Node, universe: usize) -> bool {
         let is_new = self.sparse.insert(node);
         if self.sparse.len() > universe / 128 {
             self.dense = vec![0; universe.div_ceil(64)];

@@ -5,7 +5,7 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use super::facts::{Facts, starting};
+use super::facts::{Facts, starting, starting_near};
 use super::premise::Premise;
 use super::roles::{Automaton, Hierarchy, Role};
 use super::terms::{Node, Pair};
@@ -24,6 +24,8 @@ pub(super) struct Walker<'a> {
     /// For each state: the index of the role to follow, if any, and the next state.
     moves: Vec<Vec<(Option<usize>, usize)>>,
     steps_left: Cell<u64>,
+    /// Where the last values of a simple role ended in its edges.
+    near: Cell<usize>,
 }
 
 impl<'a> Walker<'a> {
@@ -38,7 +40,7 @@ impl<'a> Walker<'a> {
         }
         let edges: Vec<_> = roles.iter().map(|&role| facts.merged_edges(role, hierarchy)).collect();
         let steps = FREE_STEPS + STEPS_PER_EDGE * edges.iter().map(|edges| edges.len() as u64).sum::<u64>();
-        Self { roles, edges, moves, steps_left: Cell::new(steps) }
+        Self { roles, edges, moves, steps_left: Cell::new(steps), near: Cell::new(0) }
     }
 
     /// Whether only single edges imply the role.
@@ -88,7 +90,7 @@ impl<'a> Walker<'a> {
     /// Sorted.
     pub(super) fn values(&self, subject: Node) -> Vec<Node> {
         if self.is_simple() {
-            return starting(&self.edges[0], subject).iter().map(|pair| pair[1]).collect();
+            return starting_near(&self.edges[0], subject, &self.near).iter().map(|pair| pair[1]).collect();
         }
         let reached = self.walk(subject, None).into_keys();
         let mut values: Vec<Node> =

@@ -82,6 +82,17 @@ impl<'a> Terms<'a> {
         }
     }
 
+    /// All literals, in order.
+    pub(super) fn literals(&self) -> impl Iterator<Item = (Node, LiteralRef<'a>)> {
+        let own = (self.dataset.len()..self.len()).map(Node::from).map(|node| (node, self.term(node)));
+        let all = self.dataset.literals().map(|(id, term)| (Node::from(id), term)).chain(own);
+        all.filter_map(|(node, term)| match term {
+            TermRef::Literal(literal) => Some((node, literal)),
+            _ => None,
+        })
+    }
+
+    #[inline]
     pub(super) fn is_literal(&self, node: Node) -> bool {
         match self.ontology_only(node) {
             Some(id) => self.document.literal(id).is_some(),

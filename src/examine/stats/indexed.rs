@@ -62,21 +62,29 @@ impl IndexedGraph {
         // An import is an instruction to a loader. In a synthetic graph it would name something to fetch.
         let imports = dataset.find(owl!("imports"));
         let mut marks = vec![0; dataset.len()];
+        let (mut type_count, mut value_count, mut edge_count) = (0, 0, 0);
         for &[subject, predicate, object] in
             dataset.triples().iter().filter(|triple| Some(triple[1]) != imports)
         {
             marks[subject.index()] |= RESOURCE;
             if Some(predicate) == is_a {
                 marks[object.index()] |= CLASS;
+                type_count += 1;
             } else {
                 marks[predicate.index()] |= PREDICATE;
-                marks[object.index()] |= if is_value(predicate, object) { 0 } else { RESOURCE };
+                if is_value(predicate, object) {
+                    value_count += 1;
+                } else {
+                    marks[object.index()] |= RESOURCE;
+                    edge_count += 1;
+                }
             }
         }
         let [resources, classes, predicates] =
             [RESOURCE, CLASS, PREDICATE].map(|mark| Numbering::new(&marks, mark));
 
-        let (mut types, mut values, mut edges) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut types, mut values, mut edges) =
+            (Vec::with_capacity(type_count), Vec::with_capacity(value_count), Vec::with_capacity(edge_count));
         let mut coherence = Coherence::new(classes.terms.len());
         let (mut own_classes, mut own_predicates) = (Vec::new(), Vec::new());
         for triples in dataset.triples().chunk_by(|a, b| a[0] == b[0]) {

@@ -35,10 +35,13 @@ pub(crate) use topology::{Edge, Pair, Topology};
 
 use crate::common::control::{Control, Stage};
 use crate::common::error::Result;
-use crate::read::{Dataset, Input};
+use crate::read::{Dataset, Input, Work};
 use crate::write::parts::graph_inputs;
 
 const JSON_VERSION: u32 = 1;
+
+/// What an [`IndexedGraph`] takes while its triangles are counted.
+const WORK: Work = Work { link: 32, value: 12, node: 40, literal: 1 };
 
 /// Measures the merge of `graph`, which is held in memory. A folder or a manifest stands for its parts.
 ///
@@ -64,9 +67,11 @@ fn load<T>(
     also: impl FnOnce(&Dataset, &Measurements) -> Result<T>,
 ) -> Result<(Measurements, T)> {
     let (threads, parts) = (control.thread_count()?.get(), graph_inputs(graph)?);
+    let parts: Vec<Input> = parts.into_iter().map(Input::without_digest).collect();
     let meter = control.begin(Stage::Reading, None)?;
     let name = graph.iter().map(Input::name).collect::<Vec<_>>().join(", ");
     let dataset = Dataset::load_counting_graphs(&parts, threads, &meter)?;
+    dataset.check_room(&WORK).map_err(|error| error.in_file(&name))?;
     let measurements = Measurements::new(name, &dataset);
     control.check()?;
     also(&dataset, &measurements).map(|result| (measurements, result))

@@ -43,7 +43,8 @@ impl Topology {
     pub(crate) fn new(resources: usize, mut edges: Vec<Edge>) -> Self {
         let loops = edges.extract_if(.., |edge| edge.subject == edge.object).collect();
         edges.sort_unstable_by_key(Edge::pair);
-        let mut starts = vec![0];
+        let mut starts = Vec::with_capacity(edges.len() + 1);
+        starts.push(0);
         let mut neighbours = vec![0; resources];
         let mut end = 0;
         for link in edges.chunk_by(|a, b| a.pair() == b.pair()) {
@@ -81,6 +82,7 @@ impl Topology {
     ///
     /// A link is followed only towards the end with more neighbours, so a hub costs no more than its links.
     pub(crate) fn triangles(&self, mut visit: impl FnMut([Resource; 3], [LinkId; 3])) {
+        const AHEAD: usize = 32;
         let resources = self.neighbours.len();
         let upward = |link| {
             let [a, b] = self.ends(link);
@@ -89,24 +91,39 @@ impl Topology {
         let mut starts = vec![0; resources + 1];
         self.links().for_each(|link| starts[upward(link).0] += 1);
         (0..resources).for_each(|index| starts[index + 1] += starts[index]);
-        let mut above = vec![(Resource(0), LinkId(0)); self.links().len()];
+        let mut all_above = vec![(Resource(0), LinkId(0)); self.links().len()];
         for link in self.links() {
             let (low, high) = upward(link);
             starts[low] -= 1;
-            above[starts[low]] = (high, link);
+            all_above[starts[low]] = (high, link);
         }
-        let above = |resource: Resource| &above[starts[resource]..starts[resource.index() + 1]];
-        let mut side_to = vec![None; resources];
-        for a in (0..resources).map(Resource::from).filter(|&a| above(a).len() > 1) {
-            above(a).iter().for_each(|&(c, ac)| side_to[c] = Some(ac));
+        let above = |resource: Resource| &all_above[starts[resource]..starts[resource.index() + 1]];
+        // Few of the links that are tried close a triangle. A bit for each resource tells which, and stays in cache.
+        let mut is_above = vec![0_u64; resources.div_ceil(64)];
+        let mut side_to = vec![LinkId(0); resources];
+        for a in (0..resources).map(Resource::from) {
+            // Reading ahead lets the cache misses of several resources overlap.
+            if a.index() % AHEAD == 0 {
+                let soon = &all_above[starts[a]..starts[resources.min(a.index() + AHEAD)]];
+                let first =
+                    |&(b, _): &(Resource, LinkId)| all_above.get(starts[b]).map_or(0, |next| next.0.0);
+                std::hint::black_box(soon.iter().map(first).fold(0, |sum, c| sum ^ c));
+            }
+            if above(a).len() < 2 {
+                continue;
+            }
+            for &(c, ac) in above(a) {
+                is_above[c.index() / 64] |= 1 << (c.index() % 64);
+                side_to[c] = ac;
+            }
             for &(b, ab) in above(a) {
                 for &(c, bc) in above(b) {
-                    if let Some(ac) = side_to[c] {
-                        visit([a, b, c], [ab, bc, ac]);
+                    if is_above[c.index() / 64] >> (c.index() % 64) & 1 == 1 {
+                        visit([a, b, c], [ab, bc, side_to[c]]);
                     }
                 }
             }
-            above(a).iter().for_each(|&(c, _)| side_to[c] = None);
+            above(a).iter().for_each(|&(c, _)| is_above[c.index() / 64] = 0);
         }
     }
 }

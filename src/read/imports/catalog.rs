@@ -89,7 +89,7 @@ enum Test {
 
 impl Catalog {
     fn load(path: &Path) -> Result<Self> {
-        let (catalog, _) = Input::path(path).read(|text| {
+        let (catalog, _) = Input::path(path).read(1, |text| {
             let position = Cell::new(None);
             let fault = |error| match error {
                 quick_xml::Error::Io(error) => {

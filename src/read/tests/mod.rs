@@ -1,5 +1,6 @@
 mod fuzz;
 mod rdf12;
+mod threads;
 
 use std::io::Write;
 
@@ -360,6 +361,41 @@ fn a_dataset_is_the_same_for_any_threads_and_errors_name_the_first_bad_line() {
     for threads in [1, 4] {
         assert_eq!(load(&lines, threads).err().unwrap().position(), Some((31_001, 13)));
     }
+}
+
+#[test]
+fn an_iri_in_a_familiar_namespace_is_judged_like_any_other() {
+    let line =
+        |local: &str| format!("<x:s> <x:p> <https://e.org/a#{local}> .\n").replace("x:", "http://e.org/");
+    for local in (' '..='~').map(|c| format!("x{c}y")).chain(["é", "\\u0041", "%41", ""].map(str::to_owned))
+    {
+        let count = |text| dataset(&[Input::bytes("g.nt", text)], 1).map(|graph| graph.triples().len()).ok();
+        let alone = count("\n".to_owned() + &line(&local));
+        assert_eq!(count(line("first") + &line(&local)), alone.map(|count| count + 1), "{local}");
+    }
+}
+
+#[test]
+fn terms_are_numbered_in_the_order_of_their_text() {
+    let mut rng = shards::Rng::new(1, 0);
+    let mut value =
+        || (0..rng.index(24)).map(|_| ["\0", "a", "a", "a", "é"][rng.index(5)]).collect::<String>();
+    let values: Vec<String> = (0..9_000).map(|_| value()).collect();
+    let text: String = values.iter().map(|value| format!("<x:s> <x:p> \"{value}\" .\n")).collect();
+    let graph = dataset(&[Input::bytes("g.nt", text)], 2).unwrap();
+    let found = graph.literals().map(|(id, _)| graph.literal(id).unwrap().value());
+    assert!(found.eq(&std::collections::BTreeSet::from_iter(values)));
+}
+
+#[test]
+fn relative_bases_may_be_many_but_not_add_up_without_end() {
+    let triple = "<s> <p> <o> .";
+    for directive in ["@base <a/> .\n", "BASE # c\n<a/>\n", "base<a\\u002F>\n"] {
+        assert!(read(directive.repeat(3) + triple)[0].starts_with("<https://example.org/base/a/a/a/s>"));
+        assert_refused(directive.repeat(100_000) + triple, "the base IRI is past the limit of 4 KiB");
+    }
+    assert!(read("@base <../a/> .\n".repeat(5_000) + triple)[0].starts_with("<https://example.org/a/s>"));
+    assert_eq!(read("@prefix : <x:> .".to_owned() + &":s :base <a/> .\n".repeat(5_000)).len(), 1);
 }
 
 #[test]
