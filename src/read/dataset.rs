@@ -51,6 +51,7 @@ impl Dataset {
 
     fn read(inputs: &[Input], threads: usize, meter: &Meter<'_>, counts_graphs: bool) -> Result<Self> {
         footprint::check_recorded(inputs)?;
+        let threads = footprint::affordable_threads(threads);
         let (builder, footprint) = (DictionaryBuilder::new(), Footprint::default());
         let Scan { visitors, digests, prefixes, notes } = scan(inputs, threads, meter, || {
             let mut loader = Loader::new(&builder);

@@ -19,6 +19,8 @@ const TERM: u64 = 20;
 const TERM_IN_SORT: u64 = 12;
 /// Each triple is held twice while they are sorted, and has a share in some terms.
 const LEAST_FOR_A_TRIPLE: u64 = 2 * TRIPLE + 8;
+/// Four times the address space that glibc reserves for a thread's heap, which is far more than its buffers.
+const ROOM_FOR_A_THREAD: u64 = 256 << 20;
 /// Less than this is allocated without asking the system.
 const SMALL: u64 = 4 << 20;
 
@@ -56,6 +58,11 @@ impl Footprint {
         refusal(free(), held, sorting + 4 * step, &format!("the first {statements} statements need"))
             .map_or(Ok(()), Err)
     }
+}
+
+/// As many of the `wanted` threads as leave most of the room to the graph.
+pub(super) fn affordable_threads(wanted: usize) -> usize {
+    free().map_or(wanted, |free| (free.bytes / ROOM_FOR_A_THREAD).min(wanted as u64).max(1) as usize)
 }
 
 /// Fails if manifests show that the graph cannot fit, whatever its terms.

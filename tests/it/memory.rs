@@ -9,7 +9,7 @@ use tempfile::TempDir;
 
 use crate::harness::{json_file, run};
 
-const COMMANDS: [&str; 2] = ["stats", "check --ontology onto.ttl"];
+const COMMANDS: [&str; 2] = ["stats", "check --ontology onto.ttl --json"];
 
 fn folder() -> TempDir {
     let folder = TempDir::new().unwrap();
@@ -17,9 +17,9 @@ fn folder() -> TempDir {
     folder
 }
 
-/// The exit code and stderr of a command that may hold 100 MiB of data.
+/// The exit code and stderr of a command that has 200 MiB of address space.
 fn limited(folder: &Path, line: &str) -> (Option<i32>, String) {
-    let script = format!("ulimit -d 102400 && exec \"$0\" {line} --threads 2");
+    let script = format!("ulimit -v 204800 && exec \"$0\" {line} --threads 8");
     let mut shell = Command::new("sh");
     let output =
         shell.current_dir(folder).args(["-c", &script, env!("CARGO_BIN_EXE_kgsynth")]).output().unwrap();
@@ -29,7 +29,7 @@ fn limited(folder: &Path, line: &str) -> (Option<i32>, String) {
 #[test]
 fn a_graph_is_refused_while_it_is_read_unless_it_fits() {
     let folder = folder();
-    for (name, count) in [("small.zst", 1_000), ("large.zst", 10_000)] {
+    for (name, count) in [("small.zst", 1_000), ("large.zst", 15_000)] {
         let filler = "a".repeat(20_000);
         let frame = |n| zstd::encode_all(format!("<x:s> <x:p> \"{n}{filler}\" .\n").as_bytes(), 1).unwrap();
         fs::write(folder.path().join(name), (0..count).flat_map(frame).collect::<Vec<u8>>()).unwrap();
@@ -39,7 +39,7 @@ fn a_graph_is_refused_while_it_is_read_unless_it_fits() {
         let (code, said) = limited(folder.path(), &format!("{command} large.zst"));
         assert_eq!(code, Some(2), "{said}");
         for words in
-            ["large.zst: the graph does not fit", "need at least", "(ulimit -d)", "allow more memory"]
+            ["large.zst: the graph does not fit", "need at least", "(ulimit -v)", "allow more memory"]
         {
             assert!(said.contains(words), "{said}");
         }

@@ -108,13 +108,14 @@ impl Checker {
     /// A clash is no error: ask [`Outcome::has_clash`].
     pub fn check(&self, graph: &[Input], options: &CheckOptions, control: &Control) -> Result<Outcome> {
         let reasoner = options.reasoner.as_ref().map(Reasoner::located).transpose()?;
+        let name = graph.iter().map(Input::name).collect::<Vec<_>>().join(", ");
         let (threads, graph) = (control.thread_count()?.get(), graph_inputs(graph)?);
         // A digest only serves to tell whether the graph is the ontology itself.
         let spare = |part: Input| if self.ontology.may_include(&part) { part } else { part.without_digest() };
         let graph: Vec<Input> = graph.into_iter().map(spare).collect();
         let meter = control.begin(Stage::Reading, None)?;
         let dataset = Dataset::load(&graph, threads, &meter)?;
-        dataset.check_room(&WORK)?;
+        dataset.check_room(&WORK).map_err(|error| error.in_file(name))?;
         let axioms = axioms::Ontology::read(&self.ontology);
         with_model(&axioms, &dataset, options, control, |model| {
             let names = &model.facts.stated_names;
