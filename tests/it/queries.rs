@@ -263,6 +263,19 @@ fn on_quads_every_pattern_is_in_a_graph() {
     assert!(
         all.keys().any(|name| name.contains("graph-across")) && all["queries.txt"].contains("GRAPH <https:")
     );
+
+    // A workload can be repeated on data of the other sort. What does not suit that has no answer.
+    turtle_file(folder.path(), "kg.ttl", &people("a"));
+    run(&folder, "queries kg.ttl -o plain --count 12").success();
+    for (line, template) in [("kg.trig --like plain", "path-forward"), ("kg.ttl --like q", "graph-same")] {
+        run(&folder, &format!("queries {line} -o again")).success();
+        let again = queries(&folder.path().join("again"));
+        assert!(again[0]["rows"].is_u64(), "{line}");
+        assert!(
+            again.iter().find(|query| query["template"] == template).unwrap()["rows"].is_null(),
+            "{line}"
+        );
+    }
 }
 
 /// That the counts and probes hold in real stores is for `scripts.stores.check`.

@@ -14,7 +14,7 @@ use super::term::{iri_id, stand_in};
 use super::threads::side_by_side;
 use super::workload::Query;
 use crate::common::control::Meter;
-use crate::common::error::{Error, Result};
+use crate::common::error::Result;
 use crate::common::note::{Note, NoteKind};
 
 /// Each takes up to 400 MiB.
@@ -104,14 +104,7 @@ impl Drawing<'_> {
 
     pub(super) fn like(&mut self, earlier: &[Query]) -> Result<Vec<Drawn>> {
         let sample = self.source.sample;
-        if let Some(query) = earlier.iter().find(|query| !query.template().suits(sample.has_graphs)) {
-            let reason = if sample.has_graphs { "has them; --graph reads all as one" } else { "has none" };
-            let cause = format!(
-                "--like: {} depends on whether there are named graphs, and this data {reason}",
-                query.name
-            );
-            return Err(Error::option(cause));
-        }
+
         let predicates = |query: &Query| query.predicates.iter().map(|iri| iri_id(iri)).collect::<Vec<_>>();
         let fixed = |query: &Query| Fixed::of(sample, &predicates(query), query.class.as_deref().map(iri_id));
         let shape = |query: &Query| (query.template().name, predicates(query), query.class.clone());

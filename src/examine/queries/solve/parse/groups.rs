@@ -213,9 +213,8 @@ impl Parser<'_> {
                 };
                 self.cells[to].origins.push(Some(predicate));
                 self.cells[to].is_compared = true;
-                let Node::Constant(graph) = graph.unwrap_or(Node::Constant(0)) else {
-                    return Err(self.tokens.fault("a repeated path needs a known graph"));
-                };
+                // In a variable graph it is planned as if in the default one, which the step then refuses.
+                let graph = if let Some(Node::Constant(graph)) = graph { graph } else { 0 };
                 Ok(Step::Closure(Closure { from, predicate, to, graph, is_backward, has_start, repeats }))
             }
             Path::One { predicate, is_backward } => {
