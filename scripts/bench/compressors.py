@@ -1,4 +1,4 @@
-"""Generating 20M compressed triples from real inputs, beside the standard tools only compressing the same text."""
+"""Generating 20M compressed triples from real inputs, beside the standard tools only compressing them."""
 
 import os
 import subprocess

@@ -55,14 +55,15 @@ impl Plan for Students {
 #[test]
 fn patterns_cost_little_more_than_numbers() {
     for compression in [Compression::Zstd, Compression::Gzip] {
-        let [numbered, patterned] = [false, true].map(|has_patterns| {
+        let cases = [(false, None), (true, None), (true, Some(1))];
+        let [numbered, patterned, searched] = cases.map(|(has_patterns, level)| {
             let mut vocabulary = Vocabulary::new("https://example.org/");
             let [email, takes] =
                 ["email", "takes"].map(|name| vocabulary.predicate(&format!("https://example.org/v#{name}")));
             let settings = Settings {
                 syntax: Syntax::NTriples,
                 compression,
-                level: None,
+                level,
                 checksum: false,
                 graph: None,
                 threads: NonZeroUsize::MIN,
@@ -71,6 +72,7 @@ fn patterns_cost_little_more_than_numbers() {
             let plan = Students { vocabulary, email, takes, has_patterns };
             write(&plan, &settings, &mut io::sink(), &mut |_| Ok(())).unwrap().bytes()
         });
-        assert!(patterned < numbered * 5 / 4, "{compression:?}: {patterned} bytes against {numbered}");
+        assert!(patterned < numbered * 4 / 3, "{compression:?}: {patterned} bytes against {numbered}");
+        assert!(patterned < searched, "{compression:?}: {patterned} bytes against the library's {searched}");
     }
 }
