@@ -40,15 +40,12 @@ pub(super) struct Dropped {
     triples: u64,
     /// The least of the reasons, which does not depend on how threads shared the work.
     example: Option<String>,
-    graph_names: bool,
+    pub(super) graph_names: bool,
     /// Of texts in JSON-LD.
     pub(super) directions: bool,
 }
 
 impl Dropped {
-    pub(super) fn has_graph_names(&self) -> bool {
-        self.graph_names
-    }
     pub(super) fn merge(self, other: Self) -> Self {
         Self {
             triples: self.triples + other.triples,

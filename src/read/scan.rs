@@ -103,7 +103,7 @@ impl<'a, V: Visitor> Scanner<'a, V> {
             for (prefix, namespace) in prefixes {
                 self.prefixes.entry(prefix).or_insert(namespace);
             }
-            self.with_graphs.extend(dropped.has_graph_names().then(|| input.name().to_owned()));
+            self.with_graphs.extend(dropped.graph_names.then(|| input.name().to_owned()));
             self.notes.extend(input.notes.iter().cloned().chain(dropped.notes(input.name())));
         }
         Ok(())

@@ -37,10 +37,13 @@ impl Drawing<'_> {
         })
     }
 
+    fn has_too_many_rows(&self, solved: &Solved) -> bool {
+        solved.rows.min(self.source.solver.limit.unwrap_or(u64::MAX)) > MAX_ROWS
+    }
+
     /// If one instance has too many rows, all count theirs, so that they stay alike.
     fn is_counted(&self, curator: &Curator) -> bool {
-        let limit = self.source.solver.limit.unwrap_or(u64::MAX);
-        curator.instances().any(|instance| instance.solved.rows.min(limit) > MAX_ROWS)
+        curator.instances().any(|instance| self.has_too_many_rows(&instance.solved))
     }
 
     pub(super) fn fresh(&mut self, count: usize) -> Result<Vec<Drawn>> {
@@ -140,8 +143,7 @@ impl Drawing<'_> {
                     (draft, solved)
                 }
             };
-            let limit = self.source.solver.limit.unwrap_or(u64::MAX);
-            let is_large = solved.as_ref().is_some_and(|solved| solved.rows.min(limit) > MAX_ROWS);
+            let is_large = solved.as_ref().is_some_and(|solved| self.has_too_many_rows(solved));
             all.push(Drawn {
                 name: query.name.clone(),
                 draft,
@@ -157,9 +159,9 @@ impl Drawing<'_> {
         let Source { sample, solver, .. } = &self.source;
         let Some(text) = draft.write(sample, solver.limit, false, stand_in) else { return Ok(None) };
         // Where there are too few rows to aggregate or to take the top of, the solver gives none and a store may.
-        let is_aggregate = draft.template.has_fixed_rows();
+        let has_fixed_rows = draft.template.has_fixed_rows();
         match solver.solve(&text) {
-            Ok(solved) => Ok(Some(solved).filter(|solved| solved.rows > 0 || !is_aggregate)),
+            Ok(solved) => Ok(Some(solved).filter(|solved| solved.rows > 0 || !has_fixed_rows)),
             Err(Stop::Failed(error)) => Err(solver.scratch.explain(error)),
             Err(_) => Ok(None),
         }
