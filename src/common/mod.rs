@@ -8,6 +8,7 @@ pub(crate) mod iri;
 pub(crate) mod lookup;
 pub(crate) mod note;
 pub(crate) mod options;
+pub(crate) mod threads;
 
 /// The items in order, each once.
 pub(crate) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {

@@ -11,11 +11,11 @@ use super::solve::{MAX_ROWS, Solved, Stop};
 use super::sparql::Draft;
 use super::templates::TEMPLATES;
 use super::term::{iri_id, stand_in};
-use super::threads::side_by_side;
 use super::workload::Query;
 use crate::common::control::Meter;
 use crate::common::error::Result;
 use crate::common::note::{Note, NoteKind};
+use crate::common::threads::side_by_side;
 
 /// Each takes up to 400 MiB.
 const MAX_SOLVERS: usize = 4;

@@ -26,7 +26,6 @@ mod stream;
 mod template;
 mod templates;
 pub(crate) mod term;
-mod threads;
 pub(crate) mod update;
 #[cfg_attr(not(feature = "bench"), allow(dead_code, reason = "only `bench` checks replies"))]
 pub(crate) mod workload;

@@ -3,9 +3,7 @@
 use std::fs::File;
 use std::num::NonZeroUsize;
 use std::path::Path;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{fmt, io, thread};
+use std::{fmt, io};
 
 use serde::Serialize;
 
@@ -13,6 +11,7 @@ use super::checksum::Checksum;
 use super::manifest::{Entry, Manifest};
 use crate::common::control::{Control, Stage};
 use crate::common::error::Result;
+use crate::common::threads::side_by_side;
 use crate::read::Input;
 
 /// What [`verify`] found.
@@ -79,28 +78,13 @@ pub(super) fn faults(
     control: &Control,
 ) -> Result<Vec<Option<String>>> {
     let meter = control.begin(Stage::Verifying, Some(parts.len() as u64))?;
-    let found = vec![OnceLock::new(); parts.len()];
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        for place in places.take_while(|&place| place < parts.len()) {
-            if let Some(fault) = fault(&parts[place], folder, control) {
-                found[place].get_or_init(|| fault);
-            }
-            if meter.add(1).is_err() {
-                break;
-            }
-        }
-    };
-    thread::scope(|scope| {
-        for _ in 1..threads.get().min(parts.len()) {
-            // The share of a thread that cannot start falls to the others.
-            thread::Builder::new().spawn_scoped(scope, work).ok();
-        }
-        work();
-    });
+    let mut found = vec![None; parts.len()];
+    side_by_side(parts.iter().zip(&mut found), threads.get().min(parts.len()), |(part, found)| {
+        *found = fault(part, folder, control);
+        meter.add(1)
+    })?;
     control.check()?;
-    Ok(found.into_iter().map(OnceLock::into_inner).collect())
+    Ok(found)
 }
 
 fn fault(part: &Entry, folder: &Path, control: &Control) -> Option<String> {

@@ -15,8 +15,8 @@ use super::{Index, Predicate, Scratch};
 use crate::common::control::{Control, Meter, Stage};
 use crate::common::error::{Error, Result};
 use crate::common::note::{Note, NoteKind};
+use crate::common::threads::side_by_side;
 use crate::examine::queries::term::{self, Kind};
-use crate::examine::queries::threads::side_by_side;
 use crate::examine::queries::workload::Size;
 use crate::read::{Input, Scan, Visitor, scan};
 

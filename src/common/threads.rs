@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 use crate::common::error::Result;
 
 /// Does `work` for each job, on the calling thread and up to `threads - 1` more. None is begun after an error.
-pub(super) fn side_by_side<T>(
+pub(crate) fn side_by_side<T>(
     jobs: impl IntoIterator<Item = T, IntoIter: Send>,
     threads: usize,
     work: impl Fn(T) -> Result<()> + Sync,
